@@ -2,14 +2,26 @@
 //!
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+mod call;
+pub mod cek;
 pub mod cost;
+mod disasm;
+mod format;
+mod heap;
 pub mod limits;
+mod oracle;
+mod outcome;
 mod program;
+mod scope;
 mod types;
 mod verify;
 mod word;
 
+pub use call::{Argument, Call, CallError};
 pub use cost::Rule;
+pub use format::{LoadError, is_bytecode};
+pub use oracle::{Answerer, Oracles};
+pub use outcome::{Budget, Outcome, RunError};
 pub use program::{DefId, Definition, Instr, Origin, Pc, Place, Program, Recursion, Source};
 pub use types::{Label, Type};
 pub use verify::VerifyError;

@@ -15,6 +15,9 @@ pub const NESTING: usize = 50_000;
 /// Depth of a term in bytecode, where a `let` takes two levels and each argument one.
 pub const TERM_DEPTH: usize = 3 * NESTING;
 
+/// Files in one chain of imports.
+pub const IMPORT_DEPTH: usize = 1_000;
+
 /// Parameters of one function, and arguments of one call.
 pub const ARITY: usize = 1_000;
 

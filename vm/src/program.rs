@@ -156,10 +156,24 @@ impl Program {
                 other => other.clone(),
             };
             let code = library.code_of(id).map(relocate).collect();
-            let copy = Definition { visible: false, ..library.definition(id).clone() };
+            let copy = Definition {
+                origin: Origin::Library,
+                visible: false,
+                ..library.definition(id).clone()
+            };
             linked.insert(id, self.define(copy, code)?);
         }
         Ok(linked[&wanted])
+    }
+
+    /// A program of `root` and what it uses, and nothing else.
+    pub fn excerpt(&self, root: DefId) -> Program {
+        let (mut excerpt, mut copies) = (Program::default(), BTreeMap::new());
+        excerpt.link(self, root, &mut copies).expect("part of a verified program verifies");
+        for (original, copy) in copies {
+            excerpt.definitions[copy as usize] = self.definition(original).clone();
+        }
+        excerpt
     }
 
     /// `root` and all that it uses, as far as `enter` admits them.

@@ -1,0 +1,374 @@
+//! The transitions.
+
+use std::collections::BTreeMap;
+
+use bumpalo::Bump;
+
+use super::state::{Awaits, Binding, Code, Control, Env, Frame, State, Value};
+use super::{Charge, Observer, Part, Site, ValueView};
+use crate::call::Symbol;
+use crate::heap::{Bits, Heap};
+use crate::{
+    Argument, Budget, Call, DefId, Instr, Oracles, Outcome, Pc, Program, Rule, RunError, limits,
+};
+
+/// Transitions between two looks at the memory in use.
+const STEPS_BETWEEN_CHECKS: usize = 1024;
+
+/// All that outlives an arena.
+pub(super) struct Machine<'r, 'o, O> {
+    call: &'r Call<'r>,
+    program: &'r Program,
+    observer: &'r mut O,
+    pub oracles: &'r mut Oracles<'o>,
+    pub budget: Budget<'r>,
+    pub heap: Heap,
+    /// Bytes of bindings that the arena may gain before it is reclaimed.
+    pub arena_room: isize,
+    cost: u64,
+    cut_offs: BTreeMap<Pc, u64>,
+}
+
+pub(super) enum Pause<'a> {
+    Finished(Outcome),
+    Full(State<'a>),
+}
+
+type Next<'a> = Result<Control<'a>, RunError>;
+
+impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
+    pub fn new(
+        call: &'r Call<'r>,
+        oracles: &'r mut Oracles<'o>,
+        budget: Budget<'r>,
+        observer: &'r mut O,
+    ) -> Self {
+        let (program, heap, cut_offs) = (call.program(), Heap::new(), BTreeMap::new());
+        Machine { call, program, observer, oracles, budget, heap, arena_room: 0, cost: 0, cut_offs }
+    }
+
+    /// The state that evaluates `entry K1 … Kn`.
+    pub fn start<'a>(&mut self) -> State<'a> {
+        let count = self.call.arguments().len();
+        let applications = (0..count as u32).rev().enumerate().map(|(depth, index)| {
+            let site = Site { pc: 0, part: Part::EntryCall(index) };
+            self.observer.enter(site, depth);
+            Frame { site, depth, awaits: Awaits::Function(Env::EMPTY) }
+        });
+        State {
+            continuation: applications.collect(),
+            control: Control::EvalEntry { argument: None, depth: count },
+        }
+    }
+
+    pub fn run<'a>(&mut self, state: State<'a>, arena: &'a Bump) -> Result<Pause<'a>, RunError> {
+        let State { mut control, mut continuation } = state;
+        loop {
+            for _ in 0..STEPS_BETWEEN_CHECKS {
+                control = match control {
+                    Control::Eval { pc, env, depth } => {
+                        self.eval(pc, env, depth, &mut continuation, arena)?
+                    }
+                    Control::EvalEntry { argument, depth } => self.eval_entry(argument, depth)?,
+                    Control::Return(value) => {
+                        let Some(frame) = continuation.pop() else { return Ok(self.finish(value)) };
+                        self.leave(frame.depth + 1, value);
+                        self.resume(frame, value, &mut continuation, arena)?
+                    }
+                };
+                if self.heap.wants_collection() {
+                    break;
+                }
+            }
+            self.budget.report(self.cost)?;
+            if continuation.len() * size_of::<Frame<'_>>() + self.oracles.bytes()
+                > self.budget.memory
+            {
+                return Err(self.budget.out_of_memory());
+            }
+            if self.arena_room < 0 || self.heap.wants_collection() {
+                return Ok(Pause::Full(State { control, continuation }));
+            }
+        }
+    }
+
+    fn finish<'a>(&mut self, value: Value<'_>) -> Pause<'a> {
+        self.leave(0, value);
+        let cut_offs = std::mem::take(&mut self.cut_offs);
+        Pause::Finished(Outcome { value: self.heap.read(value.word()), cost: self.cost, cut_offs })
+    }
+
+    fn eval<'a>(
+        &mut self,
+        pc: Pc,
+        env: Env<'a>,
+        depth: usize,
+        continuation: &mut Vec<Frame<'a>>,
+        arena: &'a Bump,
+    ) -> Next<'a> {
+        let site = Site { pc, part: Part::Term };
+        let (rule, awaits) = match self.program.instr(pc) {
+            Instr::Const(word) => {
+                let word = self.heap.load(word)?;
+                return self.value(site, depth, Value::Word(word));
+            }
+            Instr::Fn { .. } => return self.value(site, depth, Value::Closure(Code::Fn(pc), env)),
+            Instr::Var(index) => return self.variable(site, depth, env.lookup(*index), arena),
+            Instr::Def(id) => return self.definition(site, depth, *id),
+            Instr::Crec(_) => return self.start_recursion(site, depth, pc, env, arena),
+            Instr::Letrec => {
+                let [crec, body] = self.program.operands(pc);
+                return Ok(Control::Eval {
+                    pc: body,
+                    env: self.bind(env, Binding::Letrec(crec), arena),
+                    depth,
+                });
+            }
+            Instr::Cons(_) => (Some(Rule::Cons), Awaits::Operand),
+            Instr::Destr => (Some(Rule::Destr), Awaits::Operand),
+            Instr::Test(_) => (Some(Rule::Test), Awaits::Operand),
+            Instr::If => (Some(Rule::If), Awaits::Test(env)),
+            Instr::Down => (None, Awaits::Word(env)),
+            Instr::App => (None, Awaits::Function(env)),
+        };
+        self.observer.enter(site, depth);
+        rule.into_iter().try_for_each(|rule| self.charge(site, depth, rule, 0))?;
+        continuation.push(Frame { site, depth, awaits });
+        Ok(Control::Eval { pc: pc + 1, env, depth: depth + 1 })
+    }
+
+    fn resume<'a>(
+        &mut self,
+        frame: Frame<'a>,
+        value: Value<'a>,
+        continuation: &mut Vec<Frame<'a>>,
+        arena: &'a Bump,
+    ) -> Next<'a> {
+        let Frame { site, depth, awaits } = frame;
+        let program = self.program;
+        let second_operand =
+            |env| Control::Eval { pc: program.end(site.pc + 1), env, depth: depth + 1 };
+        Ok(match awaits {
+            Awaits::Operand => Control::Return(Value::Word(self.operate(site.pc, value.word())?)),
+            Awaits::Word(env) => {
+                continuation.push(Frame { awaits: Awaits::Bound(value.word()), ..frame });
+                second_operand(env)
+            }
+            Awaits::Bound(word) => {
+                self.charge(site, depth, Rule::Down, value.word().len)?;
+                Control::Return(Value::Word(word.down(value.word())))
+            }
+            Awaits::Test(env) => {
+                let [_, then, otherwise] = program.operands(site.pc);
+                Control::Eval {
+                    pc: if value.word().len > 0 { then } else { otherwise },
+                    env,
+                    depth: depth + 1,
+                }
+            }
+            Awaits::Function(env) => {
+                let Value::Closure(code, captured) = value else {
+                    unreachable!("the verifier checks that this is a function")
+                };
+                continuation.push(Frame { awaits: Awaits::Argument(code, captured), ..frame });
+                match site.part {
+                    Part::EntryCall(index) => {
+                        Control::EvalEntry { argument: Some(index), depth: depth + 1 }
+                    }
+                    _ => second_operand(env),
+                }
+            }
+            Awaits::Argument(code, captured) => {
+                let env = self.bind(captured, Binding::Value(value), arena);
+                self.apply(site, depth, code, env)?
+            }
+        })
+    }
+
+    fn operate(&mut self, pc: Pc, word: Bits) -> Result<Bits, RunError> {
+        match *self.program.instr(pc) {
+            Instr::Cons(_) if word.len as usize >= limits::WORD_BITS => Err(RunError::WordTooLong),
+            Instr::Cons(bit) => Ok(self.heap.prepend(bit.into(), 1, word)),
+            Instr::Test(bit) => Ok(word.test(bit)),
+            _ => Ok(self.heap.drop(1, word)),
+        }
+    }
+
+    fn eval_entry<'a>(&mut self, argument: Option<u32>, depth: usize) -> Next<'a> {
+        let Some(index) = argument else {
+            return self.definition(Site { pc: 0, part: Part::Entry }, depth, self.call.entry());
+        };
+        let site = Site { pc: 0, part: Part::EntryArgument(index) };
+        let value = match &self.call.arguments()[index as usize] {
+            Argument::Definition(id) => return self.definition(site, depth, *id),
+            Argument::Word(word) => Value::Word(self.heap.load(word)?),
+            Argument::Oracle(_) => oracle(Symbol::Argument(index)),
+        };
+        self.value(site, depth, value)
+    }
+
+    /// A `val` is an abbreviation: its use is no node, and its term is one.
+    fn definition<'a>(&mut self, site: Site, depth: usize, id: DefId) -> Next<'a> {
+        match self.program.code_of(id).next() {
+            Some(pc) => Ok(Control::Eval { pc, env: Env::EMPTY, depth }),
+            None => self.value(site, depth, oracle(Symbol::Declared(id))),
+        }
+    }
+
+    fn variable<'a>(
+        &mut self,
+        site: Site,
+        depth: usize,
+        (binding, outer): (Binding<'a>, Env<'a>),
+        arena: &'a Bump,
+    ) -> Next<'a> {
+        let premise = Site { part: Part::Bound, ..site };
+        match binding {
+            Binding::Value(value) => {
+                let length = if let Value::Word(word) = value { word.len } else { 0 };
+                self.node(site, depth, Rule::Env, length)?;
+                self.value(premise, depth + 1, value)
+            }
+            Binding::Recursive { crec, clock } => {
+                self.node(site, depth, Rule::Env, 0)?;
+                self.unfold(premise, depth + 1, crec, clock, outer, arena)
+            }
+            Binding::Letrec(crec) => self.start_recursion(site, depth, crec, outer, arena),
+        }
+    }
+
+    fn start_recursion<'a>(
+        &mut self,
+        site: Site,
+        depth: usize,
+        crec: Pc,
+        env: Env<'a>,
+        arena: &'a Bump,
+    ) -> Next<'a> {
+        let clock = self.heap.load(&self.program.recursion(crec).clock)?;
+        self.unfold(site, depth, crec, clock, env, arena)
+    }
+
+    /// The `Crec` rule: inside the function, its name means the same `crec` one tick later.
+    fn unfold<'a>(
+        &mut self,
+        site: Site,
+        depth: usize,
+        crec: Pc,
+        clock: Bits,
+        env: Env<'a>,
+        arena: &'a Bump,
+    ) -> Next<'a> {
+        self.node(site, depth, Rule::Crec, 0)?;
+        let itself = Binding::Recursive { crec, clock: self.heap.prepend(0, 1, clock) };
+        Ok(Control::Return(Value::Closure(
+            Code::Recursion { crec, given: 0 },
+            self.bind(env, itself, arena),
+        )))
+    }
+
+    /// Applies a closure, whose environment `env` already ends in the argument.
+    fn apply<'a>(&mut self, site: Site, depth: usize, code: Code, env: Env<'a>) -> Next<'a> {
+        match code {
+            Code::Fn(pc) => {
+                self.charge(site, depth, Rule::App, 0)?;
+                Ok(Control::Eval { pc: pc + 1, env, depth: depth + 1 })
+            }
+            Code::Recursion { crec, given } => {
+                self.charge(site, depth, Rule::App, 0)?;
+                let given = given + 1;
+                if given as usize == self.program.recursion(crec).ty.arity() {
+                    return self.test_clock(crec, env, given, depth + 1);
+                }
+                let rest = Value::Closure(Code::Recursion { crec, given }, env);
+                self.value(Site { pc: crec, part: Part::Curried(given) }, depth + 1, rest)
+            }
+            Code::Oracle { symbol, given } => {
+                let (name, arity) = self.call.oracle(symbol);
+                if given + 1 < arity {
+                    self.charge(site, depth, Rule::Oracle, 0)?;
+                    return Ok(Control::Return(Value::Closure(
+                        Code::Oracle { symbol, given: given + 1 },
+                        env,
+                    )));
+                }
+                let question = env.last(arity).map(|given| self.heap.read(given.word())).collect();
+                let answer = self.heap.load(&self.oracles.ask(name, question)?)?;
+                self.charge(site, depth, Rule::Oracle, answer.len)?;
+                Ok(Control::Return(Value::Word(answer)))
+            }
+        }
+    }
+
+    /// Derives `if down (c0 a) (c0 v) then body else ε` as far as its branch.
+    fn test_clock<'a>(&mut self, crec: Pc, env: Env<'a>, arity: u32, depth: usize) -> Next<'a> {
+        let at = |part| Site { pc: crec, part };
+        let (next_clock, first) = (env.lookup(arity).0.word(), env.lookup(arity - 1).0.word());
+        self.node(at(Part::ClockIf), depth, Rule::If, 0)?;
+        self.observer.enter(at(Part::ClockDown), depth + 1);
+
+        self.node(at(Part::ClockCons), depth + 2, Rule::Cons, 0)?;
+        self.node(at(Part::Clock), depth + 3, Rule::Val, 0)?;
+        self.leave(depth + 3, Value::Word(self.heap.drop(1, next_clock)));
+        self.leave(depth + 2, Value::Word(next_clock));
+
+        self.node(at(Part::FirstCons), depth + 2, Rule::Cons, 0)?;
+        self.node(at(Part::First), depth + 3, Rule::Env, first.len)?;
+        self.node(at(Part::FirstBound), depth + 4, Rule::Val, 0)?;
+        self.leave(depth + 3, Value::Word(first));
+        let bound = self.heap.prepend(0, 1, first);
+        self.leave(depth + 2, Value::Word(bound));
+
+        self.charge(at(Part::ClockDown), depth + 1, Rule::Down, bound.len)?;
+        let verdict = next_clock.down(bound);
+        self.leave(depth + 1, Value::Word(verdict));
+        if verdict.len > 0 {
+            return Ok(Control::Eval { pc: crec + 1, env, depth: depth + 1 });
+        }
+        *self.cut_offs.entry(crec).or_default() += 1;
+        self.value(at(Part::CutOff), depth + 1, Value::Word(Bits::EMPTY))
+    }
+
+    fn bind<'a>(&mut self, env: Env<'a>, binding: Binding<'a>, arena: &'a Bump) -> Env<'a> {
+        self.arena_room -= Env::LINK_BYTES as isize;
+        env.bind(binding, arena)
+    }
+
+    /// The `Val` rule.
+    fn value<'a>(&mut self, site: Site, depth: usize, value: Value<'a>) -> Next<'a> {
+        self.node(site, depth, Rule::Val, 0)?;
+        Ok(Control::Return(value))
+    }
+
+    #[inline]
+    fn node(&mut self, site: Site, depth: usize, rule: Rule, length: u32) -> Result<(), RunError> {
+        self.observer.enter(site, depth);
+        self.charge(site, depth, rule, length)
+    }
+
+    /// The cost stays below 2⁶³ and a node's below 2³², so the sum cannot wrap.
+    #[inline]
+    fn charge(
+        &mut self,
+        site: Site,
+        depth: usize,
+        rule: Rule,
+        length: u32,
+    ) -> Result<(), RunError> {
+        let cost = rule.price().at(length.into());
+        self.cost += cost;
+        if self.cost > self.budget.most_cost() {
+            return Err(self.budget.out_of_fuel());
+        }
+        let flow = self.observer.charge(Charge { site, depth, rule, cost, total: self.cost });
+        flow.continue_value().ok_or(RunError::Stopped)
+    }
+
+    fn leave(&mut self, depth: usize, value: Value<'_>) {
+        self.observer.leave(depth, ValueView { value, heap: &self.heap });
+    }
+}
+
+fn oracle<'a>(symbol: Symbol) -> Value<'a> {
+    Value::Closure(Code::Oracle { symbol, given: 0 }, Env::EMPTY)
+}

@@ -1,0 +1,123 @@
+//! Watching a run: the nodes of its derivation, as the machine meets them.
+
+use std::ops::ControlFlow;
+
+use super::state::{Code, Value};
+use crate::cost::Tally;
+use crate::heap::Heap;
+use crate::{Pc, Rule, Word};
+
+/// The term of a node. Some terms are made by the rules, and belong to an instruction's `part`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    /// Meaningless for the entry's parts.
+    pub pc: Pc,
+    pub part: Part,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    /// The instruction's own term.
+    Term,
+    /// What the variable at `pc` is bound to: the premise of `Env`.
+    Bound,
+    /// The `fn` that the `crec` at `pc` has become after this many arguments.
+    Curried(u32),
+    /// `if down (c0 a) (c0 v) then … else ε`, the body of the `crec` at `pc`.
+    ClockIf,
+    /// `down (c0 a) (c0 v)`.
+    ClockDown,
+    /// `c0 a`.
+    ClockCons,
+    /// `a`.
+    Clock,
+    /// `c0 v`.
+    FirstCons,
+    /// `v`, the first parameter.
+    First,
+    /// What `v` is bound to.
+    FirstBound,
+    /// The `ε` of a clock that has run out.
+    CutOff,
+    /// The entry applied to its arguments up to this index.
+    EntryCall(u32),
+    /// The entry's argument with this index, if it is a word or an oracle.
+    EntryArgument(u32),
+    /// The entry, if it is an oracle.
+    Entry,
+}
+
+impl Part {
+    /// Whether the node is one of the seven that test a clock.
+    pub fn is_clock_test(self) -> bool {
+        use Part::*;
+        matches!(self, ClockIf | ClockDown | ClockCons | Clock | FirstCons | First | FirstBound)
+    }
+}
+
+/// A node's rule and own cost.
+#[derive(Clone, Copy, Debug)]
+pub struct Charge {
+    pub site: Site,
+    pub depth: usize,
+    pub rule: Rule,
+    pub cost: u64,
+    /// The run's cost so far, with this node.
+    pub total: u64,
+}
+
+/// A value, for as long as the machine stands still.
+#[derive(Clone, Copy)]
+pub struct ValueView<'v> {
+    pub(super) value: Value<'v>,
+    pub(super) heap: &'v Heap,
+}
+
+impl ValueView<'_> {
+    /// For a word, its length and its first `most` bits.
+    pub fn word(self, most: usize) -> Option<(usize, Word)> {
+        match self.value {
+            Value::Word(bits) => Some((bits.len as usize, self.heap.read_prefix(bits, most))),
+            Value::Closure(..) => None,
+        }
+    }
+
+    /// For a closure, its term. An oracle has none.
+    pub fn closure(self) -> Option<Site> {
+        match self.value {
+            Value::Closure(Code::Fn(pc), _) => Some(Site { pc, part: Part::Term }),
+            Value::Closure(Code::Recursion { crec, given }, _) => {
+                Some(Site { pc: crec, part: Part::Curried(given) })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Sees each node entered, charged once, and left. The root has depth 0, its premises depth 1.
+#[allow(unused_variables)]
+pub trait Observer {
+    /// A node begins. Nodes are entered in prefix order.
+    fn enter(&mut self, site: Site, depth: usize) {}
+
+    /// A node is charged, as soon as its rule and cost are known: `Down` and an application after
+    /// both operands, any other on entry. It can stop the run.
+    fn charge(&mut self, charge: Charge) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// Every open node at `depth` or deeper ends with this value. Tail calls end together.
+    fn leave(&mut self, depth: usize, value: ValueView<'_>) {}
+}
+
+/// No observer, at no cost.
+impl Observer for () {}
+
+/// Adds up the nodes by rule.
+impl Observer for [Tally; Rule::ALL.len()] {
+    fn charge(&mut self, charge: Charge) -> ControlFlow<()> {
+        let tally = &mut self[charge.rule as usize];
+        (tally.count, tally.cost) = (tally.count + 1, tally.cost + charge.cost);
+        ControlFlow::Continue(())
+    }
+}

@@ -1,0 +1,227 @@
+//! Bytes to programs. Nothing in a file is trusted.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{CHECKSUM_AT, HEADER_BYTES, MAGIC, VERSION, checksum, flag, opcode, section};
+use crate::word::low_bits;
+use crate::{
+    Definition, Instr, Label, Origin, Program, Recursion, Source, Type, VerifyError, Word, limits,
+};
+
+/// Why bytes are not a program.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum LoadError {
+    #[error("this is not ATR bytecode: it does not start with the magic number")]
+    NotBytecode,
+    #[error("the bytecode is truncated: it has {found} bytes of at least {expected}")]
+    Truncated { found: usize, expected: usize },
+    #[error("the bytecode is damaged: {0} bytes follow its end")]
+    Overlong(usize),
+    #[error("the bytecode is damaged: its checksum does not match")]
+    Checksum,
+    #[error(
+        "the bytecode has format version {0}, which is newer than this release's {VERSION}; upgrade atr or compile the source again"
+    )]
+    Newer(u16),
+    #[error(
+        "the bytecode needs section {0} of a newer format; upgrade atr or compile the source again"
+    )]
+    UnknownSection(u8),
+    #[error("the bytecode is malformed at byte {0}: {1}")]
+    Malformed(usize, &'static str),
+    #[error("the bytecode is malformed in definition {0}: {1}")]
+    Unverifiable(usize, VerifyError),
+}
+
+/// Whether a file is meant as bytecode, whole or not.
+pub fn is_bytecode(file: &[u8]) -> bool {
+    !file.is_empty() && file.iter().zip(&MAGIC).all(|(found, expected)| found == expected)
+}
+
+impl Program {
+    /// Reads and verifies the contents of an `.atrb` file.
+    pub fn from_bytes(file: &[u8]) -> Result<Program, LoadError> {
+        check_header(file)?;
+        let (mut definitions, mut sources) = (None, None);
+        let mut body = Reader { file, unread: HEADER_BYTES..file.len() };
+        while !body.unread.is_empty() {
+            let (tag, payload) = (body.byte()?, body.block()?);
+            let earlier = match tag {
+                section::DEFINITIONS => definitions.replace(payload),
+                section::SOURCES => sources.replace(payload),
+                _ if tag >= section::FIRST_OPTIONAL => None,
+                _ => return Err(LoadError::UnknownSection(tag)),
+            };
+            body.ensure(earlier.is_none(), "a section is repeated")?;
+        }
+        let mut definitions = definitions.ok_or(body.malformed("the definitions are missing"))?;
+        let mut program = Program::default();
+        for index in 0..definitions.count()? {
+            let source = sources.as_mut().map(Reader::source).transpose()?.flatten();
+            let definition = definitions.definition(source)?;
+            let code = definitions.sequence(Reader::instruction)?;
+            program
+                .define(definition, code)
+                .map_err(|cause| LoadError::Unverifiable(index, cause))?;
+        }
+        for section in sources.iter().chain([&definitions]) {
+            section.ensure(section.unread.is_empty(), "a section goes on after its last item")?;
+        }
+        Ok(program)
+    }
+}
+
+fn check_header(file: &[u8]) -> Result<(), LoadError> {
+    if !file.is_empty() && !is_bytecode(file) {
+        return Err(LoadError::NotBytecode);
+    }
+    let truncated = |expected| LoadError::Truncated { found: file.len(), expected };
+    let header: &[u8; HEADER_BYTES] = file.first_chunk().ok_or(truncated(HEADER_BYTES))?;
+    let field = |at: usize| u32::from_le_bytes(std::array::from_fn(|index| header[at + index]));
+    let expected = HEADER_BYTES.saturating_add(field(6) as usize);
+    match u16::from_le_bytes([header[4], header[5]]) {
+        version if version > VERSION => Err(LoadError::Newer(version)),
+        _ if file.len() < expected => Err(truncated(expected)),
+        _ if file.len() > expected => Err(LoadError::Overlong(file.len() - expected)),
+        _ if field(CHECKSUM_AT) != checksum(file) => Err(LoadError::Checksum),
+        0 => Err(LoadError::Malformed(4, "there is no version 0")),
+        _ => Ok(()),
+    }
+}
+
+struct Reader<'f> {
+    file: &'f [u8],
+    unread: Range<usize>,
+}
+
+type Read<T> = Result<T, LoadError>;
+
+impl<'f> Reader<'f> {
+    fn malformed(&self, what: &'static str) -> LoadError {
+        LoadError::Malformed(self.unread.start, what)
+    }
+
+    fn ensure(&self, holds: bool, otherwise: &'static str) -> Read<()> {
+        if holds { Ok(()) } else { Err(self.malformed(otherwise)) }
+    }
+
+    fn take(&mut self, count: usize) -> Read<Range<usize>> {
+        self.ensure(count <= self.unread.len(), "an item runs past the end of its section")?;
+        self.unread.start += count;
+        Ok(self.unread.start - count..self.unread.start)
+    }
+
+    fn byte(&mut self) -> Read<u8> {
+        Ok(self.file[self.take(1)?.start])
+    }
+
+    fn number(&mut self) -> Read<u32> {
+        let mut number = 0u64;
+        for shift in (0..35).step_by(7) {
+            let byte = self.byte()?;
+            number |= u64::from(byte & 0x7f) << shift;
+            if let (..0x80, Ok(number)) = (byte, number.try_into()) {
+                return Ok(number);
+            }
+        }
+        Err(self.malformed("a number is too large"))
+    }
+
+    /// A number of items. Each takes memory, so a false one is caught here.
+    fn count(&mut self) -> Read<usize> {
+        let count = self.number()? as usize;
+        self.ensure(count <= self.unread.len().min(limits::INSTRUCTIONS), "a count is too large")?;
+        Ok(count)
+    }
+
+    fn sequence<T>(&mut self, mut item: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+        (0..self.count()?).map(|_| item(self)).collect()
+    }
+
+    /// A length, and that many bytes.
+    fn block(&mut self) -> Read<Reader<'f>> {
+        let length = self.number()? as usize;
+        Ok(Reader { file: self.file, unread: self.take(length)? })
+    }
+
+    fn text(&mut self) -> Read<String> {
+        let bytes = &self.file[self.block()?.unread];
+        str::from_utf8(bytes).map(str::to_owned).map_err(|_| self.malformed("text is not UTF-8"))
+    }
+
+    fn word(&mut self) -> Read<Word> {
+        let len = self.number()? as usize;
+        let mut word = Word::empty();
+        for &byte in &self.file[self.take(len.div_ceil(8))?] {
+            let count = (len - word.len()).min(8) as u32;
+            self.ensure(u64::from(byte) <= low_bits(count), "a word has bits past its end")?;
+            word.append(byte.into(), count);
+        }
+        Ok(word)
+    }
+
+    fn ty(&mut self, level: usize) -> Read<Type> {
+        let arity = self.count()?;
+        self.ensure(arity <= limits::ARITY, "a type has too many parameters")?;
+        self.ensure(arity == 0 || level > 0, "a type's level is too high")?;
+        let params = (0..arity).map(|_| self.ty(level - 1)).collect::<Read<_>>()?;
+        Ok(Type { params, result: Label(self.number()?) })
+    }
+
+    fn definition(&mut self, source: Option<Source>) -> Read<Definition> {
+        let flags = self.byte()?;
+        let origin = match flags & !flag::VISIBLE {
+            0 => Origin::Own,
+            flag::IMPORTED => Origin::Imported,
+            flag::LIBRARY => Origin::Library,
+            _ => return Err(self.malformed("a definition has unknown flags")),
+        };
+        let (name, ty) = (self.text()?, self.ty(Type::MAX_LEVEL)?);
+        Ok(Definition { name, ty, origin, visible: flags & flag::VISIBLE != 0, source })
+    }
+
+    fn instruction(&mut self) -> Read<Instr> {
+        Ok(match self.byte()? {
+            opcode::EMPTY => Instr::Const(Arc::default()),
+            opcode::CONST => Instr::Const(Arc::new(self.word()?)),
+            opcode::VAR => Instr::Var(self.number()?),
+            opcode::DEF => Instr::Def(self.number()?),
+            opcode::FN => Instr::Fn { arity: 0 },
+            opcode::FN_OF_FN => Instr::Fn { arity: self.number()? },
+            opcode::APP => Instr::App,
+            byte @ (opcode::CONS_0 | opcode::CONS_1) => Instr::Cons(byte == opcode::CONS_1),
+            opcode::DESTR => Instr::Destr,
+            byte @ (opcode::TEST_0 | opcode::TEST_1) => Instr::Test(byte == opcode::TEST_1),
+            opcode::DOWN => Instr::Down,
+            opcode::IF => Instr::If,
+            opcode::CREC => {
+                Instr::Crec(Arc::new(Recursion { clock: self.word()?, ty: self.ty(1)? }))
+            }
+            opcode::LETREC => Instr::Letrec,
+            byte @ opcode::SHORT_VAR.. => Instr::Var((byte - opcode::SHORT_VAR).into()),
+            _ => return Err(self.malformed("there is no such opcode")),
+        })
+    }
+
+    fn source(&mut self) -> Read<Option<Source>> {
+        match self.byte()? {
+            0 => Ok(None),
+            1 => Ok(Some(Source {
+                file: self.text()?,
+                line: self.number()?,
+                column: self.number()?,
+                text: self.text()?,
+                doc: self.text()?,
+                spans: self.sequence(Self::span)?,
+                binders: self.sequence(Self::span)?,
+            })),
+            _ => Err(self.malformed("a source is neither present nor absent")),
+        }
+    }
+
+    fn span(&mut self) -> Read<Range<u32>> {
+        let start = self.number()?;
+        Ok(start..start.saturating_add(self.number()?))
+    }
+}

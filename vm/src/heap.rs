@@ -1,0 +1,256 @@
+//! Words inside a machine: packed, immutable, and sharing their tails.
+//!
+//! A word is cut into 64-bit chunks from the right. The leftmost chunk, which may be partial, is in
+//! the [`Bits`] value itself; the full ones behind it are a linked list in the [`Heap`]. So `c0`,
+//! `d`, the tests and the length are O(1), and a word of up to 64 bits needs no heap at all.
+
+use crate::word::low_bits;
+use crate::{RunError, Word, limits};
+
+/// A word. It is valid in one heap, until that is collected without it among the roots.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bits {
+    /// The first 1 to 64 bits, the leftmost lowest. Unused bits are zero.
+    pub head: u64,
+    pub len: u32,
+    /// The node that holds the next 64 bits; node 0 if there are none.
+    tail: u32,
+}
+
+impl Bits {
+    pub const EMPTY: Bits = Bits::short(0, 0);
+
+    /// A word of at most 64 bits, or a counter: a length that has no bits to go with it.
+    pub const fn short(head: u64, len: u32) -> Bits {
+        Bits { head, len, tail: 0 }
+    }
+
+    #[inline(always)]
+    pub fn starts_with(self, bit: bool) -> bool {
+        if bit { self.head & 1 == 1 } else { (self.head & 1 == 0) & (self.len != 0) }
+    }
+
+    /// `t0` or `t1`.
+    #[inline(always)]
+    pub fn test(self, bit: bool) -> Bits {
+        Bits::short(0, self.starts_with(bit).into())
+    }
+
+    #[inline(always)]
+    pub fn down(self, bound: Bits) -> Bits {
+        if self.len <= bound.len { self } else { Bits::EMPTY }
+    }
+
+    /// How many bits `head` holds, for a word that is not empty.
+    #[inline(always)]
+    fn head_len(self) -> u32 {
+        self.len.wrapping_sub(1) % 64 + 1
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    bits: u64,
+    next: u32,
+    /// During a collection, where this node has been copied to.
+    moved_to: u32,
+}
+
+pub(crate) struct Heap {
+    nodes: Vec<Node>,
+    /// The other half of the copying collector, kept for its capacity.
+    spare: Vec<Node>,
+    collect_at: usize,
+}
+
+/// Few enough nodes to stay in the cache, and enough that collections are rare.
+const NURSERY: usize = 1 << 14;
+
+/// The first collection comes early, as it is what holds the heap to the memory limit.
+const FIRST_COLLECTION: usize = 1 << 8;
+
+impl Heap {
+    pub fn new() -> Self {
+        Heap { nodes: vec![Node::default()], spare: Vec::new(), collect_at: FIRST_COLLECTION }
+    }
+
+    /// Adds up to 64 bits on the left of `word`, the lowest leftmost. `bits` has no others set.
+    #[inline(always)]
+    pub fn prepend(&mut self, bits: u64, count: u32, word: Bits) -> Bits {
+        let room = if word.len == 0 { 64 } else { word.len.wrapping_neg() % 64 };
+        let len = word.len + count;
+        if count <= room {
+            return Bits { head: word.head.wrapping_shl(count) | bits, len, tail: word.tail };
+        }
+        let left_over = count - room;
+        let full = word.head << room | bits.unbounded_shr(left_over);
+        self.nodes.push(Node { bits: full, next: word.tail, moved_to: 0 });
+        Bits { head: bits & low_bits(left_over), len, tail: self.nodes.len() as u32 - 1 }
+    }
+
+    /// `d`, up to 64 times.
+    #[inline(always)]
+    pub fn drop(&self, count: u32, word: Bits) -> Bits {
+        let len = word.len.saturating_sub(count);
+        if count < word.head_len() {
+            return Bits { head: word.head >> count, len, tail: word.tail };
+        }
+        let node = self.nodes[word.tail as usize];
+        Bits { head: node.bits >> (count - word.head_len()), len, tail: node.next }
+    }
+
+    /// The first 64 bits, the leftmost lowest, with zeros past the word's end.
+    #[inline(always)]
+    #[allow(dead_code)]
+    pub fn peek(&self, word: Bits) -> u64 {
+        word.head | self.nodes[word.tail as usize].bits << 1 << (word.head_len() - 1)
+    }
+
+    /// The bits of `reversed` from last to first, and then `word`.
+    #[inline(always)]
+    #[allow(dead_code)]
+    pub fn prepend_reversed(&mut self, reversed: Bits, mut word: Bits) -> Bits {
+        if reversed.len > 0 {
+            let count = reversed.head_len();
+            word = self.prepend(reversed.head.reverse_bits() >> (64 - count), count, word);
+        }
+        let mut next = reversed.tail;
+        while next != 0 {
+            let node = self.nodes[next as usize];
+            (word, next) = (self.prepend(node.bits.reverse_bits(), 64, word), node.next);
+        }
+        word
+    }
+
+    pub fn load(&mut self, word: &Word) -> Result<Bits, RunError> {
+        if word.len() > limits::WORD_BITS {
+            return Err(RunError::WordTooLong);
+        }
+        let mut bits = Bits::EMPTY;
+        for start in (0..word.len()).step_by(64).rev() {
+            let count = (word.len() - start).min(64) as u32;
+            bits = self.prepend(word.slice(start, count), count, bits);
+        }
+        Ok(bits)
+    }
+
+    /// The first `most` bits of a word, or all if it is shorter.
+    pub fn read_prefix(&self, mut bits: Bits, most: usize) -> Word {
+        let mut word = Word::empty();
+        while bits.len > 0 && word.len() < most {
+            let count = (most - word.len()).min(bits.head_len() as usize) as u32;
+            word.append(bits.head & low_bits(count), count);
+            bits = self.drop(count, bits);
+        }
+        word
+    }
+
+    pub fn read(&self, bits: Bits) -> Word {
+        self.read_prefix(bits, usize::MAX)
+    }
+
+    #[inline(always)]
+    pub fn wants_collection(&self) -> bool {
+        self.nodes.len() > self.collect_at
+    }
+
+    /// Starts a collection. The caller passes it every word that is still in use.
+    pub fn collect(&mut self) -> Collection<'_> {
+        std::mem::swap(&mut self.nodes, &mut self.spare);
+        self.nodes.clear();
+        self.nodes.push(Node::default());
+        Collection { heap: self, roots: 0 }
+    }
+}
+
+/// A copying collection under way.
+pub(crate) struct Collection<'h> {
+    heap: &'h mut Heap,
+    roots: usize,
+}
+
+impl Collection<'_> {
+    /// Notes work spent on finding words, which makes the next collection come later.
+    pub fn count_root(&mut self) {
+        self.roots += 1;
+    }
+
+    /// Copies a word's nodes, as far as the first that has been copied for another word.
+    pub fn keep(&mut self, word: Bits) -> Bits {
+        self.count_root();
+        let Heap { nodes: new, spare: old, .. } = self.heap;
+        let mut at = word.tail as usize;
+        while at != 0 && old[at].moved_to == 0 {
+            let Node { bits, next, .. } = old[at];
+            let moved = old[next as usize].moved_to;
+            let place = new.len() as u32;
+            new.push(Node {
+                bits,
+                next: if next == 0 || moved != 0 { moved } else { place + 1 },
+                moved_to: 0,
+            });
+            (old[at].moved_to, at) = (place, next as usize);
+        }
+        Bits { tail: old[word.tail as usize].moved_to, ..word }
+    }
+
+    /// Whether both halves of the heap fit in `room` bytes, with space to work in. The next
+    /// collection comes after allocation in proportion to the work of this one.
+    pub fn fits(self, room: usize) -> bool {
+        let live = self.heap.nodes.len();
+        let most = (room / size_of::<Node>() / 2).min(u32::MAX as usize / 2);
+        self.heap.collect_at = (2 * live + self.roots + NURSERY).min(most);
+        self.heap.spare.clear();
+        live + live / 4 <= most
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pattern(len: usize) -> Word {
+        (0..len).map(|index| (index * index + index / 3) % 5 < 2).collect()
+    }
+
+    #[test]
+    fn operations_agree_with_plain_bits_at_every_boundary() {
+        let mut heap = Heap::new();
+        for len in [0, 1, 2, 62, 63, 64, 65, 66, 127, 128, 129, 200] {
+            let word = pattern(len);
+            let bits = heap.load(&word).unwrap();
+            assert_eq!(heap.peek(bits), word.slice(0, 64));
+            for count in 0..=64 {
+                let dropped: Word = word.bits().skip(count).collect();
+                let left = heap.drop(count as u32, bits);
+                assert_eq!(
+                    (heap.read(left), heap.peek(left)),
+                    (dropped.clone(), dropped.slice(0, 64))
+                );
+                let front = pattern(count);
+                let longer = heap.prepend(front.slice(0, 64), count as u32, bits);
+                assert_eq!(heap.read(longer), front.bits().chain(word.bits()).collect());
+                let front = heap.load(&pattern(3 * count)).unwrap();
+                let joined = heap.prepend_reversed(front, bits);
+                assert_eq!(
+                    heap.read(joined),
+                    pattern(3 * count).bits().rev().chain(word.bits()).collect()
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn collection_keeps_shared_tails_shared_and_drops_the_rest() {
+        let mut heap = Heap::new();
+        heap.load(&pattern(6400)).unwrap();
+        let tail = heap.load(&pattern(640)).unwrap();
+        let words = [heap.prepend(5, 64, tail), tail, heap.prepend(9, 64, tail)];
+        let before = words.map(|word| heap.read(word));
+        let mut collection = heap.collect();
+        let kept = words.map(|word| collection.keep(word));
+        assert!(collection.fits(1 << 20));
+        assert_eq!(kept.map(|word| heap.read(word)), before);
+        assert_eq!(heap.nodes.len(), 1 + 9 + 2);
+    }
+}

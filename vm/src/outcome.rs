@@ -1,0 +1,84 @@
+//! What a run may use, and how it ends.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use crate::{Pc, Word, abridged, limits};
+
+/// What a run may use.
+#[derive(Clone, Copy)]
+pub struct Budget<'w> {
+    /// The run succeeds exactly when its cost is at most this, and at most [`limits::COST`].
+    pub fuel: u64,
+    /// Bytes for words, environments, the continuation and oracles' answers.
+    pub memory: usize,
+    /// Called every few thousand steps with the cost so far. It can stop the run.
+    pub watch: Option<&'w (dyn Fn(u64) -> ControlFlow<()> + Sync)>,
+}
+
+impl Default for Budget<'_> {
+    fn default() -> Self {
+        Budget { fuel: u64::MAX, memory: limits::DEFAULT_MEMORY, watch: None }
+    }
+}
+
+impl Budget<'_> {
+    pub(crate) fn most_cost(&self) -> u64 {
+        self.fuel.min(limits::COST)
+    }
+
+    pub(crate) fn out_of_fuel(&self) -> RunError {
+        if self.fuel > limits::COST {
+            RunError::CostTooHigh
+        } else {
+            RunError::OutOfFuel(self.fuel)
+        }
+    }
+
+    pub(crate) fn out_of_memory(&self) -> RunError {
+        RunError::OutOfMemory(self.memory)
+    }
+
+    pub(crate) fn report(&self, cost: u64) -> Result<(), RunError> {
+        let stop = self.watch.is_some_and(|watch| watch(cost).is_break());
+        if stop { Err(RunError::Stopped) } else { Ok(()) }
+    }
+}
+
+/// A finished run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub value: Word,
+    pub cost: u64,
+    /// For each `crec` whose clock ran out, how often it did.
+    pub cut_offs: BTreeMap<Pc, u64>,
+}
+
+/// Why a run did not finish.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum RunError {
+    #[error("out of fuel: the run costs more than {0}")]
+    OutOfFuel(u64),
+    #[error("the run's cost is over the limit of {}", limits::COST)]
+    CostTooHigh,
+    #[error("the run needs more memory than its limit of {0} bytes")]
+    OutOfMemory(usize),
+    #[error("a word's length is over the limit of {} bits", limits::WORD_BITS)]
+    WordTooLong,
+    /// `cause` is absent if nothing is bound to the name.
+    #[error("oracle `{name}` was asked {}, but {}", listed(question), cause.as_deref().unwrap_or("it is not bound"))]
+    Oracle { name: String, question: Vec<Word>, cause: Option<String> },
+    /// The budget's watcher or the observer said so.
+    #[error("the run was stopped")]
+    Stopped,
+}
+
+impl RunError {
+    pub fn is_limit(&self) -> bool {
+        !matches!(self, RunError::Oracle { .. } | RunError::Stopped)
+    }
+}
+
+fn listed(question: &[Word]) -> String {
+    question.iter().map(abridged).collect::<Vec<_>>().join(" ")
+}

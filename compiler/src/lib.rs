@@ -1,1 +1,15 @@
-//! Source text to bytecode.
+//! From source text to verified bytecode. This crate does no input or output.
+//!
+//! It is internal: embed ATR through the `atr` crate, whose API is stable.
+
+mod check;
+mod diagnostic;
+mod driver;
+mod emit;
+mod globals;
+mod syntax;
+
+pub use diagnostic::{Code, Diagnostic, Mark, Report};
+pub use driver::{Compilation, ImportError, Loader, NoImports, SourceFile, compile};
+pub use globals::closest_name;
+pub use syntax::parse_word;

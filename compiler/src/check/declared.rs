@@ -1,0 +1,136 @@
+//! Side conditions on declared types: the level limit, oracles and `crec`.
+
+use atr_vm::{Label, Type, limits};
+
+use crate::diagnostic::{Checked, Code, Diagnostic};
+use crate::syntax::{Annotation, BinderId, ExprId, Span, Tree};
+
+/// The type, if the language has it.
+pub(crate) fn well_formed(ty: Type, span: Span) -> Checked<Type> {
+    if ty.arity() > limits::ARITY {
+        return Err(Diagnostic::over_limit(span, "the number of parameters", limits::ARITY));
+    }
+    if ty.highest_label().0 > limits::RANK {
+        return Err(Diagnostic::over_limit(span, "a label's rank", limits::RANK as usize));
+    }
+    if ty.level() > Type::MAX_LEVEL {
+        return Err(Diagnostic::new(Code::LevelTooHigh, "this type has level 3, and the limit is 2")
+            .at(span, "it takes a function that takes a function")
+            .note("polynomial time is defined for functions of words and of functions of words; nothing measures the size of a higher input")
+            .help("pass the inner function's results instead, or call the level-2 function by its name"));
+    }
+    Ok(ty)
+}
+
+pub(crate) fn oracle_type(Annotation { ty, span }: &Annotation) -> Checked<()> {
+    if ty.suits_an_oracle() {
+        return Ok(());
+    }
+    let error = Diagnostic::new(Code::OracleType, "no oracle may have this type");
+    if ty.level() != 1 {
+        return Err(error
+            .at(*span, "an oracle takes one or more words, and nothing else")
+            .help("a typical type is `N_◇ -> N_□◇`"));
+    }
+    let highest = ty.highest_label();
+    let repaired = Type { result: Label(highest.0 + 1), ..ty.clone() };
+    Err(error
+        .at(*span, format!("it takes {highest}, which is not below its result"))
+        .note("an answer may be twice as long as its question; if it could be the next question, n rounds would make 2ⁿ bits")
+        .help(format!("raise the result: `{repaired}`")))
+}
+
+/// Checks `rec name : type => function`, short of its body. Returns the parameters and the body.
+pub(super) fn recursion(
+    tree: &Tree<'_>,
+    name: BinderId,
+    function: ExprId,
+) -> Checked<(Vec<BinderId>, ExprId)> {
+    let declared = tree.declared(name);
+    let f = &tree[name].name;
+    if declared.ty.level() != 1 {
+        let message = format!("the recursive function `{f}` must take words, and at least one");
+        return Err(Diagnostic::new(Code::RecursionOnFunctions, message)
+            .at(declared.span, "")
+            .note("the first parameter's length is the clock; and a function passed round the recursion could be composed with itself each time, doubling its cost")
+            .help("take any function as a parameter of an enclosing `fn`, and use it from there"));
+    }
+    let (params, body) = tree.parameters(function);
+    parameters_as_declared(tree, name, &params, function)?;
+    oracular_up_to_clock(f, declared)?;
+    Ok((params, body))
+}
+
+fn parameters_as_declared(
+    tree: &Tree<'_>,
+    name: BinderId,
+    params: &[BinderId],
+    function: ExprId,
+) -> Checked<()> {
+    let (f, declared) = (&tree[name].name, tree.declared(name));
+    let not_as_declared = |place, label: String| {
+        let message = format!("`{f}` must take its parameters as its type declares them");
+        Diagnostic::new(Code::ParametersNotAsDeclared, message)
+            .at(place, label)
+            .at(declared.span, format!("this declares {}", declared.ty.arity()))
+            .note("the clock is tested once all the arguments are there, so nothing may run before that")
+    };
+    if params.len() != declared.ty.arity() {
+        let last = params.last().map(|last| tree[function].span.to(tree[*last].span));
+        let place = last.unwrap_or(tree[function].span);
+        return Err(not_as_declared(place, format!("this takes {}", params.len())).help(
+            "start with one `fn` that names every parameter, the clock first: `fn b x => …`",
+        ));
+    }
+    for (index, (param, ty)) in params.iter().zip(&declared.ty.params).enumerate() {
+        let param = &tree[*param];
+        if let Some(annotation) = param.annotation.as_ref().filter(|own| own.ty != *ty) {
+            return Err(not_as_declared(annotation.span, format!("declared as {ty}"))
+                .help("leave this annotation out"));
+        }
+        if let Some(first) = params[..index].iter().find(|other| tree[**other].name == param.name) {
+            let message = format!("`{f}` has two parameters named `{}`", param.name);
+            return Err(Diagnostic::new(Code::RepeatedParameter, message)
+                .at(param.span, "the second")
+                .at(tree[*first].span, "the first")
+                .note("the clock test reads the first parameter by its name; a later one could take its place and grow for ever")
+                .help("rename one of them"));
+        }
+    }
+    Ok(())
+}
+
+/// Whatever has a rank at most the first parameter's is oracular.
+fn oracular_up_to_clock(f: &str, Annotation { ty, span }: &Annotation) -> Checked<()> {
+    let clock = ty.params[0].result;
+    let offends = |label: Label| label <= clock && !label.is_oracular();
+    let repair = |label: Label| if offends(label) { Label(label.0 + 1) } else { label };
+    let (place, note) = match ty.params.iter().position(|param| offends(param.result)) {
+        Some(0) => (
+            format!("the clock has the computational type {clock}"),
+            "the first parameter's length limits the number of calls; a computational one can grow with each call, as in `f (c0 b)`, and never run out",
+        ),
+        Some(index) => (
+            format!("parameter {} is computational, and below the clock's {clock}", index + 1),
+            "such a parameter can grow with each call and then be passed as the clock, which would never run out",
+        ),
+        None if offends(ty.result) => (
+            format!("the result is computational, and below the clock's {clock}"),
+            "such a result can grow with each call, to the clock's length, under a label which says that it does not depend on it",
+        ),
+        None => return Ok(()),
+    };
+    let mut params: Vec<Type> = ty.params.iter().map(|p| Type::word(repair(p.result))).collect();
+    let mut result = repair(ty.result);
+    if clock == Label::DIAMOND {
+        (params, result) = (ty.params.clone(), ty.result);
+        params[0] = Type::word(Label::EMPTY);
+    }
+    let message = format!("up to its clock's label, `{f}` may take and give only oracular types");
+    Err(Diagnostic::new(Code::ComputationalBelowClock, message).at(*span, place).note(note).help(
+        format!(
+            "the oracular types are N_ε, N_□◇, N_□◇□◇, …; this would do: `{}`",
+            Type { params, result }
+        ),
+    ))
+}

@@ -1,0 +1,108 @@
+//! Constants: bits, decimal numbers and lists. A command's arguments have the same syntax.
+
+use atr_vm::{Word, limits};
+
+use super::cursor::Cursor;
+use super::token::Token;
+use crate::diagnostic::{Checked, Code, Diagnostic};
+
+/// Reads a text that is one constant.
+pub fn parse_word(text: &str) -> Result<Word, Diagnostic> {
+    let mut cursor = Cursor::new(text);
+    let word = cursor.word()?;
+    cursor.expect(Token::EndOfFile, "the end of the word").map_err(|error| match error.code {
+        Code::UnexpectedToken => error.help("a list needs brackets and commas, as in [5, 3, 8]"),
+        _ => error,
+    })?;
+    Ok(word)
+}
+
+impl<'s> Cursor<'s> {
+    pub fn word(&mut self) -> Checked<Word> {
+        let word = match self.token {
+            Token::Epsilon => Word::empty(),
+            Token::Quoted => self.bits(self.unquoted())?,
+            Token::Numeral => self.numeral()?,
+            Token::OpenList => return self.nested(Self::list),
+            _ => return Err(self.unexpected("a word, such as 42, 0b0110, ε or [5, 3]")),
+        };
+        self.advance();
+        Ok(word)
+    }
+
+    /// The text of a `Quoted` token.
+    pub fn unquoted(&self) -> &'s str {
+        let mut chars = self.text().chars();
+        chars.next();
+        chars.next_back();
+        chars.as_str()
+    }
+
+    fn bits(&self, bits: &str) -> Checked<Word> {
+        bits.parse().map_err(|cause: atr_vm::ParseWordError| {
+            Diagnostic::new(Code::BadLiteral, cause.to_string())
+                .at(self.span, "a word holds only 0 and 1")
+                .help("a decimal number has no quotes and no `0b`, as in 42")
+        })
+    }
+
+    fn numeral(&self) -> Checked<Word> {
+        let text = self.text();
+        if let Some(bits) = text.strip_prefix("0b") {
+            return self.bits(bits);
+        }
+        if text.len() > limits::DECIMAL_DIGITS {
+            let what = "the number of decimal digits";
+            return Err(Diagnostic::over_limit(self.span, what, limits::DECIMAL_DIGITS)
+                .help("if these are bits, start them with `0b`"));
+        }
+        let Some(word) = Word::from_decimal(text) else {
+            return Err(Diagnostic::new(Code::BadLiteral, "this is not a number")
+                .at(self.span, "")
+                .help("write decimal digits, as in 42, or bits, as in 0b101010"));
+        };
+        if text.len() > 1 && text.starts_with('0') {
+            return Err(self.ambiguous_numeral());
+        }
+        Ok(word)
+    }
+
+    fn ambiguous_numeral(&self) -> Diagnostic {
+        let text =
+            if self.text().len() > 32 { &format!("{:.24}…", self.text()) } else { self.text() };
+        let decimal = Some(text.trim_start_matches('0')).filter(|s| !s.is_empty()).unwrap_or("0");
+        let help = if text.contains(|c| matches!(c, '2'..='9')) {
+            format!("write {decimal} for the decimal number; bits are written 0b0110 or \"0110\"")
+        } else {
+            format!(
+                "write 0b{text} or \"{text}\" for these bits, or {decimal} for the decimal number"
+            )
+        };
+        Diagnostic::new(Code::AmbiguousNumeral, format!("{text} could be bits or a decimal number"))
+            .at(self.span, "a numeral may not start with 0")
+            .help(help)
+    }
+
+    fn list(&mut self) -> Checked<Word> {
+        let opening = self.advance();
+        let mut elements = Vec::new();
+        while self.token != Token::CloseList {
+            elements.push(self.word().map_err(|error| match self.token {
+                Token::Name => {
+                    error.help("a list in brackets is a constant; build others with `cons`")
+                }
+                _ => error,
+            })?);
+            if !self.accept(Token::Comma) {
+                break;
+            }
+        }
+        self.expect_after(opening, Token::CloseList, "`,` or `]`")?;
+        self.list_bits += elements.iter().map(|element| 2 * element.len() + 1).sum::<usize>();
+        if self.list_bits > limits::WORD_BITS {
+            let what = "the number of bits in this file's lists";
+            return Err(Diagnostic::over_limit(opening, what, limits::WORD_BITS));
+        }
+        Ok(Word::from_list(elements))
+    }
+}

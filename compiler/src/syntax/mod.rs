@@ -1,0 +1,12 @@
+//! Source text to syntax trees, one declaration at a time.
+
+mod cursor;
+mod literal;
+mod parser;
+mod token;
+mod tree;
+mod types;
+
+pub use literal::parse_word;
+pub(crate) use parser::Parser;
+pub(crate) use tree::*;

@@ -1,0 +1,63 @@
+//! Types as they are written.
+
+use atr_vm::{Label, Type, limits};
+
+use super::cursor::Cursor;
+use super::token::{BOXES, DIAMONDS, EPSILONS, Token};
+use super::{Annotation, Span};
+use crate::check::well_formed;
+use crate::diagnostic::{Checked, Code, Diagnostic};
+
+impl Cursor<'_> {
+    pub fn annotation(&mut self) -> Checked<Annotation> {
+        let start = self.span;
+        let mut params = Vec::new();
+        let mut last = self.type_atom()?;
+        while params.len() <= limits::ARITY && self.accept(Token::Arrow) {
+            params.push(std::mem::replace(&mut last, self.type_atom()?));
+        }
+        params.extend(last.params);
+        let span: Span = start.to(self.previous);
+        Ok(Annotation { ty: well_formed(Type { params, result: last.result }, span)?, span })
+    }
+
+    /// `: type`, if it comes next.
+    pub fn optional_annotation(&mut self) -> Checked<Option<Annotation>> {
+        self.accept(Token::Colon).then(|| self.annotation()).transpose()
+    }
+
+    fn type_atom(&mut self) -> Checked<Type> {
+        match self.token {
+            Token::Open => {
+                let opening = self.advance();
+                let inside = self.nested(Self::annotation)?;
+                self.expect_after(opening, Token::Close, "`)`")?;
+                Ok(inside.ty)
+            }
+            Token::WordType => {
+                let label = label(&self.text()["N_".len()..]).ok_or_else(|| self.bad_label())?;
+                self.advance();
+                Ok(Type::word(label))
+            }
+            _ => Err(self
+                .unexpected("a type")
+                .help("the types of words are N_ε, N_◇, N_□◇ and so on; in ASCII, N_e, N_d, N_bd")),
+        }
+    }
+
+    fn bad_label(&self) -> Diagnostic {
+        Diagnostic::new(Code::BadLabel, "there is no such label")
+            .at(self.span, "")
+            .note("a label is ε, or alternates □ and ◇ and ends in ◇")
+            .help("in rising order: N_ε, N_◇, N_□◇, N_◇□◇; in ASCII, N_e, N_d, N_bd, N_dbd")
+    }
+}
+
+fn label(text: &str) -> Option<Label> {
+    if matches!(text, "e" | "eps") || text.strip_prefix(EPSILONS) == Some("") {
+        return Some(Label::EMPTY);
+    }
+    let expected = [&DIAMONDS[..], &BOXES[..]].into_iter().cycle();
+    let alternates = text.chars().rev().zip(expected).all(|(c, symbols)| symbols.contains(&c));
+    (alternates && !text.is_empty()).then(|| Label(text.chars().count() as u32))
+}

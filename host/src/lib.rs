@@ -1,1 +1,12 @@
-//! Files.
+//! All that touches the operating system: reading and writing files, and oracles outside the process.
+//!
+//! It is internal: embed ATR through the `atr` crate, whose API is stable.
+
+mod failure;
+mod files;
+mod programs;
+mod text;
+
+pub use failure::{Failure, Status};
+pub use files::{read_text, write_atomically};
+pub use programs::{Opened, compile_file, compile_source, find_entry, open_program};

@@ -1,1 +1,25 @@
-fn main() {}
+//! `atrvm`: runs ATR programs, and shows what they cost.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod invocation;
+mod notation;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Runs ATR programs, and reports their exact cost
+#[derive(Parser)]
+#[command(name = "atrvm", version)]
+enum Command {
+    Run(run::Run),
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    common::finish(|out| match command {
+        Command::Run(run) => run.execute(out),
+    })
+}

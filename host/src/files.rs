@@ -1,0 +1,63 @@
+//! Reading files within limits, and writing them whole or not at all.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use atr_vm::limits;
+
+use crate::{Failure, text};
+
+/// A file's bytes. `-` is standard input.
+pub(crate) fn read(path: &Path, limit: usize) -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    let mut read_from =
+        |source: &mut dyn Read| source.take(limit as u64 + 1).read_to_end(&mut bytes);
+    let read = if path == Path::new("-") {
+        read_from(&mut io::stdin())
+    } else {
+        File::open(path).and_then(|mut file| read_from(&mut file))
+    };
+    read.map_err(|cause| Failure::faulty(format!("cannot read {}: {cause}", path.display())))?;
+    within(path, &bytes, limit)?;
+    Ok(bytes)
+}
+
+fn within(path: &Path, bytes: &[u8], limit: usize) -> Result<(), Failure> {
+    if bytes.len() > limit {
+        return Err(Failure::limit(format!(
+            "{} is over the limit of {} MiB",
+            path.display(),
+            limit >> 20
+        )));
+    }
+    Ok(())
+}
+
+/// The text of a file that a person wrote. `-` is standard input.
+pub fn read_text(path: &Path) -> Result<String, Failure> {
+    as_text(path, &read(path, limits::SOURCE_BYTES)?)
+}
+
+pub(crate) fn as_text(path: &Path, bytes: &[u8]) -> Result<String, Failure> {
+    if atr_vm::is_bytecode(bytes) {
+        return Err(Failure::faulty(format!(
+            "{} is compiled bytecode, where text is needed",
+            path.display()
+        )));
+    }
+    within(path, bytes, limits::SOURCE_BYTES)?;
+    Ok(text::decode(bytes))
+}
+
+/// Replaces a file in one step, so that a failure leaves the earlier contents whole.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> Result<(), Failure> {
+    let write = || {
+        let directory = path.parent().filter(|parent| *parent != Path::new(""));
+        let mut draft = tempfile::Builder::new()
+            .make_in(directory.unwrap_or(Path::new(".")), |draft| File::create_new(draft))?;
+        draft.write_all(contents)?;
+        draft.persist(path).map(drop).map_err(|failed| failed.error)
+    };
+    write().map_err(|cause| Failure::faulty(format!("cannot write {}: {cause}", path.display())))
+}

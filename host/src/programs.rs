@@ -1,0 +1,84 @@
+//! Programs from files: source with its imports, or bytecode.
+
+use std::path::Path;
+
+use atr_compiler::{ImportError, Loader, Report, SourceFile, closest_name};
+use atr_vm::{DefId, Program, limits};
+
+use crate::{Failure, Status, files};
+
+/// A program, and the warnings from compiling it.
+#[derive(Debug)]
+pub struct Opened {
+    pub program: Program,
+    pub warnings: Vec<Report>,
+}
+
+/// Opens bytecode or source, whichever the file holds.
+pub fn open_program(path: &Path, with_library: bool) -> Result<Opened, Failure> {
+    let bytes = files::read(path, limits::BYTECODE_BYTES)?;
+    if !atr_vm::is_bytecode(&bytes) && path.extension().is_none_or(|ending| ending != "atrb") {
+        return compile_source(root_file(path, files::as_text(path, &bytes)?), with_library);
+    }
+    let program = Program::from_bytes(&bytes)
+        .map_err(|cause| Failure::faulty(format!("{}: {cause}", path.display())))?;
+    Ok(Opened { program, warnings: Vec::new() })
+}
+
+pub fn compile_file(path: &Path, with_library: bool) -> Result<Opened, Failure> {
+    compile_source(root_file(path, files::read_text(path)?), with_library)
+}
+
+/// Compiles text, whose imports are files beside `source.path`.
+pub fn compile_source(source: SourceFile, with_library: bool) -> Result<Opened, Failure> {
+    let library = with_library.then(atr_stdlib::library);
+    let compilation = atr_compiler::compile(source, library, &mut Disk);
+    match compilation.program {
+        Some(program) => Ok(Opened { program, warnings: compilation.reports }),
+        None => Err(Failure::Reports(compilation.reports)),
+    }
+}
+
+/// The definition with this name, or else the program's default entry.
+pub fn find_entry(program: &Program, name: Option<&str>) -> Result<DefId, Failure> {
+    let Some(name) = name else {
+        return program.default_entry().ok_or_else(|| Failure::faulty("the program has no `val`"));
+    };
+    program.find(name).ok_or_else(|| {
+        let visible = program.definitions().filter(|(_, definition)| definition.visible);
+        let hint = match closest_name(name, visible.map(|(_, definition)| definition.name.as_str()))
+        {
+            Some(near) => format!("; did you mean `{near}`?"),
+            None => String::new(),
+        };
+        Failure::wrong_call(format!("there is no definition named `{name}`{hint}"))
+    })
+}
+
+fn root_file(path: &Path, text: String) -> SourceFile {
+    source_file(path, Path::new(path.file_name().unwrap_or_default()), text)
+}
+
+fn source_file(path: &Path, name: &Path, text: String) -> SourceFile {
+    let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    SourceFile {
+        path: path.display().to_string(),
+        name: name.display().to_string(),
+        identity,
+        text,
+    }
+}
+
+struct Disk;
+
+impl Loader for Disk {
+    fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
+        let beside = |file: &Path| file.parent().unwrap_or(Path::new("")).join(path);
+        let (shown, name) = (beside(importer.path.as_ref()), beside(importer.name.as_ref()));
+        let text = files::read_text(&shown).map_err(|failure| ImportError {
+            cause: failure.to_string(),
+            is_limit: failure.status() == Status::Limit,
+        })?;
+        Ok(source_file(&shown, &name, text))
+    }
+}

@@ -1,0 +1,72 @@
+//! `atrvm run`.
+
+use std::io::Write;
+
+use atr_host::Failure;
+use atr_vm::cost::Tally;
+use atr_vm::{Outcome, Rule};
+use serde_json::{Map, Value, json};
+
+use crate::common::{Output, remark};
+use crate::invocation::Invocation;
+use crate::notation::{self, Notation};
+
+/// Run a program, and print its value and its cost
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  atrvm run sort.atr '[5,3,8,1]' --as list\n  atrvm run --std cons 5 '[3]' --rules"
+)]
+pub struct Run {
+    #[command(flatten)]
+    invocation: Invocation,
+    /// How to show the value
+    #[arg(long = "as", value_enum, default_value_t)]
+    notation: Notation,
+    /// Print one JSON object; its value is always bits
+    #[arg(long)]
+    json: bool,
+    /// Also print the count and the cost of each rule
+    #[arg(long)]
+    rules: bool,
+}
+
+impl Run {
+    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+        let prepared = self.invocation.prepare()?;
+        let call = prepared.call()?;
+        let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
+        let (outcome, tallies) = if self.rules {
+            call.tally(&mut oracles, budget)?
+        } else {
+            (call.run(&mut oracles, budget)?, Default::default())
+        };
+        let used: Vec<_> =
+            Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
+        if self.json {
+            return Ok(writeln!(out, "{}", as_json(&outcome, &used))?);
+        }
+        let value = self.notation.show(&outcome.value).unwrap_or_else(|reason| {
+            remark(format_args!("note: the value is shown as bits, because {reason}"));
+            notation::bits(&outcome.value)
+        });
+        writeln!(out, "{value}\ncost {}", outcome.cost)?;
+        if self.rules {
+            writeln!(out, "\nrule   {:>14} {:>18}", "count", "cost")?;
+            for (rule, Tally { count, cost }) in used {
+                writeln!(out, "{:<6} {count:>14} {cost:>18}", rule.name())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn as_json(outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {
+    let mut object = json!({"value": outcome.value.to_string(), "cost": outcome.cost});
+    if !rules.is_empty() {
+        let entry = |(rule, tally): &(Rule, Tally)| {
+            (rule.name().to_owned(), json!({"count": tally.count, "cost": tally.cost}))
+        };
+        object["rules"] = rules.iter().map(entry).collect::<Map<_, _>>().into();
+    }
+    object
+}

@@ -1,0 +1,79 @@
+//! What both programs do alike: choose a program, print diagnostics, and exit.
+
+use std::borrow::Cow;
+use std::io::{self, BufWriter, StdoutLock, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use atr_compiler::Report;
+use atr_host::Failure;
+use atr_vm::Program;
+
+pub type Output = BufWriter<StdoutLock<'static>>;
+
+/// Runs a command that writes its results to standard output. A closed pipe ends it quietly.
+pub fn finish(command: impl FnOnce(&mut Output) -> Result<(), Failure>) -> ExitCode {
+    let mut out = BufWriter::new(io::stdout().lock());
+    let outcome = command(&mut out);
+    match outcome.and(out.flush().map_err(Failure::from)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Output(cause)) if cause.kind() == io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(failure) => {
+            print_failure(&failure);
+            ExitCode::from(failure.status() as u8)
+        }
+    }
+}
+
+pub fn print_failure(failure: &Failure) {
+    match failure {
+        Failure::Reports(reports) => print_reports(reports),
+        _ => remark(format_args!("\x1b[1;91merror\x1b[0m: {failure}")),
+    }
+}
+
+pub fn print_reports(reports: &[Report]) {
+    reports.iter().for_each(|report| remark(format_args!("{}\n", report.render(true))));
+}
+
+/// Writes a line to standard error, in colour if the terminal and `NO_COLOR` allow.
+pub fn remark(line: impl std::fmt::Display) {
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(anstream::stderr(), "{line}");
+}
+
+/// The options that choose a program and its entry, short of the file.
+#[derive(clap::Args)]
+pub struct EntryOptions {
+    /// The definition to use [default: `main`, else the last]
+    #[arg(long, value_name = "NAME")]
+    pub entry: Option<String>,
+    /// Use this function of the standard library, in place of FILE and --entry
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["entry", "no_std"])]
+    pub std: Option<String>,
+    /// Compile source without the standard library in scope
+    #[arg(long)]
+    pub no_std: bool,
+}
+
+impl EntryOptions {
+    /// The library if `--std` is given, else the program in `file`.
+    pub fn open(&self, file: Option<&PathBuf>) -> Result<Cow<'static, Program>, Failure> {
+        match (file, &self.std) {
+            (None, Some(_)) => Ok(Cow::Borrowed(atr_stdlib::library())),
+            (Some(file), None) => {
+                let opened = atr_host::open_program(file, !self.no_std)?;
+                print_reports(&opened.warnings);
+                Ok(Cow::Owned(opened.program))
+            }
+            _ => Err(Failure::wrong_call("give either a FILE or `--std NAME`")),
+        }
+    }
+
+    /// The name of the entry, if one is given.
+    pub fn name(&self) -> Option<&str> {
+        self.std.as_deref().or(self.entry.as_deref())
+    }
+}

@@ -5,6 +5,7 @@ mod common;
 mod invocation;
 mod notation;
 mod run;
+mod terminal;
 
 use std::process::ExitCode;
 

@@ -5,11 +5,13 @@ use std::io::Write;
 use atr_host::Failure;
 use atr_vm::cost::Tally;
 use atr_vm::{Outcome, Rule};
+use clap::builder::styling::Style;
 use serde_json::{Map, Value, json};
 
 use crate::common::{Output, remark};
 use crate::invocation::Invocation;
 use crate::notation::{self, Notation};
+use crate::terminal;
 
 /// Run a program, and print its value and its cost
 #[derive(clap::Args)]
@@ -35,11 +37,13 @@ impl Run {
         let prepared = self.invocation.prepare()?;
         let call = prepared.call()?;
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
-        let (outcome, tallies) = if self.rules {
-            call.tally(&mut oracles, budget)?
-        } else {
-            (call.run(&mut oracles, budget)?, Default::default())
-        };
+        let (outcome, tallies) = terminal::with_running_cost(budget, |budget| {
+            if self.rules {
+                call.tally(&mut oracles, budget)
+            } else {
+                Ok((call.run(&mut oracles, budget)?, Default::default()))
+            }
+        })?;
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
         if self.json {
@@ -49,7 +53,12 @@ impl Run {
             remark(format_args!("note: the value is shown as bits, because {reason}"));
             notation::bits(&outcome.value)
         });
-        writeln!(out, "{value}\ncost {}", outcome.cost)?;
+        let shown = terminal::shortened(&value);
+        if shown.len() < value.len() {
+            let bits = outcome.value.len();
+            remark(format_args!("note: the value has {bits} bits; a pipe or a file gets them all"));
+        }
+        writeln!(out, "{shown}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))?;
         if self.rules {
             writeln!(out, "\nrule   {:>14} {:>18}", "count", "cost")?;
             for (rule, Tally { count, cost }) in used {

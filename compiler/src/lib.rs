@@ -2,6 +2,7 @@
 //!
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+pub mod bound;
 mod check;
 mod diagnostic;
 mod driver;

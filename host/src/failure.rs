@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use atr_compiler::bound::{AtError, BoundError};
 use atr_compiler::{Code, Report};
 use atr_vm::{CallError, RunError};
 
@@ -79,5 +80,20 @@ impl From<CallError> for Failure {
 impl From<RunError> for Failure {
     fn from(error: RunError) -> Self {
         if error.is_limit() { Failure::limit(error) } else { Failure::faulty(error) }
+    }
+}
+
+impl From<BoundError> for Failure {
+    fn from(error: BoundError) -> Self {
+        match error {
+            BoundError::OverLimit { .. } => Failure::limit(error),
+            _ => Failure::faulty(error),
+        }
+    }
+}
+
+impl From<AtError> for Failure {
+    fn from(error: AtError) -> Self {
+        Failure::wrong_call(error)
     }
 }

@@ -1,5 +1,6 @@
 //! `atrc`: checks and compiles ATR programs.
 
+mod bound;
 #[path = "../common/mod.rs"]
 mod common;
 mod compile;
@@ -16,6 +17,7 @@ enum Command {
     Check(compile::Check),
     Compile(compile::Compile),
     Disasm(disasm::Disasm),
+    Bound(bound::Bounds),
 }
 
 fn main() -> ExitCode {
@@ -24,5 +26,6 @@ fn main() -> ExitCode {
         Command::Check(check) => check.execute(out),
         Command::Compile(compile) => compile.execute(),
         Command::Disasm(disasm) => disasm.execute(out),
+        Command::Bound(bounds) => bounds.execute(out),
     })
 }

@@ -1,0 +1,131 @@
+//! The cost of a term, decomposed: the paths that end the enclosing recursion, and those that go on.
+
+use std::collections::BTreeSet;
+
+use atr_vm::Rule;
+
+use super::Flaw;
+use super::atom::{Guard, Var};
+use super::polynomial::Polynomial;
+
+/// The own cost of a node that measures a word of this length.
+pub(super) fn price(rule: Rule, length: &Polynomial) -> Polynomial {
+    let price = rule.price();
+    length.scaled(price.per_bit).join(&Polynomial::constant(price.if_empty))
+        + &Polynomial::constant(price.fixed)
+}
+
+/// The own costs of nodes that measure no word.
+pub(super) fn price_of_all(rules: &[Rule]) -> Polynomial {
+    Polynomial::constant(rules.iter().map(|rule| rule.price().at(0)).sum::<u64>())
+}
+
+/// How a test of a recursion's parameter came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Fact {
+    pub word: Var,
+    pub guard: Guard,
+    pub holds: bool,
+}
+
+impl Fact {
+    /// This and what follows from it.
+    fn consequences(self) -> impl Iterator<Item = Fact> {
+        let implied: &[Guard] = match (self.guard, self.holds) {
+            (Guard::StartsWith(_), true) => &[Guard::NonEmpty],
+            (Guard::NonEmpty, false) => &[Guard::StartsWith(false), Guard::StartsWith(true)],
+            _ => &[],
+        };
+        implied.iter().map(move |&guard| Fact { guard, ..self }).chain([self])
+    }
+}
+
+/// What is true of every path in some set of paths through a term.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Paths {
+    /// This leaves out the recursive call's clock test and body.
+    pub cost: Polynomial,
+    pub facts: BTreeSet<Fact>,
+    /// Whether nothing follows the recursive call.
+    pub is_tail_call: bool,
+}
+
+impl Paths {
+    fn then(mut self, next: &Paths) -> Paths {
+        self.facts.extend(&next.facts);
+        Paths { cost: self.cost + &next.cost, facts: self.facts, is_tail_call: next.is_tail_call }
+    }
+
+    fn either(left: Option<Paths>, right: Option<Paths>) -> Option<Paths> {
+        match (left, right) {
+            (Some(left), Some(right)) => Some(Paths {
+                cost: left.cost.join(&right.cost),
+                facts: &left.facts & &right.facts,
+                is_tail_call: left.is_tail_call && right.is_tail_call,
+            }),
+            (left, right) => left.or(right),
+        }
+    }
+}
+
+/// The two are kept apart because a recursion pays for an ending path only once.
+#[derive(Clone, Debug)]
+pub(super) struct Cost {
+    pub ending: Option<Paths>,
+    pub calling: Option<Paths>,
+}
+
+impl From<Polynomial> for Cost {
+    fn from(cost: Polynomial) -> Self {
+        Cost { ending: Some(Paths { cost, ..Paths::default() }), calling: None }
+    }
+}
+
+impl Cost {
+    pub fn of_recursive_call(cost: Polynomial) -> Self {
+        Cost { ending: None, calling: Some(Paths { cost, is_tail_call: true, ..Paths::default() }) }
+    }
+
+    /// This, and then `next`.
+    pub fn then(self, next: impl Into<Cost>) -> Result<Cost, Flaw> {
+        let next = next.into();
+        if self.calling.is_some() && next.calling.is_some() {
+            return Err(Flaw::CalledTwice);
+        }
+        let chain =
+            |first: Option<Paths>, second: &Option<Paths>| Some(first?.then(second.as_ref()?));
+        let calling = match next.calling {
+            Some(_) => chain(self.ending.clone(), &next.calling),
+            None => chain(self.calling, &next.ending),
+        };
+        Ok(Cost { ending: chain(self.ending, &next.ending), calling })
+    }
+
+    /// This or `other`.
+    pub fn or(self, other: Cost) -> Cost {
+        Cost {
+            ending: Paths::either(self.ending, other.ending),
+            calling: Paths::either(self.calling, other.calling),
+        }
+    }
+
+    pub fn knowing(mut self, fact: Option<Fact>) -> Cost {
+        for paths in self.ending.iter_mut().chain(&mut self.calling) {
+            paths.facts.extend(fact.into_iter().flat_map(Fact::consequences));
+        }
+        self
+    }
+
+    /// The cost of a term that may run any number of times, and so must make no recursive call.
+    pub fn without_call(self) -> Result<Polynomial, Flaw> {
+        match self {
+            Cost { ending: Some(paths), calling: None } => Ok(paths.cost),
+            _ => Err(Flaw::CallEscapes),
+        }
+    }
+
+    pub fn symbols(&self) -> usize {
+        let paths = self.ending.iter().chain(&self.calling);
+        paths.map(|paths| paths.cost.symbols() + paths.facts.len()).sum()
+    }
+}

@@ -1,11 +1,12 @@
 //! What a run is given: words of awkward lengths and shapes, and deterministic oracles.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::iter::repeat_with;
 
 use fastrand::Rng;
 
-use crate::term::{Declaration, Type, Word};
+use crate::term::{Declaration, Type, Word, bits};
 
 #[derive(Clone, Debug)]
 pub struct Inputs {
@@ -44,6 +45,20 @@ impl Inputs {
             Declaration::Val(..) => None,
         });
         Inputs { args, oracles: oracles.collect() }
+    }
+}
+
+/// The arguments as on a command line, then the oracles.
+impl fmt::Display for Inputs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "arguments:")?;
+        for arg in &self.args {
+            match arg {
+                Argument::Word(word) => write!(f, " 0b{}", bits(word))?,
+                Argument::Oracle(oracle) => write!(f, " ({oracle:?})")?,
+            }
+        }
+        self.oracles.iter().try_for_each(|(name, oracle)| write!(f, "\n{name}: {oracle:?}"))
     }
 }
 

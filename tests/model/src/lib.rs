@@ -23,6 +23,8 @@ pub use inputs::{Argument, Inputs, Oracle, random_word};
 pub use mutate::Fault;
 pub use term::{Type, Word, bits};
 
+use std::fmt;
+
 use fastrand::Rng;
 use term::Declaration;
 
@@ -69,5 +71,12 @@ impl Case {
     pub fn with_fault(&self, fault: Fault) -> Option<Case> {
         let program = mutate::inject(&self.program, fault, Rng::with_seed(self.seed))?;
         Some(Case { program, ..self.clone() })
+    }
+}
+
+/// The source, under its seed.
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "(* seed {} *)\n{}", self.seed, self.source())
     }
 }

@@ -125,8 +125,8 @@ fn at_any_term(fault: Fault, term: &Term) -> Option<Term> {
     Some(match (fault, &**term) {
         (Fault::OracularCons, Node::Cons(..)) => ascribe(term.clone(), Type::word(0)),
         (Fault::WordApplied, Node::Destr(_) | Node::If(..)) => apply(term.clone(), [empty()]),
-        (Fault::FunctionAsOperand, Node::Destr(operand)) => {
-            destr(1, lambda(&"unused".into(), Some(Type::word(0)), operand.clone()))
+        (Fault::FunctionAsOperand, Node::Destr(_)) => {
+            destr(1, lambda(&"unused".into(), Some(Type::word(0)), empty()))
         }
         (Fault::UnboundName, Node::Var(_)) => var(&"unbound".into()),
         _ => return None,

@@ -1,0 +1,73 @@
+//! On generated programs, the reference evaluator, the CEK machine and the tuned machine agree.
+//!
+//! A failure prints its seed, source and inputs. Three variables serve longer runs and searches:
+//! `ATR_SEED` is the first seed, `ATR_CASES` is how many programs each test tries, and `ATR_SHOW`
+//! prints each program before it is tried, for a failure that is a hang or a crash.
+//!
+//! ```sh
+//! ATR_SEED=1000 ATR_CASES=100000 cargo test --release --test differential
+//! ```
+
+mod compare;
+
+use std::env;
+
+use atr_model::{Case, Fault};
+use compare::Subject;
+
+fn setting(name: &str) -> Option<u64> {
+    let text = env::var(name).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{name} must be a number, not {text:?}")))
+}
+
+fn subjects(usual_count: u64) -> impl Iterator<Item = Subject> {
+    let (first, count) = (setting("ATR_SEED"), setting("ATR_CASES"));
+    let seeds = (0..count.unwrap_or(usual_count)).map(move |n| first.unwrap_or(0).wrapping_add(n));
+    seeds.map(Case::generate).map(|case| {
+        if env::var_os("ATR_SHOW").is_some() {
+            eprintln!("{case}");
+        }
+        Subject::compile(case)
+    })
+}
+
+/// A check may pass over a case that does not suit it, but not over too many.
+fn assert_enough(checked: impl IntoIterator<Item = bool>, percent: usize) {
+    let checked: Vec<bool> = checked.into_iter().collect();
+    let (done, all) = (checked.iter().filter(|&&done| done).count(), checked.len());
+    assert!(all < 100 || 100 * done >= percent * all, "only {done} of {all} cases were checked");
+}
+
+#[test]
+fn both_machines_agree_with_the_reference() {
+    let runs = subjects(500).flat_map(|subject| {
+        [(0, 6), (1, 70), (2, 200)].map(|(seed, max_bits)| {
+            subject.check_against_reference(&subject.case().inputs(seed, max_bits), 40_000)
+        })
+    });
+    assert_enough(runs, 80);
+}
+
+/// Only long inputs make loops hot, and fill the heap.
+#[test]
+fn the_machines_agree_on_long_inputs() {
+    let runs = subjects(200).flat_map(|subject| {
+        [(3, 700), (4, 5_000)].map(|(seed, max_bits)| {
+            subject.check_against_trace(&subject.case().inputs(seed, max_bits), 600_000)
+        })
+    });
+    assert_enough(runs, 70);
+}
+
+#[test]
+fn saving_and_loading_changes_nothing() {
+    for subject in subjects(200) {
+        subject.check_bytecode(&subject.case().inputs(5, 70), 1_000_000);
+    }
+}
+
+#[test]
+fn each_fault_is_refused_with_its_own_error() {
+    let tries = subjects(60).flat_map(|subject| Fault::ALL.map(|f| subject.check_fault(f)));
+    assert_enough(tries, 70);
+}

@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use atr_vm::Program;
+use atr_vm::{DefId, Program, Source};
 
 /// The library. Its visible definitions are the ones that programs can use.
 pub fn library() -> &'static Program {
@@ -13,4 +13,35 @@ pub fn library() -> &'static Program {
         Program::from_bytes(bytes).expect("the build script writes valid bytecode")
     });
     &LIBRARY
+}
+
+/// The public definitions of one source file.
+pub struct Section {
+    /// The file's name, as a heading.
+    pub title: String,
+    pub definitions: Vec<DefId>,
+}
+
+/// The public definitions, in the order of their source.
+pub fn sections() -> Vec<Section> {
+    let file = |id: &DefId| &source(*id).file;
+    let public = library().definitions().filter(|(_, definition)| definition.visible);
+    let public: Vec<DefId> = public.map(|(id, _)| id).collect();
+    let section = |definitions: &[DefId]| {
+        let stem = file(&definitions[0]).trim_start_matches("std/").trim_end_matches(".atr");
+        Section { title: stem[..1].to_uppercase() + &stem[1..], definitions: definitions.to_vec() }
+    };
+    public.chunk_by(|a, b| file(a) == file(b)).map(section).collect()
+}
+
+/// The text and comment of one of the library's definitions.
+pub fn source(id: DefId) -> &'static Source {
+    library().definition(id).source.as_ref().expect("the library is not stripped")
+}
+
+/// A definition applied to its parameters, by the names that its comment uses: `cons item list`.
+pub fn synopsis(id: DefId) -> String {
+    let parameters = library().parameter_names(id).into_iter().map(|name| name.unwrap_or("_"));
+    let name = library().definition(id).name.as_str();
+    [name].into_iter().chain(parameters).collect::<Vec<_>>().join(" ")
 }

@@ -5,6 +5,7 @@ mod bound;
 mod common;
 mod compile;
 mod disasm;
+mod library;
 
 use std::process::ExitCode;
 
@@ -17,6 +18,7 @@ enum Command {
     Check(compile::Check),
     Compile(compile::Compile),
     Disasm(disasm::Disasm),
+    Library(library::Library),
     Bound(bound::Bounds),
 }
 
@@ -26,6 +28,7 @@ fn main() -> ExitCode {
         Command::Check(check) => check.execute(out),
         Command::Compile(compile) => compile.execute(),
         Command::Disasm(disasm) => disasm.execute(out),
+        Command::Library(library) => library.execute(out),
         Command::Bound(bounds) => bounds.execute(out),
     })
 }

@@ -1,0 +1,54 @@
+//! `atrc library`.
+
+use std::io::Write;
+
+use atr_compiler::bound::Analysis;
+use atr_host::Failure;
+use atr_stdlib::{library, sections, source, synopsis};
+use atr_vm::DefId;
+
+use crate::common::Output;
+
+/// List the standard library, with each function's type, comment and the degree of its cost
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  atrc library\n  atrc library fold")]
+pub struct Library {
+    /// Show this function only, with its bounds and its source
+    name: Option<String>,
+}
+
+impl Library {
+    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+        match self.name {
+            Some(name) => show(atr_host::find_entry(library(), Some(&name))?, out),
+            None => list(out),
+        }
+    }
+}
+
+fn list(out: &mut Output) -> Result<(), Failure> {
+    let mut analysis = Analysis::new(library());
+    for (index, section) in sections().into_iter().enumerate() {
+        let gap = if index == 0 { "" } else { "\n" };
+        writeln!(out, "{gap}{}\n{}", section.title, "-".repeat(section.title.len()))?;
+        for id in section.definitions {
+            describe(id, out)?;
+            if !library().definition(id).ty.is_word() {
+                writeln!(out, "    {}: degree {}", synopsis(id), analysis.bound(id)?.degree())?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn show(id: DefId, out: &mut Output) -> Result<(), Failure> {
+    describe(id, out)?;
+    let bound = Analysis::new(library()).bound(id)?;
+    Ok(writeln!(out, "\n{bound}\n{}", source(id).text)?)
+}
+
+fn describe(id: DefId, out: &mut Output) -> Result<(), Failure> {
+    let definition = library().definition(id);
+    writeln!(out, "{} : {}", definition.name, definition.ty)?;
+    Ok(source(id).doc.lines().try_for_each(|line| writeln!(out, "    {}", line.trim()))?)
+}

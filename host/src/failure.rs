@@ -79,7 +79,15 @@ impl From<CallError> for Failure {
 
 impl From<RunError> for Failure {
     fn from(error: RunError) -> Self {
-        if error.is_limit() { Failure::limit(error) } else { Failure::faulty(error) }
+        let status = if error.is_limit() { Status::Limit } else { Status::Faulty };
+        let message = match &error {
+            RunError::Oracle { name, cause: None, .. } => format!(
+                "{error}; bind it with `--oracle {name}=TABLE.json` or `--oracle '{name}=exec:COMMAND'`"
+            ),
+            RunError::OutOfMemory(_) => format!("{error}; --max-memory sets the limit"),
+            _ => error.to_string(),
+        };
+        Failure::Message(status, message)
     }
 }
 

@@ -4,9 +4,11 @@
 
 mod failure;
 mod files;
+mod oracles;
 mod programs;
 mod text;
 
 pub use failure::{Failure, Status};
 pub use files::{read_text, write_atomically};
-pub use programs::{Opened, compile_file, compile_source, find_entry, open_program};
+pub use oracles::{Exec, OracleSource, Table};
+pub use programs::{Opened, compile_file, compile_source, find_entry, find_or_link, open_program};

@@ -1,5 +1,7 @@
 //! Programs from files: source with its imports, or bytecode.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use atr_compiler::{ImportError, Loader, Report, SourceFile, closest_name};
@@ -44,15 +46,31 @@ pub fn find_entry(program: &Program, name: Option<&str>) -> Result<DefId, Failur
     let Some(name) = name else {
         return program.default_entry().ok_or_else(|| Failure::faulty("the program has no `val`"));
     };
-    program.find(name).ok_or_else(|| {
-        let visible = program.definitions().filter(|(_, definition)| definition.visible);
-        let hint = match closest_name(name, visible.map(|(_, definition)| definition.name.as_str()))
-        {
-            Some(near) => format!("; did you mean `{near}`?"),
-            None => String::new(),
-        };
-        Failure::wrong_call(format!("there is no definition named `{name}`{hint}"))
-    })
+    program.find(name).ok_or_else(|| no_definition(name, &[program]))
+}
+
+/// The program's definition with this name, or else the library's, which is then linked in.
+pub fn find_or_link(
+    program: &mut Cow<'_, Program>,
+    name: &str,
+    with_library: bool,
+) -> Result<DefId, Failure> {
+    if let Some(id) = program.find(name) {
+        return Ok(id);
+    }
+    let library = if with_library { atr_stdlib::library() } else { &Program::default() };
+    let id = library.find(name).ok_or_else(|| no_definition(name, &[program, library]))?;
+    program.to_mut().link(library, id, &mut BTreeMap::new()).map_err(Failure::limit)
+}
+
+fn no_definition(name: &str, programs: &[&Program]) -> Failure {
+    let definitions = programs.iter().flat_map(|program| program.definitions());
+    let visible = definitions.filter(|(_, definition)| definition.visible);
+    let hint = match closest_name(name, visible.map(|(_, definition)| definition.name.as_str())) {
+        Some(near) => format!("; did you mean `{near}`?"),
+        None => String::new(),
+    };
+    Failure::wrong_call(format!("there is no definition named `{name}`{hint}"))
 }
 
 fn root_file(path: &Path, text: String) -> SourceFile {

@@ -1,28 +1,57 @@
 //! The part of a command line that says what to run: a program, an entry, arguments and limits.
 
 use std::borrow::Cow;
-use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::ffi::OsString;
+use std::path::PathBuf;
 
-use atr_compiler::{Report, SourceFile};
 use atr_host::Failure;
-use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, Word};
+use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program};
 
+use crate::arguments;
 use crate::common::EntryOptions;
+use crate::oracles::OracleOptions;
 
 #[derive(clap::Args)]
 pub struct Invocation {
     /// Source or bytecode; left out with --std
     file: Option<OsString>,
-    /// A word (42, 0b0110, ε, [5,3,8]), or @PATH for one in a file (@- is standard input)
+    /// A word (42, 0b0110, ε, [5,3,8]), or @PATH for one in a file (@- is standard input); for a
+    /// function, the name of a definition or an oracle
     #[arg(value_name = "ARG")]
     arguments: Vec<OsString>,
     #[command(flatten)]
     pub entry: EntryOptions,
+    #[command(flatten)]
+    oracles: OracleOptions,
+    #[command(flatten)]
+    limits: LimitOptions,
+}
+
+#[derive(clap::Args)]
+pub struct LimitOptions {
     /// Stop with exit status 3 if the cost is more than N
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
+    /// Stop with exit status 3 if a run needs more memory than this, such as 64MiB [default: 1GiB]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    max_memory: Option<usize>,
+}
+
+impl LimitOptions {
+    pub fn budget(&self) -> Budget<'static> {
+        let default = Budget::default();
+        let (fuel, memory) = (self.fuel, self.max_memory);
+        Budget {
+            fuel: fuel.unwrap_or(default.fuel),
+            memory: memory.unwrap_or(default.memory),
+            ..default
+        }
+    }
+}
+
+fn bytes(text: &str) -> Result<usize, &'static str> {
+    let bytes = parse_size::parse_size(text).ok().and_then(|bytes| bytes.try_into().ok());
+    bytes.ok_or("write a number of bytes, or a size such as 500kB, 64MiB or 2GiB")
 }
 
 /// A program with its entry and arguments.
@@ -40,32 +69,24 @@ impl Prepared {
 
 impl Invocation {
     pub fn prepare(&self) -> Result<Prepared, Failure> {
-        let mut operands = self.file.iter().chain(&self.arguments);
+        let mut operands = self.file.iter().chain(&self.arguments).map(OsString::as_os_str);
         let file = if self.entry.std.is_some() { None } else { operands.next().map(PathBuf::from) };
-        let program = self.entry.open(file.as_ref())?;
+        let mut program = self.entry.open(file.as_ref())?;
         let entry = atr_host::find_entry(&program, self.entry.name())?;
-        let words =
-            operands.enumerate().map(|(index, text)| word(index + 1, text).map(Argument::Word));
-        Ok(Prepared { program, entry, arguments: words.collect::<Result<_, _>>()? })
+        let mut reader = arguments::Reader {
+            program: &mut program,
+            oracles: &self.oracles,
+            with_library: !self.entry.no_std,
+        };
+        let arguments = reader.arguments(entry, &operands.collect::<Vec<_>>())?;
+        Ok(Prepared { program, entry, arguments })
     }
 
     pub fn oracles(&self) -> Result<Oracles<'static>, Failure> {
-        Ok(Oracles::default())
+        Ok(self.oracles.load()?.start())
     }
 
     pub fn budget(&self) -> Budget<'static> {
-        Budget { fuel: self.fuel.unwrap_or(u64::MAX), ..Budget::default() }
+        self.limits.budget()
     }
-}
-
-fn word(position: usize, argument: &OsStr) -> Result<Word, Failure> {
-    let argument = argument.to_string_lossy();
-    let source = match argument.strip_prefix('@') {
-        Some(path) => SourceFile::named(path, atr_host::read_text(Path::new(path))?),
-        // The shell has taken the quotes from "".
-        None if argument.is_empty() => return Ok(Word::empty()),
-        None => SourceFile::named(&format!("argument {position}"), argument),
-    };
-    let word = atr_compiler::parse_word(&source.text);
-    word.map_err(|diagnostic| Failure::Reports(vec![Report { file: Arc::new(source), diagnostic }]))
 }

@@ -1,9 +1,11 @@
 //! `atrvm`: runs ATR programs, and shows what they cost.
 
+mod arguments;
 #[path = "../common/mod.rs"]
 mod common;
 mod invocation;
 mod notation;
+mod oracles;
 mod run;
 mod terminal;
 

@@ -1,0 +1,123 @@
+//! An entry's arguments, from the command line: words, and names for its function parameters.
+
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::path::Path;
+use std::sync::Arc;
+
+use atr_compiler::{Report, SourceFile};
+use atr_host::Failure;
+use atr_vm::{Argument, CallError, DefId, Program, Word};
+use clap_lex::OsStrExt;
+
+use crate::oracles::OracleOptions;
+
+/// What the names among the arguments can mean.
+pub struct Reader<'r> {
+    /// Gains the library's functions that the arguments name.
+    pub program: &'r mut Cow<'static, Program>,
+    pub oracles: &'r OracleOptions,
+    pub with_library: bool,
+}
+
+struct Parameter {
+    /// Absent from stripped bytecode.
+    name: Option<String>,
+    is_function: bool,
+}
+
+impl Parameter {
+    fn function_name(&self) -> Option<&str> {
+        self.name.as_deref().filter(|_| self.is_function)
+    }
+}
+
+impl Reader<'_> {
+    /// `operands` has an argument for each parameter, or for each that `--oracle` does not name.
+    pub fn arguments(
+        &mut self,
+        entry: DefId,
+        operands: &[&OsStr],
+    ) -> Result<Vec<Argument>, Failure> {
+        let parameters = self.parameters(entry);
+        let oracles = self.oracles;
+        let implied = |parameter: &Parameter| {
+            let name = parameter.function_name().filter(|name| oracles.binds(name));
+            name.filter(|_| operands.len() != parameters.len()).map(str::to_owned)
+        };
+        let explicit: Vec<_> = parameters.iter().filter(|p| implied(p).is_none()).collect();
+
+        let declared = self.program.definitions().filter(|(id, _)| self.program.is_oracle(*id));
+        let mut usable: Vec<&str> = declared.map(|(_, oracle)| oracle.name.as_str()).collect();
+        usable.extend(parameters.iter().filter_map(Parameter::function_name));
+        usable.extend(oracles.names().filter(|name| operands.contains(&OsStr::new(name))));
+        oracles.check_names(&usable)?;
+        if operands.len() != explicit.len() {
+            return Err(self.miscount(entry, &explicit, operands.len()));
+        }
+
+        let mut operands = operands.iter().zip(1..);
+        let argument = |parameter: &Parameter| {
+            if let Some(name) = implied(parameter) {
+                return Ok(Argument::Oracle(name));
+            }
+            let (operand, position) = operands.next().expect("they were counted");
+            match word(position, operand) {
+                Err(_) if parameter.is_function => self.function(&operand.to_string_lossy()),
+                word => word.map(Argument::Word),
+            }
+        };
+        parameters.iter().map(argument).collect()
+    }
+
+    /// An oracle that `--oracle` binds, else the program's definition, else the library's.
+    pub fn function(&mut self, name: &str) -> Result<Argument, Failure> {
+        let is_declared = self.program.find(name).is_some_and(|id| self.program.is_oracle(id));
+        if self.oracles.binds(name) && !is_declared {
+            return Ok(Argument::Oracle(name.to_owned()));
+        }
+        atr_host::find_or_link(self.program, name, self.with_library).map(Argument::Definition)
+    }
+
+    fn parameters(&self, entry: DefId) -> Vec<Parameter> {
+        let (names, ty) = (self.program.parameter_names(entry), &self.program.definition(entry).ty);
+        let parameters = names.into_iter().zip(&ty.params);
+        parameters
+            .map(|(name, ty)| Parameter { name: name.map(Into::into), is_function: !ty.is_word() })
+            .collect()
+    }
+
+    fn miscount(&self, entry: DefId, explicit: &[&Parameter], operands: usize) -> Failure {
+        let entry = self.program.definition(entry);
+        let implied = entry.ty.arity() - explicit.len();
+        let (entry, ty, given) = (entry.name.clone(), entry.ty.clone(), operands + implied);
+        let mut message = CallError::Count { entry, ty, given }.to_string();
+        if implied > 0 {
+            message += &format!(", {implied} of them by --oracle");
+        }
+        let function = explicit.iter().find(|parameter| parameter.is_function);
+        if let Some(function) = function.filter(|_| operands < explicit.len()) {
+            message += &match &function.name {
+                Some(name) => format!(
+                    "; for the function `{name}`, give a definition's name, or `--oracle {name}=TABLE.json`"
+                ),
+                None => "; for a function, give the name of a definition or an oracle".to_owned(),
+            };
+        }
+        Failure::wrong_call(message)
+    }
+}
+
+/// The word that an operand spells, or that the file `@PATH` holds. Positions count from 1.
+pub fn word(position: usize, operand: &OsStr) -> Result<Word, Failure> {
+    let source = match operand.strip_prefix("@") {
+        Some(path) => {
+            SourceFile::named(&path.to_string_lossy(), atr_host::read_text(Path::new(path))?)
+        }
+        // The shell has taken the quotes from "".
+        None if operand.is_empty() => return Ok(Word::empty()),
+        None => SourceFile::named(&format!("argument {position}"), operand.to_string_lossy()),
+    };
+    let word = atr_compiler::parse_word(&source.text);
+    word.map_err(|diagnostic| Failure::Reports(vec![Report { file: Arc::new(source), diagnostic }]))
+}

@@ -1,0 +1,8 @@
+//! What a program gets from outside itself: arguments, oracles, imports, a REPL and an embedder.
+
+mod arguments;
+#[path = "../common/mod.rs"]
+mod common;
+#[cfg(unix)]
+mod exec;
+mod tables;

@@ -53,9 +53,8 @@ fn random_bits(rng: &mut Rng, most: usize) -> Word {
 fn agrees<const N: usize>(function: &str, kinds: [Kind; N], model: impl Fn([&Word; N]) -> Word) {
     let program = compile(&format!("val main = {function}"));
     let mut cases = kinds.iter().fold(vec![vec![]], |cases: Vec<Vec<Word>>, kind| {
-        let extended =
-            |word: Word| cases.iter().map(move |case| [&case[..], &[word.clone()]].concat());
-        kind.smallest().into_iter().flat_map(extended).collect()
+        let words = kind.smallest();
+        cases.iter().flat_map(|case| words.chunks(1).map(|word| [case, word].concat())).collect()
     });
     let rng = &mut Rng::with_seed(2007);
     for round in 0..40 {

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use atr_compiler::bound::Analysis;
+use atr_compiler::bound::{Analysis, Bound};
 use atr_host::Failure;
 use atr_stdlib::{library, sections, source, synopsis};
 use atr_vm::DefId;
@@ -32,23 +32,23 @@ fn list(out: &mut Output) -> Result<(), Failure> {
         let gap = if index == 0 { "" } else { "\n" };
         writeln!(out, "{gap}{}\n{}", section.title, "-".repeat(section.title.len()))?;
         for id in section.definitions {
-            describe(id, out)?;
-            if !library().definition(id).ty.is_word() {
-                writeln!(out, "    {}: degree {}", synopsis(id), analysis.bound(id)?.degree())?;
-            }
+            describe(id, &analysis.bound(id)?, out)?;
         }
     }
     Ok(())
 }
 
 fn show(id: DefId, out: &mut Output) -> Result<(), Failure> {
-    describe(id, out)?;
     let bound = Analysis::new(library()).bound(id)?;
+    describe(id, &bound, out)?;
     Ok(writeln!(out, "\n{bound}\n{}", source(id).text)?)
 }
 
-fn describe(id: DefId, out: &mut Output) -> Result<(), Failure> {
+fn describe(id: DefId, bound: &Bound, out: &mut Output) -> Result<(), Failure> {
     let definition = library().definition(id);
     writeln!(out, "{} : {}", definition.name, definition.ty)?;
+    if !definition.ty.is_word() {
+        writeln!(out, "    {}  (degree {})", synopsis(id), bound.degree())?;
+    }
     Ok(source(id).doc.lines().try_for_each(|line| writeln!(out, "    {}", line.trim()))?)
 }

@@ -51,18 +51,18 @@ fn each_runs_as_its_comment_says() {
 fn each_rejected_program_has_its_one_fault_and_a_repair() {
     let scratch = scratch();
     let faults = [
-        ("collatz", "E304"),
-        ("feedback", "E207"),
-        ("fibonacci", "E401"),
-        ("reverse", "E201"),
-        ("squaring", "E207"),
+        ("collatz", "the clock has the computational type N_◇"),
+        ("feedback", "it has the type N_◇ -> N_□◇\n"),
+        ("fibonacci", "calls itself twice"),
+        ("reverse", "`down (walk clock (tail rest)) rest`"),
+        ("squaring", "it has the type N_◇ -> N_◇□◇\n"),
     ];
     for directory in ["rejected/", "repaired/"] {
         assert_eq!(programs(directory), faults.map(|(name, _)| format!("{directory}{name}.atr")));
     }
-    for (name, code) in faults {
+    for (name, fault) in faults {
         let errors =
-            scratch.atrc(["check", &format!("examples/rejected/{name}.atr")]).fails(1, code);
+            scratch.atrc(["check", &format!("examples/rejected/{name}.atr")]).fails(1, fault);
         assert_eq!(errors.matches("error[").count(), 1, "{errors}");
     }
 }

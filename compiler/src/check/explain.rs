@@ -146,10 +146,11 @@ impl Checker<'_> {
             ExprKind::Unary(Unary::Cons(_), _) => {
                 error.at(span, format!("adding a bit gives the computational {label}"))
             }
-            ExprKind::Apply { head, args } if self.shifts[expr.0] > 0 => {
+            ExprKind::Apply { head, .. } if self.shifts[expr.0] > 0 => {
                 let head = self.named(*head, "its function");
-                let highest = args.iter().map(|arg| arg.expr).max_by_key(|arg| self.results[arg.0]);
-                let cause = highest.map_or(String::new(), |arg| {
+                let raising = self.raising_arguments(expr).into_iter();
+                let furthest = raising.max_by_key(|(arg, taken)| self.results[arg.0].0 - taken.0);
+                let cause = furthest.map_or(String::new(), |(arg, _)| {
                     format!(
                         " to take {}, which gives {}",
                         self.named(arg, "an argument"),
@@ -166,8 +167,28 @@ impl Checker<'_> {
         (error, expr)
     }
 
+    /// The arguments that a call of a name takes only when shifted, each with its parameter's label.
+    fn raising_arguments(&self, call: ExprId) -> Vec<(ExprId, Label)> {
+        let ExprKind::Apply { head, args } = &self.tree[call].kind else { return Vec::new() };
+        let ty = match self.meanings[head.0] {
+            Some(Meaning::Local(binder)) => Some(&self.binder_types[binder.0]),
+            Some(Meaning::Global(global)) => global.ty.as_ref(),
+            _ => None,
+        };
+        let words = args.iter().zip(ty.iter().flat_map(|ty| &ty.params));
+        let words = words.filter(|(_, param)| param.is_word());
+        let words = words.map(|(arg, param)| (arg.expr, param.result));
+        words.filter(|(arg, taken)| self.results[arg.0] > *taken).collect()
+    }
+
     /// Where a `down` would bring `culprit` to `limit`, with a variable that could be the bound.
     fn down_help(&self, culprit: ExprId, limit: Label) -> String {
+        // If a call is too high only by the shift that a recursive result needs, bound that result.
+        let fits_unshifted = self.results[culprit.0] <= limit.shifted(self.shifts[culprit.0]);
+        let (culprit, limit) = match self.raising_arguments(culprit)[..] {
+            [only] if fits_unshifted && self.calls[only.0.0].is_some() => only,
+            _ => (culprit, limit),
+        };
         let fits = |binder: &BinderId| {
             let ty = &self.binder_types[binder.0];
             ty.is_word() && ty.result <= limit

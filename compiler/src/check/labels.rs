@@ -247,6 +247,8 @@ impl Checker<'_> {
             };
             if !found.is_subtype_of(&expected) {
                 // Explain it at the first shift tried, whose labels are nearest to those written.
+                self.shifts.fill(0);
+                self.memo = Memo::default();
                 let expected = param.shifted(self.allowed(head, least));
                 let found = self.infer_as(argument.expr, &expected, Demand::ArgumentOf(head))?;
                 return Err(self.misfit(

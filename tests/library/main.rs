@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod examples;
+mod manual;
 mod meanings;
 mod promises;
 

@@ -39,6 +39,17 @@ impl Reader<'_> {
         entry: DefId,
         operands: &[&OsStr],
     ) -> Result<Vec<Argument>, Failure> {
+        let word = |position, operand: &OsStr| word(position, operand).map(Some);
+        Ok(self.arguments_with_gaps(entry, operands, word)?.into_iter().flatten().collect())
+    }
+
+    /// The same, where `word` reads each operand, and may leave a gap for it.
+    pub fn arguments_with_gaps(
+        &mut self,
+        entry: DefId,
+        operands: &[&OsStr],
+        mut word: impl FnMut(usize, &OsStr) -> Result<Option<Word>, Failure>,
+    ) -> Result<Vec<Option<Argument>>, Failure> {
         let parameters = self.parameters(entry);
         let oracles = self.oracles;
         let implied = |parameter: &Parameter| {
@@ -59,12 +70,14 @@ impl Reader<'_> {
         let mut operands = operands.iter().zip(1..);
         let argument = |parameter: &Parameter| {
             if let Some(name) = implied(parameter) {
-                return Ok(Argument::Oracle(name));
+                return Ok(Some(Argument::Oracle(name)));
             }
             let (operand, position) = operands.next().expect("they were counted");
             match word(position, operand) {
-                Err(_) if parameter.is_function => self.function(&operand.to_string_lossy()),
-                word => word.map(Argument::Word),
+                Err(_) if parameter.is_function => {
+                    self.function(&operand.to_string_lossy()).map(Some)
+                }
+                word => Ok(word?.map(Argument::Word)),
             }
         };
         parameters.iter().map(argument).collect()

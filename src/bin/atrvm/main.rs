@@ -7,6 +7,7 @@ mod invocation;
 mod notation;
 mod oracles;
 mod run;
+mod sweep;
 mod terminal;
 
 use std::process::ExitCode;
@@ -18,11 +19,13 @@ use clap::Parser;
 #[command(name = "atrvm", version)]
 enum Command {
     Run(run::Run),
+    Sweep(sweep::Sweep),
 }
 
 fn main() -> ExitCode {
     let command = Command::parse();
     common::finish(|out| match command {
         Command::Run(run) => run.execute(out),
+        Command::Sweep(sweep) => sweep.execute(out),
     })
 }

@@ -1,0 +1,87 @@
+//! What a plot shows: its curves, and how they are told apart.
+
+use num_bigint::BigUint;
+
+use super::results::{Results, Series};
+
+/// Okabe and Ito's palette, which survives colour blindness, with a brown and a violet for its yellow.
+const COLOURS: [&str; 9] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c510a",
+    "#7b3294",
+];
+const GREY: &str = "#6b7280";
+
+/// Paths around the origin: a disc, a square, a triangle, a diamond, a wedge and a cross.
+const MARKERS: [&str; 6] = [
+    "M-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0z",
+    "M-6-6h12v12h-12z",
+    "M0-9l8 14h-16z",
+    "M0-9l8 9l-8 9l-8-9z",
+    "M0 9l8-14h-16z",
+    "M-3-8h6v5h5v6h-5v5h-6v-5h-5v-6h5z",
+];
+
+/// An entry's curves: its measured costs, and then its bounds.
+pub struct Family<'r> {
+    pub entry: &'r str,
+    pub curves: Vec<Curve>,
+}
+
+pub struct Curve {
+    pub label: String,
+    pub colour: &'static str,
+    /// A bound has none, and is dashed.
+    pub marker: Option<&'static str>,
+    /// Each size, with the decimal logarithm of its cost.
+    pub points: Vec<(u64, f64)>,
+}
+
+/// Colours tell entries apart, and markers kinds of input. If there is only one of either, both
+/// tell the other.
+pub fn families(results: &Results) -> Vec<Family<'_>> {
+    let (one_entry, one_kind) = (results.by_entry().len() == 1, results.kinds.len() == 1);
+    let mut families = Vec::new();
+    for (entry, its_series) in results.by_entry().enumerate() {
+        let (mut curves, mut bounds) = (Vec::new(), Vec::new());
+        for (kind, series) in its_series.iter().enumerate() {
+            let colour = COLOURS[if one_entry { kind } else { entry } % COLOURS.len()];
+            let marker = MARKERS[if one_kind { entry } else { kind } % MARKERS.len()];
+            let what = if one_kind { "measured" } else { series.kind.name() };
+            curves.push(measured(series, what, colour, marker));
+            // Inputs of one size and unit have one length, and so one bound.
+            if its_series[..kind].iter().all(|other| other.kind.unit() != series.kind.unit()) {
+                bounds.extend(match (results.unit(), series.kind.is_list()) {
+                    (Some(_), _) if one_entry && !one_kind => bound(series, "static bound", GREY),
+                    (Some(_), _) => bound(series, "static bound", colour),
+                    (None, true) => bound(series, "bound on lists", colour),
+                    (None, false) => bound(series, "bound on words", colour),
+                });
+            }
+        }
+        curves.append(&mut bounds);
+        families.push(Family { entry: &its_series[0].entry, curves });
+    }
+    families
+}
+
+fn measured(series: &Series, what: &str, colour: &'static str, marker: &'static str) -> Curve {
+    let label = match series.exponent() {
+        Some(exponent) => format!("{what}, exponent {exponent:.2}"),
+        None => what.to_owned(),
+    };
+    let points = series.costs().map(|(size, cost)| (size, (cost as f64).log10())).collect();
+    Curve { label, colour, marker: Some(marker), points }
+}
+
+fn bound(series: &Series, what: &str, colour: &'static str) -> Option<Curve> {
+    let label = format!("{what}, degree {}", series.degree?);
+    let points = series.points.iter().filter_map(|p| Some((p.size, log10(p.bound.as_ref()?))));
+    Some(Curve { label, colour, marker: None, points: points.collect() })
+}
+
+/// A bound can be far beyond the range of `f64`.
+fn log10(number: &BigUint) -> f64 {
+    let dropped = number.bits().saturating_sub(64);
+    let leading = (number >> dropped).iter_u64_digits().next().unwrap_or(1);
+    (leading as f64).log10() + dropped as f64 * std::f64::consts::LOG10_2
+}

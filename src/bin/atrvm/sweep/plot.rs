@@ -1,0 +1,187 @@
+//! A sweep as an SVG slide: cost against size, on log axes.
+//!
+//! All coordinates are logarithms from the start, since a bound need not fit a float.
+
+use std::ops::Range;
+
+use svg::node::element::{Group, Line, Path, Polyline, Rectangle, Title};
+use svg::{Document, Node};
+
+use super::curves::{Curve, Family, families};
+use super::inputs::listed;
+use super::lettering::{Position, bold_within, printable, text, text_within, width};
+use super::results::Results;
+
+const WIDTH: f64 = 1280.0;
+/// A long legend makes the picture taller.
+const LEAST_HEIGHT: f64 = 720.0;
+const MARGIN: f64 = 36.0;
+const LEFT: f64 = 130.0;
+const RIGHT: f64 = 880.0;
+const TOP: f64 = 136.0;
+const BELOW_AXIS: f64 = 100.0;
+const LEGEND_LEFT: f64 = 910.0;
+const LEGEND_ROW: f64 = 30.0;
+
+const INK: &str = "#1f2937";
+const FAINT_INK: &str = "#4b5563";
+const GRID: &str = "#e5e7eb";
+
+/// Markers that stood closer would hide their line.
+const MARKER_SPACING: f64 = 24.0;
+
+pub fn plot(results: &Results, title: Option<&str>) -> String {
+    let families = families(results);
+    let curves: Vec<_> = families.iter().flat_map(|family| &family.curves).collect();
+    let (legend, legend_end) = legend(&families);
+    let height = LEAST_HEIGHT.max(legend_end);
+    let axes = Axes::around(&results.sizes, &curves, height - BELOW_AXIS);
+    let title = title.map_or_else(|| default_title(results), str::to_owned);
+    let across = WIDTH - 2.0 * MARGIN;
+    let slide = Document::new()
+        .set("viewBox", (0, 0, WIDTH, height))
+        .set("width", WIDTH)
+        .set("height", height)
+        .set("font-family", "Helvetica, Arial, sans-serif")
+        .set("fill", INK)
+        .add(Title::new(printable(&title)))
+        .add(Rectangle::new().set("width", WIDTH).set("height", height).set("fill", "white"))
+        .add(bold_within(across, &title, (MARGIN, 58.0), 34.0))
+        .add(text_within(across, &results.inputs, (MARGIN, 94.0), 22.0).set("fill", FAINT_INK))
+        .add(axes.cost_axis())
+        .add(axes.size_axis(results))
+        .add(legend);
+    format!("{}\n", curves.iter().fold(slide, |slide, curve| slide.add(axes.curve(curve))))
+}
+
+fn default_title(results: &Results) -> String {
+    let names: Vec<_> = results.by_entry().map(|series| series[0].entry.as_str()).collect();
+    match listed(&names) {
+        listed if names.len() == 1 || width(&listed, 34.0) <= RIGHT => format!("Cost of {listed}"),
+        _ => format!("Cost of {} functions", names.len()),
+    }
+}
+
+/// The decimal logarithms that the plot's frame spans.
+struct Axes {
+    sizes: Range<f64>,
+    costs: Range<f64>,
+    /// Powers of ten from one label on the cost axis to the next.
+    step: f64,
+    bottom: f64,
+}
+
+impl Axes {
+    fn around(sizes: &[u64], curves: &[&Curve], bottom: f64) -> Axes {
+        let [first, last] = [sizes[0], sizes[sizes.len() - 1]].map(|size| (size as f64).log10());
+        let padding = if first < last { (last - first) / 25.0 } else { 1.0 };
+        let costs = || curves.iter().flat_map(|curve| &curve.points).map(|(_, cost)| *cost);
+        let (least, most) = (costs().reduce(f64::min).unwrap_or(0.0), costs().fold(0.0, f64::max));
+        let mut steps = (0..).flat_map(|power| [1.0, 2.0, 5.0].map(|m| m * 10f64.powi(power)));
+        let step = steps.find(|step| (most - least) / step <= 10.0).expect("the steps have no end");
+        let costs = (least / step).floor() * step..((most / step).floor() + 1.0) * step;
+        Axes { sizes: first - padding..last + padding, costs, step, bottom }
+    }
+
+    fn x(&self, size: u64) -> f64 {
+        scale((size as f64).log10(), &self.sizes, LEFT..RIGHT)
+    }
+
+    fn y(&self, log_cost: f64) -> f64 {
+        scale(log_cost, &self.costs, self.bottom..TOP)
+    }
+
+    fn cost_axis(&self) -> Group {
+        let mut axis = Group::new();
+        for power in (self.costs.start as u64..=self.costs.end as u64).step_by(self.step as usize) {
+            let y = self.y(power as f64);
+            let raised = LEFT - 12.0 - 9.0 * self.costs.end.to_string().len() as f64;
+            axis.append(line((LEFT, y), (RIGHT, y), GRID));
+            axis.append(text("10", (raised, y + 8.0), 22.0).set("text-anchor", "end"));
+            axis.append(text(&power.to_string(), (raised, y - 2.0), 16.0));
+        }
+        let name = text("cost", (-(TOP + self.bottom) / 2.0, MARGIN + 16.0), 24.0);
+        axis.add(line((LEFT, TOP), (LEFT, self.bottom), FAINT_INK))
+            .add(name.set("text-anchor", "middle").set("transform", "rotate(-90)"))
+    }
+
+    /// Labels the sizes themselves, from the largest down, as far as they have room.
+    fn size_axis(&self, results: &Results) -> Group {
+        let mut axis = Group::new().set("text-anchor", "middle");
+        let mut taken_from = f64::INFINITY;
+        for &size in results.sizes.iter().rev() {
+            let (x, label) = (self.x(size), size.to_string());
+            let reach = 8.0 + width(&label, 22.0) / 2.0;
+            if x + reach <= taken_from {
+                taken_from = x - reach;
+                axis.append(line((x, TOP), (x, self.bottom), GRID));
+                axis.append(text(&label, (x, self.bottom + 32.0), 22.0));
+            }
+        }
+        let name = match results.unit() {
+            Some(unit) => format!("size in {unit}"),
+            None => "size: elements of a list, bits of a word".to_owned(),
+        };
+        axis.add(line((LEFT, self.bottom), (RIGHT, self.bottom), FAINT_INK)).add(text(
+            &name,
+            ((LEFT + RIGHT) / 2.0, self.bottom + 72.0),
+            24.0,
+        ))
+    }
+
+    fn curve(&self, curve: &Curve) -> Group {
+        let points: Vec<_> = curve.points.iter().map(|&(x, y)| (self.x(x), self.y(y))).collect();
+        let mut marked = points.clone();
+        marked.dedup_by(|(x, _), (earlier, _)| *x - *earlier < MARKER_SPACING);
+        match points[..] {
+            // A bound at one size is still a stretch of dashes.
+            [(x, y)] if curve.marker.is_none() => draw(curve, &[(x - 22.0, y), (x + 22.0, y)], &[]),
+            _ => draw(curve, &points, &marked),
+        }
+    }
+}
+
+/// To a tenth of a pixel, which also hides how platforms differ in the last bits of a logarithm.
+fn scale(value: f64, from: &Range<f64>, to: Range<f64>) -> f64 {
+    let part = (value - from.start) / (from.end - from.start);
+    (10.0 * (to.start + part * (to.end - to.start))).round() / 10.0
+}
+
+/// The legend, and how far down it reaches.
+fn legend(families: &[Family<'_>]) -> (Group, f64) {
+    let (mut legend, mut y, left) = (Group::new(), TOP + 12.0, LEGEND_LEFT);
+    for Family { entry, curves } in families {
+        let name = bold_within(WIDTH - left - 16.0, entry, (left, y + 7.0), 22.0);
+        legend.append(Group::new().add(Title::new(printable(entry))).add(name));
+        for curve in curves {
+            y += LEGEND_ROW;
+            legend.append(draw(curve, &[(left, y), (left + 44.0, y)], &[(left + 22.0, y)]));
+            legend.append(text(&curve.label, (left + 56.0, y + 7.0), 20.0));
+        }
+        y += 1.5 * LEGEND_ROW;
+    }
+    (legend, y)
+}
+
+/// A line through `points` in the manner of `curve`, with its markers at `marked`.
+fn draw(curve: &Curve, points: &[Position], marked: &[Position]) -> Group {
+    let points: Vec<_> = points.iter().map(|(x, y)| format!("{x},{y}")).collect();
+    let stroke = Polyline::new()
+        .set("points", points.join(" "))
+        .set("fill", "none")
+        .set("stroke", curve.colour)
+        .set("stroke-width", 3)
+        .set("stroke-linejoin", "round");
+    let group = Group::new();
+    let Some(marker) = curve.marker else {
+        return group.add(stroke.set("stroke-dasharray", "10 7"));
+    };
+    marked.iter().fold(group.add(stroke), |group, (x, y)| {
+        let marker = Path::new().set("d", marker).set("fill", curve.colour).set("stroke", "white");
+        group.add(marker.set("transform", format!("translate({x} {y})")))
+    })
+}
+
+fn line((x1, y1): Position, (x2, y2): Position, colour: &str) -> Line {
+    Line::new().set("x1", x1).set("y1", y1).set("x2", x2).set("y2", y2).set("stroke", colour)
+}

@@ -34,6 +34,22 @@ fn types_and_costs() {
     insta::assert_snapshot!(table);
 }
 
+/// The costs are those of the paper's own list operations, from an independent evaluator.
+#[test]
+fn list_operations_cost_what_the_papers_do() {
+    for (entry, arguments, cost) in [
+        ("cons", &["2", "[]"][..], 107),
+        ("cons", &["ε", "[1]"], 31),
+        ("head", &["[5,3]"], 434),
+        ("head", &["[]"], 28),
+        ("tail", &["[5,3]"], 358),
+        ("tail", &["[]"], 27),
+    ] {
+        let words: Vec<_> = arguments.iter().map(|literal| word(literal)).collect();
+        assert_eq!(run(library(), entry, &words).cost, cost, "{entry} {arguments:?}");
+    }
+}
+
 /// None of these needs a `down`, or a label above what its result's length calls for.
 #[test]
 fn calls_compose() {
@@ -48,6 +64,7 @@ fn calls_compose() {
          val of_decimal : N_e -> N_dbd = fold (fn digit n => add (mul 10 n) digit) 0
          val is_palindrome : N_e -> N_d = fn l => eq l (reverse l)
          val doubled_sum = fn (l : N_e) => fold add 0 (map (fn x => mul x 2) l)
+         val squared_successors = fn (l : N_e) => map (fn x => mul x x) (map succ l)
 
          val fibonacci : N_e -> N_d = fn ruler =>
            letrec next : N_e -> N_e -> N_d -> N_d -> N_d = fn clock rest a b =>
@@ -75,6 +92,7 @@ fn calls_compose() {
         ("of_decimal", "[2,0,0,7]", "2007"),
         ("is_palindrome", "[4,9,4]", "0"),
         ("doubled_sum", "[5,3]", "16"),
+        ("squared_successors", "[5,3]", "[36,16]"),
         ("fibonacci", "0b0000000000", "55"),
         ("digit_sum", "98765", "35"),
         ("power_of_3_mod_1001", "10", "991"),

@@ -1,6 +1,7 @@
 //! Programs that are well typed by construction: every term is made for the type that its place
 //! asks for. This file has the declarations and the scope.
 
+mod helpers;
 mod loops;
 mod terms;
 
@@ -14,7 +15,7 @@ pub(crate) const ENTRY: &str = "main";
 pub(crate) fn program(rng: Rng) -> (Vec<Declaration>, Type) {
     let mut generator = Generator { rng, scope: Vec::new(), names: 0, program: Vec::new() };
     let entry =
-        if generator.chance(55) { generator.loop_program() } else { generator.any_program() };
+        if generator.chance(60) { generator.loop_program() } else { generator.any_program() };
     (generator.program, entry)
 }
 
@@ -28,6 +29,12 @@ enum Role {
     Gate,
     /// A function that puts a truth value in front of a word, as one bit.
     Push,
+    /// A function that tests one of a word's leading bits.
+    Peek,
+    /// A function that drops a word's leading bits.
+    Skip,
+    /// A function that looks at a word's front, and changes it.
+    Wrap,
     /// A function that runs a loop.
     Loop,
 }
@@ -52,11 +59,6 @@ struct Generator {
     scope: Vec<Binding>,
     names: usize,
     program: Vec<Declaration>,
-}
-
-/// The type of gates and of pushes.
-fn gate_type() -> Type {
-    Type::first_order(&[1, 1], 1)
 }
 
 impl Generator {
@@ -89,19 +91,20 @@ impl Generator {
         if self.chance(5) {
             self.declare_oracle();
         }
-        for role in [Role::Gate, Role::Gate, Role::Push] {
-            if self.chance(45) {
-                let name = self.fresh(if role == Role::Gate { "gate" } else { "push" });
-                self.define(name, &gate_type(), role, |this, context| this.helper(role, context));
+        for role in Role::HELPERS {
+            if self.chance(35) {
+                let (name, ty) =
+                    (self.fresh(&format!("{role:?}").to_lowercase()), role.helper_type());
+                self.define(name, &ty, role, |this, context| this.helper(role, context));
             }
         }
-        let helpers = if self.chance(45) { self.rng.usize(1..=2) } else { 0 };
-        for _ in 0..helpers {
+        let inner_loops = if self.chance(50) { self.rng.usize(1..=3) } else { 0 };
+        for _ in 0..inner_loops {
             let (mut ty, name) = (self.first_order_type(), self.fresh("scan"));
             ty.params[0] = Type::word(0);
             ty.result = self.pick(&[0, 1, 1]);
             if self.chance(25) {
-                ty.params.insert(0, gate_type());
+                ty.params.insert(0, Role::Gate.helper_type());
             }
             self.define(name, &ty, Role::Loop, |this, context| {
                 this.abstraction(&ty, context, |this| this.bit_loop(ty.result))
@@ -110,7 +113,7 @@ impl Generator {
         let ty = self.entry_type();
         self.define(ENTRY.into(), &ty, Role::Any, |this, context| {
             this.abstraction(&ty, context, |this| match this.rng.u8(..10) {
-                0..=2 if helpers > 0 => this.call_loop(ty.result),
+                0..=2 if inner_loops > 0 => this.call_loop(ty.result),
                 3 | 4 => this.loop_with_closure(ty.result),
                 _ => this.bit_loop(ty.result),
             })

@@ -1,6 +1,6 @@
 //! Terms of any form. `size` is roughly the number of nodes to spend.
 
-use super::{Binding, Context, Generator, Role, gate_type};
+use super::{Binding, Context, Generator, Role};
 use crate::inputs::word_up_to;
 use crate::term::*;
 
@@ -248,7 +248,7 @@ impl Generator {
     // Functions.
 
     fn function(&mut self, ty: &Type, size: usize, context: Context) -> Term {
-        if *ty == gate_type() && self.chance(50) {
+        if *ty == Role::Gate.helper_type() && self.chance(50) {
             return self.helper(Role::Gate, context);
         }
         match self.rng.u8(..100) {
@@ -318,7 +318,7 @@ impl Generator {
     fn parameter(&mut self, ty: &Type, context: Context) -> (Binding, Option<Type>) {
         let (name, role) = match ty {
             _ if ty.is_word() => (self.binder("x", self.scope.len() > 4), Role::Input),
-            _ if *ty == gate_type() => (self.fresh("g"), Role::Gate),
+            _ if *ty == Role::Gate.helper_type() => (self.fresh("g"), Role::Gate),
             _ => (self.fresh("g"), Role::Any),
         };
         let annotation = (context == Context::Infers || self.chance(15)).then(|| ty.clone());

@@ -29,7 +29,7 @@ fn counted(arguments: usize) -> String {
 
 /// An oracle symbol in a call.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Symbol {
+pub enum Symbol {
     Declared(DefId),
     /// The entry's argument with this index.
     Argument(u32),
@@ -91,7 +91,7 @@ impl<'p> Call<'p> {
     }
 
     /// An oracle's name, and how many words it takes.
-    pub(crate) fn oracle(&self, symbol: Symbol) -> (&str, u32) {
+    pub fn oracle(&self, symbol: Symbol) -> (&str, u32) {
         let (name, ty) = match symbol {
             Symbol::Declared(id) => {
                 (&self.program.definition(id).name, &self.program.definition(id).ty)

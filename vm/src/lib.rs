@@ -17,7 +17,7 @@ mod types;
 mod verify;
 mod word;
 
-pub use call::{Argument, Call, CallError};
+pub use call::{Argument, Call, CallError, Symbol};
 pub use cost::Rule;
 pub use format::{LoadError, is_bytecode};
 pub use oracle::{Answerer, Oracles};

@@ -3,12 +3,15 @@
 mod arguments;
 #[path = "../common/mod.rs"]
 mod common;
+mod cut_offs;
 mod invocation;
 mod notation;
 mod oracles;
+mod outline;
 mod run;
 mod sweep;
 mod terminal;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -20,6 +23,7 @@ use clap::Parser;
 enum Command {
     Run(run::Run),
     Sweep(sweep::Sweep),
+    Trace(trace::Trace),
 }
 
 fn main() -> ExitCode {
@@ -27,5 +31,6 @@ fn main() -> ExitCode {
     common::finish(|out| match command {
         Command::Run(run) => run.execute(out),
         Command::Sweep(sweep) => sweep.execute(out),
+        Command::Trace(trace) => trace.execute(out),
     })
 }

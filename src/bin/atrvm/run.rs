@@ -1,14 +1,15 @@
 //! `atrvm run`.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use atr_host::Failure;
 use atr_vm::cost::Tally;
-use atr_vm::{Outcome, Rule};
+use atr_vm::{Outcome, Program, Rule};
 use clap::builder::styling::Style;
 use serde_json::{Map, Value, json};
 
 use crate::common::{Output, remark};
+use crate::cut_offs::{self, CutOffOptions};
 use crate::invocation::Invocation;
 use crate::notation::{self, Notation};
 use crate::terminal;
@@ -30,6 +31,8 @@ pub struct Run {
     /// Also print the count and the cost of each rule
     #[arg(long)]
     rules: bool,
+    #[command(flatten)]
+    cut_offs: CutOffOptions,
 }
 
 impl Run {
@@ -44,21 +47,13 @@ impl Run {
                 Ok((call.run(&mut oracles, budget)?, Default::default()))
             }
         })?;
+        self.cut_offs.warn(call.program(), &outcome);
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
         if self.json {
-            return Ok(writeln!(out, "{}", as_json(&outcome, &used))?);
+            return Ok(writeln!(out, "{}", as_json(call.program(), &outcome, &used))?);
         }
-        let value = self.notation.show(&outcome.value).unwrap_or_else(|reason| {
-            remark(format_args!("note: the value is shown as bits, because {reason}"));
-            notation::bits(&outcome.value)
-        });
-        let shown = terminal::shortened(&value);
-        if shown.len() < value.len() {
-            let bits = outcome.value.len();
-            remark(format_args!("note: the value has {bits} bits; a pipe or a file gets them all"));
-        }
-        writeln!(out, "{shown}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))?;
+        print_answer(&outcome, self.notation, out)?;
         if self.rules {
             writeln!(out, "\nrule   {:>14} {:>18}", "count", "cost")?;
             for (rule, Tally { count, cost }) in used {
@@ -69,7 +64,21 @@ impl Run {
     }
 }
 
-fn as_json(outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {
+/// Prints a run's value, and under it the cost.
+pub fn print_answer(outcome: &Outcome, notation: Notation, out: &mut Output) -> io::Result<()> {
+    let value = notation.show(&outcome.value).unwrap_or_else(|reason| {
+        remark(format_args!("note: the value is shown as bits, because {reason}"));
+        notation::bits(&outcome.value)
+    });
+    let shown = terminal::shortened(&value);
+    if shown.len() < value.len() {
+        let bits = outcome.value.len();
+        remark(format_args!("note: the value has {bits} bits; a pipe or a file gets them all"));
+    }
+    writeln!(out, "{shown}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))
+}
+
+fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {
     let mut object = json!({"value": outcome.value.to_string(), "cost": outcome.cost});
     if !rules.is_empty() {
         let entry = |(rule, tally): &(Rule, Tally)| {
@@ -77,5 +86,6 @@ fn as_json(outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {
         };
         object["rules"] = rules.iter().map(entry).collect::<Map<_, _>>().into();
     }
+    cut_offs::add_to_json(&mut object, program, outcome);
     object
 }

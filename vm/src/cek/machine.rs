@@ -1,15 +1,17 @@
 //! The transitions.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use bumpalo::Bump;
 
 use super::state::{Awaits, Binding, Code, Control, Env, Frame, State, Value};
-use super::{Charge, Observer, Part, Site, ValueView};
+use super::{Charge, Observer, Part, Site, StateView, ValueView};
 use crate::call::Symbol;
 use crate::heap::{Bits, Heap};
 use crate::{
-    Argument, Budget, Call, DefId, Instr, Oracles, Outcome, Pc, Program, Rule, RunError, limits,
+    Argument, Budget, Call, DefId, Instr, Oracles, Outcome, Pc, Program, Rule, RunError, Word,
+    limits,
 };
 
 /// Transitions between two looks at the memory in use.
@@ -23,6 +25,8 @@ pub(super) struct Machine<'r, 'o, O> {
     pub oracles: &'r mut Oracles<'o>,
     pub budget: Budget<'r>,
     pub heap: Heap,
+    /// The long constants that have been used, so that each is copied to the heap once.
+    pub constants: BTreeMap<Pc, Bits>,
     /// Bytes of bindings that the arena may gain before it is reclaimed.
     pub arena_room: isize,
     cost: u64,
@@ -43,8 +47,18 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         budget: Budget<'r>,
         observer: &'r mut O,
     ) -> Self {
-        let (program, heap, cut_offs) = (call.program(), Heap::new(), BTreeMap::new());
-        Machine { call, program, observer, oracles, budget, heap, arena_room: 0, cost: 0, cut_offs }
+        Machine {
+            call,
+            program: call.program(),
+            observer,
+            oracles,
+            budget,
+            heap: Heap::new(),
+            constants: BTreeMap::new(),
+            arena_room: 0,
+            cost: 0,
+            cut_offs: BTreeMap::new(),
+        }
     }
 
     /// The state that evaluates `entry K1 … Kn`.
@@ -65,6 +79,11 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         let State { mut control, mut continuation } = state;
         loop {
             for _ in 0..STEPS_BETWEEN_CHECKS {
+                self.observer.step(StateView {
+                    control,
+                    continuation: &continuation,
+                    heap: &self.heap,
+                });
                 control = match control {
                     Control::Eval { pc, env, depth } => {
                         self.eval(pc, env, depth, &mut continuation, arena)?
@@ -106,10 +125,10 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         continuation: &mut Vec<Frame<'a>>,
         arena: &'a Bump,
     ) -> Next<'a> {
-        let site = Site { pc, part: Part::Term };
+        let site = Site::term(pc);
         let (rule, awaits) = match self.program.instr(pc) {
             Instr::Const(word) => {
-                let word = self.heap.load(word)?;
+                let word = self.constant(pc, word)?;
                 return self.value(site, depth, Value::Word(word));
             }
             Instr::Fn { .. } => return self.value(site, depth, Value::Closure(Code::Fn(pc), env)),
@@ -132,7 +151,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
             Instr::App => (None, Awaits::Function(env)),
         };
         self.observer.enter(site, depth);
-        rule.into_iter().try_for_each(|rule| self.charge(site, depth, rule, 0))?;
+        rule.into_iter().try_for_each(|rule| self.charge(site, depth, rule, 0, None))?;
         continuation.push(Frame { site, depth, awaits });
         Ok(Control::Eval { pc: pc + 1, env, depth: depth + 1 })
     }
@@ -155,7 +174,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
                 second_operand(env)
             }
             Awaits::Bound(word) => {
-                self.charge(site, depth, Rule::Down, value.word().len)?;
+                self.charge(site, depth, Rule::Down, value.word().len, None)?;
                 Control::Return(Value::Word(word.down(value.word())))
             }
             Awaits::Test(env) => {
@@ -195,10 +214,8 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
     }
 
     fn eval_entry<'a>(&mut self, argument: Option<u32>, depth: usize) -> Next<'a> {
-        let Some(index) = argument else {
-            return self.definition(Site { pc: 0, part: Part::Entry }, depth, self.call.entry());
-        };
-        let site = Site { pc: 0, part: Part::EntryArgument(index) };
+        let site = Site::entry(argument);
+        let Some(index) = argument else { return self.definition(site, depth, self.call.entry()) };
         let value = match &self.call.arguments()[index as usize] {
             Argument::Definition(id) => return self.definition(site, depth, *id),
             Argument::Word(word) => Value::Word(self.heap.load(word)?),
@@ -226,11 +243,11 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         match binding {
             Binding::Value(value) => {
                 let length = if let Value::Word(word) = value { word.len } else { 0 };
-                self.node(site, depth, Rule::Env, length)?;
+                self.node(site, depth, Rule::Env, length, None)?;
                 self.value(premise, depth + 1, value)
             }
             Binding::Recursive { crec, clock } => {
-                self.node(site, depth, Rule::Env, 0)?;
+                self.node(site, depth, Rule::Env, 0, None)?;
                 self.unfold(premise, depth + 1, crec, clock, outer, arena)
             }
             Binding::Letrec(crec) => self.start_recursion(site, depth, crec, outer, arena),
@@ -245,7 +262,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         env: Env<'a>,
         arena: &'a Bump,
     ) -> Next<'a> {
-        let clock = self.heap.load(&self.program.recursion(crec).clock)?;
+        let clock = self.constant(crec, &self.program.recursion(crec).clock)?;
         self.unfold(site, depth, crec, clock, env, arena)
     }
 
@@ -259,7 +276,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         env: Env<'a>,
         arena: &'a Bump,
     ) -> Next<'a> {
-        self.node(site, depth, Rule::Crec, 0)?;
+        self.node(site, depth, Rule::Crec, 0, Some(Value::Word(clock)))?;
         let itself = Binding::Recursive { crec, clock: self.heap.prepend(0, 1, clock) };
         Ok(Control::Return(Value::Closure(
             Code::Recursion { crec, given: 0 },
@@ -271,11 +288,11 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
     fn apply<'a>(&mut self, site: Site, depth: usize, code: Code, env: Env<'a>) -> Next<'a> {
         match code {
             Code::Fn(pc) => {
-                self.charge(site, depth, Rule::App, 0)?;
+                self.charge(site, depth, Rule::App, 0, None)?;
                 Ok(Control::Eval { pc: pc + 1, env, depth: depth + 1 })
             }
             Code::Recursion { crec, given } => {
-                self.charge(site, depth, Rule::App, 0)?;
+                self.charge(site, depth, Rule::App, 0, None)?;
                 let given = given + 1;
                 if given as usize == self.program.recursion(crec).ty.arity() {
                     return self.test_clock(crec, env, given, depth + 1);
@@ -286,7 +303,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
             Code::Oracle { symbol, given } => {
                 let (name, arity) = self.call.oracle(symbol);
                 if given + 1 < arity {
-                    self.charge(site, depth, Rule::Oracle, 0)?;
+                    self.charge(site, depth, Rule::Oracle, 0, None)?;
                     return Ok(Control::Return(Value::Closure(
                         Code::Oracle { symbol, given: given + 1 },
                         env,
@@ -294,7 +311,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
                 }
                 let question = env.last(arity).map(|given| self.heap.read(given.word())).collect();
                 let answer = self.heap.load(&self.oracles.ask(name, question)?)?;
-                self.charge(site, depth, Rule::Oracle, answer.len)?;
+                self.charge(site, depth, Rule::Oracle, answer.len, None)?;
                 Ok(Control::Return(Value::Word(answer)))
             }
         }
@@ -304,22 +321,23 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
     fn test_clock<'a>(&mut self, crec: Pc, env: Env<'a>, arity: u32, depth: usize) -> Next<'a> {
         let at = |part| Site { pc: crec, part };
         let (next_clock, first) = (env.lookup(arity).0.word(), env.lookup(arity - 1).0.word());
-        self.node(at(Part::ClockIf), depth, Rule::If, 0)?;
+        let clock = Value::Word(self.heap.drop(1, next_clock));
+        self.node(at(Part::ClockIf), depth, Rule::If, 0, Some(clock))?;
         self.observer.enter(at(Part::ClockDown), depth + 1);
 
-        self.node(at(Part::ClockCons), depth + 2, Rule::Cons, 0)?;
-        self.node(at(Part::Clock), depth + 3, Rule::Val, 0)?;
-        self.leave(depth + 3, Value::Word(self.heap.drop(1, next_clock)));
+        self.node(at(Part::ClockCons), depth + 2, Rule::Cons, 0, Some(clock))?;
+        self.node(at(Part::Clock), depth + 3, Rule::Val, 0, Some(clock))?;
+        self.leave(depth + 3, clock);
         self.leave(depth + 2, Value::Word(next_clock));
 
-        self.node(at(Part::FirstCons), depth + 2, Rule::Cons, 0)?;
-        self.node(at(Part::First), depth + 3, Rule::Env, first.len)?;
-        self.node(at(Part::FirstBound), depth + 4, Rule::Val, 0)?;
+        self.node(at(Part::FirstCons), depth + 2, Rule::Cons, 0, None)?;
+        self.node(at(Part::First), depth + 3, Rule::Env, first.len, None)?;
+        self.node(at(Part::FirstBound), depth + 4, Rule::Val, 0, Some(Value::Word(first)))?;
         self.leave(depth + 3, Value::Word(first));
         let bound = self.heap.prepend(0, 1, first);
         self.leave(depth + 2, Value::Word(bound));
 
-        self.charge(at(Part::ClockDown), depth + 1, Rule::Down, bound.len)?;
+        self.charge(at(Part::ClockDown), depth + 1, Rule::Down, bound.len, Some(clock))?;
         let verdict = next_clock.down(bound);
         self.leave(depth + 1, Value::Word(verdict));
         if verdict.len > 0 {
@@ -329,6 +347,17 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         self.value(at(Part::CutOff), depth + 1, Value::Word(Bits::EMPTY))
     }
 
+    /// The word that the instruction at `pc` holds.
+    fn constant(&mut self, pc: Pc, word: &Word) -> Result<Bits, RunError> {
+        if word.len() <= 64 {
+            return Ok(Bits::short(word.slice(0, 64), word.len() as u32));
+        }
+        Ok(match self.constants.entry(pc) {
+            Entry::Occupied(loaded) => *loaded.get(),
+            Entry::Vacant(place) => *place.insert(self.heap.load(word)?),
+        })
+    }
+
     fn bind<'a>(&mut self, env: Env<'a>, binding: Binding<'a>, arena: &'a Bump) -> Env<'a> {
         self.arena_room -= Env::LINK_BYTES as isize;
         env.bind(binding, arena)
@@ -336,14 +365,21 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
 
     /// The `Val` rule.
     fn value<'a>(&mut self, site: Site, depth: usize, value: Value<'a>) -> Next<'a> {
-        self.node(site, depth, Rule::Val, 0)?;
+        self.node(site, depth, Rule::Val, 0, Some(value))?;
         Ok(Control::Return(value))
     }
 
     #[inline]
-    fn node(&mut self, site: Site, depth: usize, rule: Rule, length: u32) -> Result<(), RunError> {
+    fn node(
+        &mut self,
+        site: Site,
+        depth: usize,
+        rule: Rule,
+        length: u32,
+        holds: Option<Value<'_>>,
+    ) -> Result<(), RunError> {
         self.observer.enter(site, depth);
-        self.charge(site, depth, rule, length)
+        self.charge(site, depth, rule, length, holds)
     }
 
     /// The cost stays below 2⁶³ and a node's below 2³², so the sum cannot wrap.
@@ -354,13 +390,16 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         depth: usize,
         rule: Rule,
         length: u32,
+        holds: Option<Value<'_>>,
     ) -> Result<(), RunError> {
         let cost = rule.price().at(length.into());
         self.cost += cost;
         if self.cost > self.budget.most_cost() {
             return Err(self.budget.out_of_fuel());
         }
-        let flow = self.observer.charge(Charge { site, depth, rule, cost, total: self.cost });
+        let holds = holds.map(|value| ValueView { value, heap: &self.heap });
+        let flow =
+            self.observer.charge(Charge { site, depth, rule, cost, total: self.cost, holds });
         flow.continue_value().ok_or(RunError::Stopped)
     }
 

@@ -6,10 +6,12 @@ mod machine;
 mod observer;
 mod reclaim;
 mod state;
+mod view;
 
 use bumpalo::Bump;
 
-pub use observer::{Charge, Observer, Part, Site, ValueView};
+pub use observer::{Charge, Observer, Part, Site};
+pub use view::{BindingView, ControlView, FrameView, Glimpse, StateView, ValueView};
 
 use crate::{Budget, Call, Oracles, Outcome, RunError};
 use machine::{Machine, Pause};

@@ -2,10 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::state::{Code, Value};
+use super::{StateView, ValueView};
 use crate::cost::Tally;
-use crate::heap::Heap;
-use crate::{Pc, Rule, Word};
+use crate::{Pc, Rule};
 
 /// The term of a node. Some terms are made by the rules, and belong to an instruction's `part`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,6 +12,19 @@ pub struct Site {
     /// Meaningless for the entry's parts.
     pub pc: Pc,
     pub part: Part,
+}
+
+impl Site {
+    /// The term of the instruction at `pc`.
+    #[inline]
+    pub fn term(pc: Pc) -> Site {
+        Site { pc, part: Part::Term }
+    }
+
+    /// The entry, or its argument with this index.
+    pub(super) fn entry(argument: Option<u32>) -> Site {
+        Site { pc: 0, part: argument.map_or(Part::Entry, Part::EntryArgument) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,60 +61,44 @@ pub enum Part {
 
 impl Part {
     /// Whether the node is one of the seven that test a clock.
+    #[inline]
     pub fn is_clock_test(self) -> bool {
         use Part::*;
         matches!(self, ClockIf | ClockDown | ClockCons | Clock | FirstCons | First | FirstBound)
     }
+
+    /// Whether the node is made by the call of the entry, and so stands nowhere in the program.
+    #[inline]
+    pub fn is_entry(self) -> bool {
+        matches!(self, Part::EntryCall(_) | Part::EntryArgument(_) | Part::Entry)
+    }
 }
 
 /// A node's rule and own cost.
-#[derive(Clone, Copy, Debug)]
-pub struct Charge {
+#[derive(Clone, Copy)]
+pub struct Charge<'v> {
     pub site: Site,
     pub depth: usize,
     pub rule: Rule,
     pub cost: u64,
     /// The run's cost so far, with this node.
     pub total: u64,
-}
-
-/// A value, for as long as the machine stands still.
-#[derive(Clone, Copy)]
-pub struct ValueView<'v> {
-    pub(super) value: Value<'v>,
-    pub(super) heap: &'v Heap,
-}
-
-impl ValueView<'_> {
-    /// For a word, its length and its first `most` bits.
-    pub fn word(self, most: usize) -> Option<(usize, Word)> {
-        match self.value {
-            Value::Word(bits) => Some((bits.len as usize, self.heap.read_prefix(bits, most))),
-            Value::Closure(..) => None,
-        }
-    }
-
-    /// For a closure, its term. An oracle has none.
-    pub fn closure(self) -> Option<Site> {
-        match self.value {
-            Value::Closure(Code::Fn(pc), _) => Some(Site { pc, part: Part::Term }),
-            Value::Closure(Code::Recursion { crec, given }, _) => {
-                Some(Site { pc: crec, part: Part::Curried(given) })
-            }
-            _ => None,
-        }
-    }
+    /// What the term holds that its site does not tell: the value of a `Val` node, or the clock.
+    pub holds: Option<ValueView<'v>>,
 }
 
 /// Sees each node entered, charged once, and left. The root has depth 0, its premises depth 1.
 #[allow(unused_variables)]
 pub trait Observer {
+    /// The machine is about to make a transition from this state.
+    fn step(&mut self, state: StateView<'_>) {}
+
     /// A node begins. Nodes are entered in prefix order.
     fn enter(&mut self, site: Site, depth: usize) {}
 
     /// A node is charged, as soon as its rule and cost are known: `Down` and an application after
     /// both operands, any other on entry. It can stop the run.
-    fn charge(&mut self, charge: Charge) -> ControlFlow<()> {
+    fn charge(&mut self, charge: Charge<'_>) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
 
@@ -115,7 +111,7 @@ impl Observer for () {}
 
 /// Adds up the nodes by rule.
 impl Observer for [Tally; Rule::ALL.len()] {
-    fn charge(&mut self, charge: Charge) -> ControlFlow<()> {
+    fn charge(&mut self, charge: Charge<'_>) -> ControlFlow<()> {
         let tally = &mut self[charge.rule as usize];
         (tally.count, tally.cost) = (tally.count + 1, tally.cost + charge.cost);
         ControlFlow::Continue(())

@@ -20,6 +20,7 @@ impl<O> Machine<'_, '_, O> {
     ) -> Result<State<'b>, RunError> {
         let copies = HashMap::from([(Env::EMPTY.address(), Env::EMPTY)]);
         let mut mover = Mover { arena, words: self.heap.collect(), copies };
+        self.constants.values_mut().for_each(|word| *word = mover.words.keep(*word));
         let control = match state.control {
             Control::Eval { pc, env, depth } => Control::Eval { pc, env: mover.env(env), depth },
             Control::EvalEntry { argument, depth } => Control::EvalEntry { argument, depth },

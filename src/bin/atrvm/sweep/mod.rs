@@ -37,7 +37,7 @@ pub struct Sweep {
     #[command(flatten)]
     subjects: SubjectOptions,
     /// Elements of a list or bits of a word: 10,20,50, or 8..256 by doubling, or 100..500:100
-    #[arg(long, default_value = "8..256")]
+    #[arg(long, default_value = "4..128")]
     sizes: Sizes,
     /// The kinds of input; each entry runs on each
     #[arg(long = "input", value_name = "KIND,…", value_delimiter = ',', default_value = "random")]
@@ -87,6 +87,9 @@ impl Sweep {
         }
         let threads = self.jobs.or(thread::available_parallelism().ok()).map_or(1, usize::from);
         let mut results = experiment.measure(threads, self.limits.budget())?;
+        if let Some(arguments) = self.subjects.fixed_arguments() {
+            results.inputs += &format!("; arguments {arguments}");
+        }
         if !self.no_bound {
             experiment.add_bounds(&mut results);
         }

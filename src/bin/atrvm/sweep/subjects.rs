@@ -34,6 +34,8 @@ pub struct SubjectOptions {
     no_std: bool,
 }
 
+type NamedEntry = (String, DefId);
+
 pub struct Subject {
     pub name: String,
     pub entry: DefId,
@@ -70,13 +72,30 @@ impl SubjectOptions {
         self.file.as_deref().map(Path::new).filter(|path| is_needed || is_program(path))
     }
 
+    fn operands(&self) -> Vec<&OsStr> {
+        let operands = self.file.iter().chain(&self.arguments).skip(self.file().iter().len());
+        operands.map(OsString::as_os_str).collect()
+    }
+
+    /// The arguments as a caption shows them, unless all of them are generated.
+    pub fn fixed_arguments(&self) -> Option<String> {
+        let shown = |operand: &OsStr| match operand.to_string_lossy() {
+            text if text.is_empty() => "ε".to_owned(),
+            text if text.chars().count() > 24 => format!("{text:.20}…"),
+            text => text.into_owned(),
+        };
+        let mut operands: Vec<_> = self.operands().into_iter().map(shown).collect();
+        if !operands.iter().any(|operand| operand == GAP) {
+            operands.push(GAP.to_owned());
+        }
+        operands.iter().any(|operand| operand != GAP).then(|| operands.join(" "))
+    }
+
     pub fn open(
         &self,
         oracles: &OracleOptions,
     ) -> Result<(Cow<'static, Program>, Vec<Subject>), Failure> {
         let (mut program, entries) = self.entries()?;
-        let operands = self.file.iter().chain(&self.arguments).skip(self.file().iter().len());
-        let operands: Vec<_> = operands.map(OsString::as_os_str).collect();
         // Standard input can be read only once.
         let mut words: HashMap<usize, Word> = HashMap::new();
         let mut word = |position: usize, operand: &OsStr| {
@@ -87,7 +106,7 @@ impl SubjectOptions {
         };
         let mut subjects = Vec::new();
         for (name, entry) in entries {
-            let operands = with_gaps(&operands, &program, entry)?;
+            let operands = with_gaps(&self.operands(), &program, entry)?;
             let mut reader = Reader { program: &mut program, oracles, with_library: !self.no_std };
             let arguments = reader.arguments_with_gaps(entry, &operands, &mut word)?;
             let subject = Subject { name, entry, arguments };
@@ -99,7 +118,7 @@ impl SubjectOptions {
     }
 
     /// The file's entries and then the library's, in one program, each under a name of its own.
-    fn entries(&self) -> Result<(Cow<'static, Program>, Vec<(String, DefId)>), Failure> {
+    fn entries(&self) -> Result<(Cow<'static, Program>, Vec<NamedEntry>), Failure> {
         let (file, library) = (self.file().map(PathBuf::from), atr_stdlib::library());
         let std = self.std.first().filter(|_| file.is_none()).cloned();
         if file.is_none() && !self.entry.is_empty() {

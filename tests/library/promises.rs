@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use atr_stdlib::{library, sections};
 
+use crate::common::Scratch;
 use crate::{compile, run, word};
 
 /// At least one for each public definition, through most of its branches.
@@ -98,5 +99,15 @@ fn calls_compose() {
         ("power_of_3_mod_1001", "10", "991"),
     ] {
         assert_eq!(run(&program, entry, &[word(argument)]).value, word(value), "{entry}");
+    }
+}
+
+#[test]
+fn only_a_functional_that_iterates_is_said_to() {
+    for (call, iterates) in [("map STEP l", false), ("iterate STEP l l", true)] {
+        let call = call.replace("STEP", "(fn x => mul (succ x) (succ x))");
+        let scratch = Scratch::with("p.atr", format!("val main = fn (l : N_e) => {call}"));
+        let error = scratch.atrc(["check", "p.atr"]).fails(1, "does not fit");
+        assert_eq!(error.contains("feed"), iterates, "{error}");
     }
 }

@@ -48,7 +48,7 @@ impl Checker<'_> {
         };
         let error = match (pinned, demand) {
             (Some(call), _) => self.shifted_recursion(expr, found.result, expected.result, call.function),
-            (None, Demand::ArgumentOf(head)) => self.function_misfit(expr, found, head),
+            (None, Demand::ArgumentOf(head)) => self.function_misfit(expr, found, expected, head),
             _ if found.result > expected.result => self.label_too_high(expr, found, expected, demand),
             _ => Diagnostic::new(Code::FunctionDoesNotFit, "this function does not fit its declared type")
                 .at(self.tree[expr].span, format!("it has the type {found}"))
@@ -106,12 +106,27 @@ impl Checker<'_> {
             .help(format!("or raise that parameter's label in the type of `{f}`; an accumulator that grows by a few bits a call can have N_◇ under a clock of N_ε"))
     }
 
-    fn function_misfit(&self, expr: ExprId, found: &Type, head: ExprId) -> Diagnostic {
+    fn function_misfit(
+        &self,
+        expr: ExprId,
+        found: &Type,
+        expected: &Type,
+        head: ExprId,
+    ) -> Diagnostic {
         let taker = self.named(head, "the function that takes it");
         let message = format!("this function does not fit {taker} at any shift");
+        let harm = if expected.suits_an_oracle() {
+            format!("The type of {taker} allows for no more growth than that parameter declares")
+        } else {
+            format!(
+                "{taker} may feed such a result back in, and n rounds of a step that doubles its input make 2ⁿ bits"
+            )
+        };
         let error = Diagnostic::new(Code::FunctionDoesNotFit, message)
             .at(self.tree[expr].span, format!("it has the type {found}"))
-            .note(format!("its result is too far above its parameters, and shift raises both alike. {taker} may feed such a result back in, and n rounds of a step that doubles its input make 2ⁿ bits"));
+            .note(format!(
+                "its result is too far above its parameters, and shift raises both alike. {harm}"
+            ));
         error
             .help("bound the function's result by a word from outside it: `fn x => down (…) bound`")
     }

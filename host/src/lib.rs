@@ -4,6 +4,7 @@
 
 mod failure;
 mod files;
+mod imports;
 mod oracles;
 mod programs;
 mod text;

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use atr_compiler::{ImportError, Loader, Report, SourceFile, closest_name};
+use atr_compiler::{Report, SourceFile, closest_name};
 use atr_vm::{DefId, Program, limits};
 
-use crate::{Failure, Status, files};
+use crate::imports::{Disk, source_file};
+use crate::{Failure, files};
 
 /// A program, and the warnings from compiling it.
 #[derive(Debug)]
@@ -75,28 +76,4 @@ fn no_definition(name: &str, programs: &[&Program]) -> Failure {
 
 fn root_file(path: &Path, text: String) -> SourceFile {
     source_file(path, Path::new(path.file_name().unwrap_or_default()), text)
-}
-
-fn source_file(path: &Path, name: &Path, text: String) -> SourceFile {
-    let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    SourceFile {
-        path: path.display().to_string(),
-        name: name.display().to_string(),
-        identity,
-        text,
-    }
-}
-
-struct Disk;
-
-impl Loader for Disk {
-    fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
-        let beside = |file: &Path| file.parent().unwrap_or(Path::new("")).join(path);
-        let (shown, name) = (beside(importer.path.as_ref()), beside(importer.name.as_ref()));
-        let text = files::read_text(&shown).map_err(|failure| ImportError {
-            cause: failure.to_string(),
-            is_limit: failure.status() == Status::Limit,
-        })?;
-        Ok(source_file(&shown, &name, text))
-    }
 }

@@ -5,4 +5,5 @@ mod arguments;
 mod common;
 #[cfg(unix)]
 mod exec;
+mod imports;
 mod tables;

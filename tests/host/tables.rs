@@ -52,8 +52,8 @@ fn a_table_is_read_as_people_save_it() {
 fn a_faulty_table_is_refused_with_the_place() {
     let entries = |entries: &str| format!("{{\"entries\": [\n{entries}]}}");
     for (table, message) in [
-        (String::new(), "a table is a JSON object"),
-        (r#"["0", []]"#.into(), "a table is a JSON object"),
+        (String::new(), "it is empty, but a table is a JSON object"),
+        (r#"["0", []]"#.into(), "it starts with '['"),
         (r#"{"default": "0""#.into(), "at line 1 column 15"),
         (r#"{"default": "0", "entires": []}"#.into(), "unknown field `entires`"),
         (r#"{"default": "0", "default": "1"}"#.into(), "duplicate field `default`"),

@@ -45,8 +45,12 @@ impl Table {
 
     fn parse(text: &str, path: String) -> Result<Table, String> {
         let json = plain_json(text);
-        if !json.trim_start().starts_with('{') {
-            return Err(r#"a table is a JSON object, such as {"default": "0", "entries": [{"args": ["01"], "value": "110"}]}"#.into());
+        let start = json.trim_start().chars().next();
+        if start != Some('{') {
+            let found = start.map_or("it is empty".into(), |c| format!("it starts with {c:?}"));
+            return Err(format!(
+                r#"{found}, but a table is a JSON object, such as {{"default": "0", "entries": [{{"args": ["01"], "value": "110"}}]}}"#
+            ));
         }
         let file: TableFile = serde_json::from_str(&json).map_err(|cause| cause.to_string())?;
         let arity = file.entries.first().map(|entry| entry.args.len());

@@ -87,9 +87,9 @@ pub fn compile(
         reports: Vec::new(),
         errors: 0,
     };
-    let names = driver.file(root);
+    let exports = driver.file(root);
     let Driver { linker: Linker { mut program, .. }, reports, errors, .. } = driver;
-    for global in names.values() {
+    for global in exports.names.values() {
         if let Home::Program(id) = global.home {
             program.set_visible(id, true);
         }
@@ -120,16 +120,21 @@ struct Driver<'l> {
     /// The chain of imports that leads to the file being read, which is the last.
     open_files: Vec<OpenFile>,
     /// What each file makes visible to those that import it.
-    finished_files: HashMap<PathBuf, Rc<Names>>,
+    finished_files: HashMap<PathBuf, Rc<Exports>>,
     reports: Vec<Report>,
     errors: usize,
 }
 
+#[derive(Default)]
+struct Exports {
+    names: Names,
+    /// Whether an import failed, here or below, so that an unknown name may be no fault of the file's.
+    lacks_import: bool,
+}
+
 struct OpenFile {
     file: Arc<SourceFile>,
-    names: Names,
-    /// Whether an import failed, so that an unknown name may be no fault of this file's.
-    lacks_import: bool,
+    exports: Exports,
     /// The start of the latest definition: its byte, line and column.
     position: (usize, u32, u32),
 }
@@ -153,7 +158,7 @@ impl Driver<'_> {
 
     fn report(&mut self, diagnostic: Diagnostic) {
         let is_error = !diagnostic.code.is_warning();
-        let is_echo = diagnostic.code == Code::UnknownName && self.current().lacks_import;
+        let is_echo = diagnostic.code == Code::UnknownName && self.current().exports.lacks_import;
         if !is_echo && (is_error || self.reports.len() - self.errors < MOST_REPORTS) {
             self.errors += usize::from(is_error);
             let file = self.current().file.clone();
@@ -162,10 +167,10 @@ impl Driver<'_> {
     }
 
     /// Compiles a file, and returns the names that are visible at its end.
-    fn file(&mut self, file: SourceFile) -> Rc<Names> {
+    fn file(&mut self, file: SourceFile) -> Rc<Exports> {
         let file = Arc::new(file);
-        let (names, position) = (Names::new(), (0, 1, 1));
-        self.open_files.push(OpenFile { file: file.clone(), names, lacks_import: false, position });
+        let (exports, position) = (Exports::default(), (0, 1, 1));
+        self.open_files.push(OpenFile { file: file.clone(), exports, position });
         let fits = file.text.len() <= limits::SOURCE_BYTES;
         if !fits {
             self.report(Diagnostic::over_limit(
@@ -181,9 +186,9 @@ impl Driver<'_> {
             parser.diagnostics.drain(..).for_each(|diagnostic| self.report(diagnostic));
             self.declaration(&declaration);
         }
-        let names = Rc::new(self.open_files.pop().expect("it was pushed above").names);
-        self.finished_files.insert(file.identity.clone(), names.clone());
-        names
+        let exports = Rc::new(self.open_files.pop().expect("it was pushed above").exports);
+        self.finished_files.insert(file.identity.clone(), exports.clone());
+        exports
     }
 
     fn declaration(&mut self, declaration: &Declaration<'_>) {
@@ -202,7 +207,7 @@ impl Driver<'_> {
             DeclarationKind::Import { path } => {
                 if let Err(error) = self.import(path, declaration.span) {
                     self.report(error);
-                    self.current().lacks_import = true;
+                    self.current().exports.lacks_import = true;
                 }
                 return;
             }
@@ -212,7 +217,7 @@ impl Driver<'_> {
                 ty: name.annotation.as_ref().map(|declared| declared.ty.clone()),
                 home: Home::Nowhere,
             });
-        self.current().names.insert(name.name.as_ref().into(), Rc::new(global));
+        self.current().exports.names.insert(name.name.as_ref().into(), Rc::new(global));
     }
 
     fn val(
@@ -222,7 +227,7 @@ impl Driver<'_> {
         tree: &Tree<'_>,
         body: ExprId,
     ) -> Checked<Option<Global>> {
-        let file = &self.open_files.last().expect("a file is open").names;
+        let file = &self.open_files.last().expect("a file is open").exports.names;
         let globals = Globals { file, library: self.library_names };
         let Some(typed) = check::val(tree, name, body, globals)? else { return Ok(None) };
         if self.errors > 0 {
@@ -286,10 +291,10 @@ impl Driver<'_> {
             .help("move what both need into a file that imports neither"));
         }
         let finished = self.finished_files.get(&file.identity).cloned();
-        let names = finished.unwrap_or_else(|| with_stack(|| self.file(file)));
-        self.current()
-            .names
-            .extend(names.iter().map(|(name, global)| (name.clone(), global.clone())));
+        let imported = finished.unwrap_or_else(|| with_stack(|| self.file(file)));
+        let exports = &mut self.current().exports;
+        exports.names.extend(imported.names.clone());
+        exports.lacks_import |= imported.lacks_import;
         Ok(())
     }
 

@@ -14,8 +14,8 @@ impl Loader for Disk {
         // it imports must not depend on that.
         let exact = beside(&importer.identity, path);
         let shown = tidy(&beside(importer.path.as_ref(), path));
-        let same_directory = directory(&shown) == directory(&exact);
-        let found = if same_directory { shown } else { exact };
+        let same_file = shown.canonicalize().ok() == exact.canonicalize().ok();
+        let found = if same_file { shown } else { exact };
         let text = files::read_text(&found).map_err(|failure| ImportError {
             cause: failure.to_string(),
             is_limit: failure.status() == Status::Limit,
@@ -36,11 +36,6 @@ pub(crate) fn source_file(path: &Path, name: &Path, text: String) -> SourceFile 
 
 fn beside(file: &Path, path: &str) -> PathBuf {
     file.parent().unwrap_or(Path::new("")).join(path)
-}
-
-/// The directory that holds `file`, if it exists, without links.
-fn directory(file: &Path) -> Option<PathBuf> {
-    std::path::absolute(file).ok()?.parent()?.canonicalize().ok()
 }
 
 /// `path` without `.`, and without `..` after a name. Links may make that another file.

@@ -12,7 +12,7 @@ use crate::check;
 use crate::diagnostic::{Checked, Code, Diagnostic, Report};
 use crate::emit::{Emitted, emit};
 use crate::globals::{Global, Globals, Home, Names};
-use crate::syntax::{Binder, Declaration, DeclarationKind, ExprId, Parser, Span, Tree};
+use crate::syntax::{Binder, Declaration, DeclarationKind, ExprId, Grammar, Parser, Span, Tree};
 
 /// Checking stops after this many errors, and shows at most this many warnings.
 const MOST_REPORTS: usize = 50;
@@ -72,22 +72,31 @@ pub fn compile(
     library: Option<&Program>,
     loader: &mut dyn Loader,
 ) -> Compilation {
+    extend(Program::default(), root, Grammar::Declarations, library, loader)
+}
+
+/// Like [`compile`], as if `root` came after the definitions of `program` in one file.
+pub fn extend(
+    mut program: Program,
+    root: SourceFile,
+    grammar: Grammar,
+    library: Option<&Program>,
+    loader: &mut dyn Loader,
+) -> Compilation {
+    let earlier = Exports { names: visible_names(&program, Home::Program), lacks_import: false };
+    (0..program.definitions().len() as DefId).for_each(|id| program.set_visible(id, false));
     let no_library = Program::default();
     let library = library.unwrap_or(&no_library);
-    let library_names = library.definitions().filter(|(_, def)| def.visible).map(|(id, def)| {
-        let global = Global { ty: Some(def.ty.clone()), home: Home::Library(id) };
-        (def.name.as_str().into(), Rc::new(global))
-    });
     let mut driver = Driver {
         loader,
-        library_names: &library_names.collect(),
-        linker: Linker { program: Program::default(), library, linked: BTreeMap::new() },
+        library_names: &visible_names(library, Home::Library),
+        linker: Linker { program, library, linked: BTreeMap::new() },
         open_files: Vec::new(),
         finished_files: HashMap::new(),
         reports: Vec::new(),
         errors: 0,
     };
-    let exports = driver.file(root);
+    let exports = driver.file(root, grammar, earlier);
     let Driver { linker: Linker { mut program, .. }, reports, errors, .. } = driver;
     for global in exports.names.values() {
         if let Home::Program(id) = global.home {
@@ -95,6 +104,12 @@ pub fn compile(
         }
     }
     Compilation { program: (errors == 0).then_some(program), reports }
+}
+
+fn visible_names(program: &Program, home: fn(DefId) -> Home) -> Names {
+    let visible = program.definitions().filter(|(_, definition)| definition.visible);
+    let global = |id, ty: &Type| Rc::new(Global { ty: Some(ty.clone()), home: home(id) });
+    visible.map(|(id, def)| (def.name.as_str().into(), global(id, &def.ty))).collect()
 }
 
 struct Linker<'l> {
@@ -167,10 +182,9 @@ impl Driver<'_> {
     }
 
     /// Compiles a file, and returns the names that are visible at its end.
-    fn file(&mut self, file: SourceFile) -> Rc<Exports> {
+    fn file(&mut self, file: SourceFile, grammar: Grammar, exports: Exports) -> Rc<Exports> {
         let file = Arc::new(file);
-        let (exports, position) = (Exports::default(), (0, 1, 1));
-        self.open_files.push(OpenFile { file: file.clone(), exports, position });
+        self.open_files.push(OpenFile { file: file.clone(), exports, position: (0, 1, 1) });
         let fits = file.text.len() <= limits::SOURCE_BYTES;
         if !fits {
             self.report(Diagnostic::over_limit(
@@ -179,7 +193,7 @@ impl Driver<'_> {
                 limits::SOURCE_BYTES,
             ));
         }
-        let mut parser = Parser::new(if fits { &file.text } else { "" });
+        let mut parser = Parser::new(if fits { &file.text } else { "" }, grammar);
         while let Some(declaration) =
             parser.next_declaration().filter(|_| self.errors < MOST_REPORTS)
         {
@@ -291,7 +305,8 @@ impl Driver<'_> {
             .help("move what both need into a file that imports neither"));
         }
         let finished = self.finished_files.get(&file.identity).cloned();
-        let imported = finished.unwrap_or_else(|| with_stack(|| self.file(file)));
+        let compile = || self.file(file, Grammar::Declarations, Exports::default());
+        let imported = finished.unwrap_or_else(|| with_stack(compile));
         let exports = &mut self.current().exports;
         exports.names.extend(imported.names.clone());
         exports.lacks_import |= imported.lacks_import;

@@ -11,6 +11,6 @@ mod globals;
 mod syntax;
 
 pub use diagnostic::{Code, Diagnostic, Mark, Report};
-pub use driver::{Compilation, ImportError, Loader, NoImports, SourceFile, compile};
+pub use driver::{Compilation, ImportError, Loader, NoImports, SourceFile, compile, extend};
 pub use globals::closest_name;
-pub use syntax::parse_word;
+pub use syntax::{Grammar, parse_word};

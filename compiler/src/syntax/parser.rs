@@ -7,20 +7,25 @@ use atr_vm::Word;
 use atr_vm::limits::{self, with_stack};
 
 use super::cursor::Cursor;
-use super::token::{PRIMES, Token};
+use super::grammar::Grammar;
+use super::token::{Comment, PRIMES, Token};
 use super::tree::*;
 use crate::diagnostic::{Checked, Code, Diagnostic};
 
 pub(crate) struct Parser<'s> {
     cursor: Cursor<'s>,
+    grammar: Grammar,
     tree: Tree<'s>,
+    /// Whether the text ended where more was expected.
+    pub ran_out: bool,
     /// Errors and warnings that the caller has yet to take.
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl<'s> Parser<'s> {
-    pub fn new(source: &'s str) -> Self {
-        Parser { cursor: Cursor::new(source), tree: Tree::default(), diagnostics: Vec::new() }
+    pub fn new(source: &'s str, grammar: Grammar) -> Self {
+        let (tree, ran_out, diagnostics) = Default::default();
+        Parser { cursor: Cursor::new(source), grammar, tree, ran_out, diagnostics }
     }
 
     /// The next declaration. After an error, reading goes on at the one that follows.
@@ -31,7 +36,16 @@ impl<'s> Parser<'s> {
         self.tree = Tree { source: self.cursor.source, ..Tree::default() };
         let (start, doc) = (self.cursor.span, self.cursor.doc());
         let mut name = None;
-        let kind = self.declaration(&mut name).unwrap_or_else(|error| {
+        let kind = match std::mem::replace(&mut self.grammar, Grammar::Declarations) {
+            Grammar::Declarations => self.declaration(&mut name),
+            Grammar::Expression => self.lone_expression(),
+        };
+        let kind = kind.unwrap_or_else(|error| {
+            self.ran_out = matches!(error.code, Code::UnexpectedToken | Code::Unclosed)
+                && matches!(
+                    self.cursor.token,
+                    Token::EndOfFile | Token::Comment(Comment::Unclosed)
+                );
             self.diagnostics.push(error);
             while self.cursor.span == start || !self.between_declarations() {
                 self.cursor.advance();
@@ -75,6 +89,17 @@ impl<'s> Parser<'s> {
             return Err(self.cursor.unexpected("the next declaration"));
         }
         Ok(kind)
+    }
+
+    /// All the text, as the body of a `val`.
+    fn lone_expression(&mut self) -> Checked<DeclarationKind<'s>> {
+        let name = Binder { name: "it".into(), span: self.cursor.span, annotation: None };
+        let body = self.expr()?;
+        self.cursor.accept(Token::Semicolon);
+        if self.cursor.token != Token::EndOfFile {
+            return Err(self.cursor.unexpected("the end of the expression"));
+        }
+        Ok(DeclarationKind::Val { name, tree: std::mem::take(&mut self.tree), body })
     }
 
     fn equals(&mut self) -> Checked<Span> {

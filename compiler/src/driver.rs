@@ -84,7 +84,8 @@ pub fn extend(
     loader: &mut dyn Loader,
 ) -> Compilation {
     let earlier = Exports { names: visible_names(&program, Home::Program), lacks_import: false };
-    (0..program.definitions().len() as DefId).for_each(|id| program.set_visible(id, false));
+    let count = program.definitions().len() as DefId;
+    (0..count).for_each(|id| program.set_visible(id, false));
     let no_library = Program::default();
     let library = library.unwrap_or(&no_library);
     let mut driver = Driver {

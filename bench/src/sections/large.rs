@@ -1,0 +1,42 @@
+//! The stdlib on large inputs: `cons` of a very long word, and `ins_sort` of a long list in little
+//! memory. Each runs once, and its value is checked against Rust's.
+
+use anyhow::Result;
+use atr_vm::Word;
+
+use super::Bench;
+use crate::measure::Failure;
+use crate::report::{Figures, cell, grouped, mebibytes, progress, seconds, verdict};
+use crate::workloads::{noise, numbers, rng, sorted};
+
+const MOST_MEBIBYTES: f64 = 64.0;
+
+pub fn run(bench: &mut Bench) -> Result<()> {
+    let mut figures = Figures::new(
+        format!(
+            "The stdlib on large inputs. The target is the right value in {MOST_MEBIBYTES} MiB"
+        ),
+        &["function", "size", "seconds", "MiB", "target"],
+    );
+    let (bits, count) = (bench.scaled(1_000_000), bench.scaled(3_000));
+    let (word, list) = (noise(&mut rng(), bits), numbers(&mut rng(), count));
+    let checks = [
+        ("cons", bits, "bits", vec![word.clone(), Word::empty()], Word::from_list([word])),
+        ("ins_sort", count, "numbers", vec![list.clone()], sorted(&list)),
+    ];
+    for (name, size, unit, arguments, expected) in checks {
+        progress("large", name);
+        let process = bench.job(name, &arguments)?.atrvm_of(&["--std", name])?;
+        let timing = bench.time(&process)?.and_then(|sample| {
+            let is_right = sample.answer()["value"] == expected.to_string();
+            if is_right { Ok(sample) } else { Err(Failure::Failed("its value is wrong".into())) }
+        });
+        bench.expect_success(name, &timing);
+        let met = timing.as_ref().is_ok_and(|sample| sample.mebibytes() < MOST_MEBIBYTES);
+        let size = format!("{} {unit}", grouped(size as u64));
+        let (seconds, mebibytes) = (cell(&timing, seconds), cell(&timing, mebibytes));
+        figures.row([name.into(), size, seconds, mebibytes, verdict(met)]);
+    }
+    figures.print();
+    Ok(())
+}

@@ -5,6 +5,7 @@ mod arguments;
 mod common;
 mod cut_offs;
 mod invocation;
+mod lettering;
 mod notation;
 mod oracles;
 mod outline;

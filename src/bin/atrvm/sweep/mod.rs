@@ -3,7 +3,6 @@
 mod curves;
 mod experiment;
 mod inputs;
-mod lettering;
 mod parallel;
 mod plot;
 mod results;

@@ -9,8 +9,8 @@ use svg::{Document, Node};
 
 use super::curves::{Curve, Family, families};
 use super::inputs::listed;
-use super::lettering::{Position, bold_within, printable, text, text_within, width};
 use super::results::Results;
+use crate::lettering::{Position, bold_within, printable, text, text_within, width};
 
 const WIDTH: f64 = 1280.0;
 /// A long legend makes the picture taller.

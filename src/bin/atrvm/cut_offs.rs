@@ -1,6 +1,7 @@
 //! Telling the user that a clock ran out: the call then returns ε, and nothing else shows it.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use atr_vm::{Outcome, Pc, Program};
 use serde_json::{Value, json};
@@ -21,11 +22,16 @@ pub struct CutOffOptions {
 impl CutOffOptions {
     /// Says on standard error which recursions were cut off, if any were and the user wants to know.
     pub fn warn(self, program: &Program, outcome: &Outcome) {
-        if self.allow_cut_offs || outcome.cut_offs.is_empty() {
+        self.warn_of(program, &outcome.cut_offs);
+    }
+
+    /// The same, for counts that may be summed over several runs.
+    pub fn warn_of(self, program: &Program, counts: &BTreeMap<Pc, u64>) {
+        if self.allow_cut_offs || counts.is_empty() {
             return;
         }
         let outline = Outline::new(program);
-        let cut_offs = most_frequent_first(outcome);
+        let cut_offs = most_frequent_first(counts);
         for &(crec, count) in cut_offs.iter().take(MOST_NAMED) {
             remark(warning(&outline, crec, count));
         }
@@ -69,11 +75,11 @@ pub fn add_to_json(report: &mut Value, program: &Program, outcome: &Outcome) {
         let object = json!({"recursion": recursion, "definition": definition, "count": count});
         with_position(object, outline.position(crec))
     };
-    report["cut_offs"] = most_frequent_first(outcome).into_iter().map(describe).collect();
+    report["cut_offs"] = most_frequent_first(&outcome.cut_offs).into_iter().map(describe).collect();
 }
 
-fn most_frequent_first(outcome: &Outcome) -> Vec<(Pc, u64)> {
-    let mut cut_offs: Vec<_> = outcome.cut_offs.clone().into_iter().collect();
+fn most_frequent_first(counts: &BTreeMap<Pc, u64>) -> Vec<(Pc, u64)> {
+    let mut cut_offs: Vec<_> = counts.clone().into_iter().collect();
     cut_offs.sort_by_key(|&(_, count)| Reverse(count));
     cut_offs
 }

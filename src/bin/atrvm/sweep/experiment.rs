@@ -93,7 +93,8 @@ impl Experiment<'_> {
             return Err(Failure::faulty(format!("{}: {error}", kind.run_of(&subject.name, size))));
         }
         let bits = self.generator.length(kind, size);
-        Ok(Point { size, bits, cost: outcome.map(|outcome| outcome.cost), bound: None })
+        let cut_offs = outcome.as_ref().map(|ended| ended.cut_offs.clone()).unwrap_or_default();
+        Ok(Point { size, bits, cost: outcome.map(|ended| ended.cost), bound: None, cut_offs })
     }
 
     fn call(&self, subject: &Subject, kind: Kind, size: u64) -> Result<Call<'_>, Failure> {

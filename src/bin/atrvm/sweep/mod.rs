@@ -18,6 +18,7 @@ use std::{fs, thread};
 use atr_host::Failure;
 
 use crate::common::Output;
+use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
 use crate::oracles::OracleOptions;
 use experiment::Experiment;
@@ -65,6 +66,8 @@ pub struct Sweep {
     oracles: OracleOptions,
     #[command(flatten)]
     limits: LimitOptions,
+    #[command(flatten)]
+    cut_offs: CutOffOptions,
 }
 
 impl Sweep {
@@ -92,6 +95,7 @@ impl Sweep {
         if !self.no_bound {
             experiment.add_bounds(&mut results);
         }
+        self.cut_offs.warn_of(&program, &results.cut_offs());
         self.report(&results, out)?;
         results.limit_reached().map_or(Ok(()), |message| Err(Failure::limit(message)))
     }

@@ -1,6 +1,8 @@
 //! What a sweep found, and the fitted exponent.
 
-use atr_vm::RunError;
+use std::collections::BTreeMap;
+
+use atr_vm::{Pc, RunError};
 use num_bigint::BigUint;
 
 use super::inputs::Kind;
@@ -31,6 +33,7 @@ pub struct Point {
     /// An error is a limit that the run reached.
     pub cost: Result<u64, RunError>,
     pub bound: Option<BigUint>,
+    pub cut_offs: BTreeMap<Pc, u64>,
 }
 
 impl Results {
@@ -47,6 +50,15 @@ impl Results {
         let (run, error) = stopped.next()?;
         let (count, all) = (1 + stopped.count(), self.points().count());
         Some(format!("{count} of {all} runs reached a limit, first {run}: {error}"))
+    }
+
+    /// For each recursion whose clock ran out, how often it did in all the runs.
+    pub fn cut_offs(&self) -> BTreeMap<Pc, u64> {
+        let mut sums = BTreeMap::new();
+        for (crec, count) in self.points().flat_map(|(_, point)| &point.cut_offs) {
+            *sums.entry(*crec).or_default() += count;
+        }
+        sums
     }
 
     fn points(&self) -> impl Iterator<Item = (&Series, &Point)> {

@@ -1,8 +1,8 @@
 //! What a text is read as. A file holds declarations; a prompt also takes an expression.
 
-use super::Parser;
 use super::cursor::Cursor;
 use super::token::Token;
+use super::{DeclarationKind, Parser};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grammar {
@@ -21,12 +21,13 @@ impl Grammar {
         }
     }
 
-    /// Whether `text` stops in the middle of a phrase or a comment.
+    /// Whether the first fault of `text` is that it stops within a phrase or a comment.
     pub fn is_unfinished(text: &str) -> bool {
         Grammar::of(text).is_some_and(|grammar| {
             let mut parser = Parser::new(text, grammar);
-            while parser.next_declaration().is_some() {}
-            parser.ran_out
+            let mut declarations = std::iter::from_fn(|| parser.next_declaration());
+            declarations.any(|found| matches!(found.kind, DeclarationKind::Broken { .. }))
+                && parser.ran_out
         })
     }
 }

@@ -9,6 +9,7 @@ mod lettering;
 mod notation;
 mod oracles;
 mod outline;
+mod profile;
 mod run;
 mod sweep;
 mod terminal;
@@ -25,6 +26,7 @@ enum Command {
     Run(run::Run),
     Sweep(sweep::Sweep),
     Trace(trace::Trace),
+    Profile(profile::Profile),
 }
 
 fn main() -> ExitCode {
@@ -33,5 +35,6 @@ fn main() -> ExitCode {
         Command::Run(run) => run.execute(out),
         Command::Sweep(sweep) => sweep.execute(out),
         Command::Trace(trace) => trace.execute(out),
+        Command::Profile(profile) => profile.execute(out),
     })
 }

@@ -78,7 +78,7 @@ pub fn print_answer(outcome: &Outcome, notation: Notation, out: &mut Output) -> 
     writeln!(out, "{shown}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))
 }
 
-fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {
+pub fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {
     let mut object = json!({"value": outcome.value.to_string(), "cost": outcome.cost});
     if !rules.is_empty() {
         let entry = |(rule, tally): &(Rule, Tally)| {

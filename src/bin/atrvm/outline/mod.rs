@@ -30,7 +30,6 @@ pub struct Function<'p> {
     pub definition: DefId,
     /// The term that is evaluated when the function has all its arguments. An oracle has none.
     pub body: Option<Pc>,
-    #[allow(dead_code)]
     pub position: Option<Position<'p>>,
 }
 

@@ -16,11 +16,18 @@ pub struct Position<'p> {
     pub source: &'p Source,
     pub line: usize,
     pub column: usize,
+    /// The byte of the source's text at which the line starts.
+    line_start: usize,
 }
 
 impl<'p> Position<'p> {
     pub fn start_of(source: &'p Source) -> Self {
-        Position { source, line: source.line as usize, column: source.column as usize }
+        Position {
+            source,
+            line: source.line as usize,
+            column: source.column as usize,
+            line_start: 0,
+        }
     }
 
     /// The position of each instruction of a definition.
@@ -31,13 +38,21 @@ impl<'p> Position<'p> {
             source.spans.iter().map(|span| span.start as usize).zip(0..).collect();
         starts.sort_unstable();
         for (start, index) in starts {
-            for c in source.text[offset..start].chars() {
-                position.line += usize::from(c == '\n');
-                position.column = if c == '\n' { 1 } else { position.column + 1 };
+            for (passed, c) in source.text[offset..start].char_indices() {
+                position.column += 1;
+                if c == '\n' {
+                    let (line, line_start) = (position.line + 1, offset + passed + 1);
+                    position = Position { source, line, column: 1, line_start };
+                }
             }
             (positions[index], offset) = (position, start);
         }
         positions
+    }
+
+    /// As much of the line as belongs to the definition.
+    pub fn line_text(self) -> &'p str {
+        self.source.text[self.line_start..].lines().next().unwrap_or_default().trim()
     }
 
     pub fn file(self) -> String {
@@ -47,7 +62,7 @@ impl<'p> Position<'p> {
 
 /// Adds the keys `file`, `line` and `column` to a JSON object, if they are known.
 pub fn with_position(mut object: Value, position: Option<Position<'_>>) -> Value {
-    if let Some(Position { source, line, column }) = position {
+    if let Some(Position { source, line, column, .. }) = position {
         object["file"] = source.file.as_str().into();
         object["line"] = line.into();
         object["column"] = column.into();

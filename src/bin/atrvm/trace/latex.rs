@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use super::derivation::{Derivation, Judgement};
 use super::terms::{Terms, Widths};
 
-pub const WIDTHS: Widths = Widths { term: 36, word: 24 };
+pub const WIDTHS: Widths = Widths { term: 42, word: 24 };
 
 /// What fits a page: characters of the typewriter font across, and inferences down.
 const PAGE_WIDTH: f32 = 176.0;
@@ -25,7 +25,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \pagestyle{empty}
 \setlength{\parindent}{0pt}
 \begin{document}
-\footnotesize
+\footnotesize\frenchspacing
 Beside each rule: its own cost / the cost of the derivation that ends in it.
 ";
 

@@ -3,6 +3,7 @@
 mod derivation;
 mod jsonl;
 mod latex;
+mod reader;
 mod state;
 mod stream;
 mod terms;
@@ -11,6 +12,7 @@ mod tree;
 
 use std::fmt;
 use std::io::Write;
+use std::ops::ControlFlow;
 
 use atr_host::Failure;
 use atr_vm::cek::{Part, Site};
@@ -83,7 +85,13 @@ impl Trace {
         let prepared = self.invocation.prepare()?;
         let call = prepared.call()?;
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
-        let outcome = self.options.write(&call, &mut oracles, budget, out)?;
+        let watch =
+            |_| if reader::has_gone() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        let budget = Budget { watch: Some(&watch), ..budget };
+        let outcome = match self.options.write(&call, &mut oracles, budget, out) {
+            Err(_) if reader::has_gone() => return Ok(()),
+            outcome => outcome?,
+        };
         if matches!(self.options.format, Format::Text | Format::Tree) {
             writeln!(out)?;
             print_answer(&outcome, self.notation, out)?;

@@ -1,0 +1,166 @@
+//! `--format svg`: a flame graph as a slide, with no script.
+//!
+//! A box is as wide as its cost, and stands on its caller. What nothing stands on is its own cost.
+
+use std::cmp::Reverse;
+
+use atr_vm::Origin;
+use indicatif::HumanCount;
+use svg::node::element::{Group, Rectangle, Title};
+use svg::{Document, Node};
+
+use super::profiler::Profiler;
+use super::stacks::{StackId, Stacks};
+use super::summary::percent;
+use crate::lettering::{bold_within, text, text_within, width};
+
+const WIDTH: f64 = 1280.0;
+const MARGIN: f64 = 36.0;
+const ACROSS: f64 = WIDTH - 2.0 * MARGIN;
+const TOP: f64 = 124.0;
+/// Rows share this height, within their limits. A deep stack makes the picture taller.
+const ROWS_HEIGHT: f64 = 520.0;
+const ROW_LIMITS: (f64, f64) = (26.0, 64.0);
+const LEGEND_HEIGHT: f64 = 76.0;
+/// The font's size in a box that is low, or narrow for its name.
+const SMALL_PRINT: f64 = 15.0;
+const PADDING: f64 = 5.0;
+/// Narrower boxes could not be seen.
+const NARROWEST: f64 = 1.0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Program,
+    Library,
+    Clock,
+}
+
+impl Kind {
+    const ALL: [Kind; 3] = [Kind::Program, Kind::Library, Kind::Clock];
+
+    fn colour(self) -> &'static str {
+        ["#aecff0", "#b5e0c8", "#f9b765"][self as usize]
+    }
+
+    fn legend(self) -> &'static str {
+        ["function", "library function", "clock tests"][self as usize]
+    }
+}
+
+/// One box. Its left edge and its width are in units of cost.
+struct Block<'o> {
+    name: &'o str,
+    kind: Kind,
+    row: usize,
+    left: u64,
+    cost: u64,
+}
+
+pub fn graph(profiler: &Profiler<'_>) -> String {
+    let (all, blocks) = (profiler.spent, blocks(profiler));
+    let rows = blocks.iter().map(|block| block.row + 1).max().unwrap_or(1) as f64;
+    let row_height = (ROWS_HEIGHT / rows).floor().clamp(ROW_LIMITS.0, ROW_LIMITS.1);
+    let bottom = TOP + rows * row_height;
+    let height = bottom + LEGEND_HEIGHT;
+    let title = format!("Where the cost of {} goes", blocks[0].name);
+    let clock = percent(all.clock, all.cost);
+    let subtitle = format!("cost {}, of which {clock} in clock tests", HumanCount(all.cost));
+    let mut slide = Document::new()
+        .set("viewBox", (0, 0, WIDTH, height))
+        .set("width", WIDTH)
+        .set("height", height)
+        .set("font-family", "Helvetica, Arial, sans-serif")
+        .set("fill", "#1f2937")
+        .add(Title::new(title.as_str()))
+        .add(Rectangle::new().set("width", WIDTH).set("height", height).set("fill", "white"))
+        .add(bold_within(ACROSS, &title, (MARGIN, 58.0), 34.0))
+        .add(text(&subtitle, (MARGIN, 94.0), 22.0).set("fill", "#4b5563"))
+        .add(legend(&blocks, bottom + 44.0));
+    for block in &blocks {
+        slide.append(block.draw(all.cost, bottom, row_height));
+    }
+    format!("{slide}\n")
+}
+
+/// The boxes that are wide enough to see, the root first. On each, its clock tests stand leftmost,
+/// and then what it calls, the costliest first.
+fn blocks<'o>(profiler: &Profiler<'o>) -> Vec<Block<'o>> {
+    let Profiler { outline, stacks, spent, .. } = profiler;
+    let totals = stacks.totals();
+    let visible = |cost: u64| cost as f64 * ACROSS >= NARROWEST * spent.cost as f64;
+    let mut blocks = Vec::new();
+    let mut pending = vec![(Stacks::ROOT, 0)];
+    while let Some((id, mut left)) = pending.pop() {
+        let stack = &stacks.all[id];
+        let definition = stack.top.map(|function| outline.function(function).definition);
+        let in_library =
+            definition.is_some_and(|id| outline.program.definition(id).origin == Origin::Library);
+        let kind = if in_library { Kind::Library } else { Kind::Program };
+        let (name, row, clock) = (stack.name(outline), stack.frames - 1, stack.own.clock);
+        blocks.push(Block { name, kind, row, left, cost: totals[id] });
+        if visible(clock) {
+            blocks.push(Block {
+                name: "clock",
+                kind: Kind::Clock,
+                row: row + 1,
+                left,
+                cost: clock,
+            });
+        }
+        left += clock;
+        let mut callees: Vec<StackId> = stack.callees.values().copied().collect();
+        callees.sort_by_key(|&callee| Reverse(totals[callee]));
+        for callee in callees.into_iter().filter(|&callee| visible(totals[callee])) {
+            pending.push((callee, left));
+            left += totals[callee];
+        }
+    }
+    blocks
+}
+
+impl Block<'_> {
+    fn draw(&self, all: u64, bottom: f64, row_height: f64) -> Group {
+        let scale = |cost: u64| (cost as f64 / all as f64 * ACROSS * 100.0).round() / 100.0;
+        let (x, across) = (MARGIN + scale(self.left), scale(self.cost));
+        let y = bottom - (self.row + 1) as f64 * row_height;
+        let share = percent(self.cost, all);
+        let rectangle = Rectangle::new()
+            .set("x", x as f32)
+            .set("y", y)
+            .set("width", across - (across / 4.0).min(1.5))
+            .set("height", row_height - 2.0)
+            .set("rx", 3)
+            .set("fill", self.kind.colour());
+        let tip = Title::new(format!("{}: cost {}, {share}", self.name, self.cost));
+        let mut group = Group::new().add(tip).add(rectangle);
+
+        let (room, size) =
+            (across - 2.0 * PADDING, (row_height * 0.55).clamp(SMALL_PRINT, 20.0).floor());
+        let start = |size: f64| (x + PADDING, y + (row_height / 2.0 + size * 0.3).round());
+        // A recursion stands on its definition, so its own name is enough.
+        let short = self.name.rsplit('.').next().unwrap_or(self.name);
+        let labels =
+            [format!("{} {share}", self.name), format!("{short} {share}"), short.to_owned()];
+        if let Some(label) = labels.iter().find(|label| width(label, size) <= room) {
+            group.append(text(label, start(size), size));
+        } else if room >= width(short, SMALL_PRINT).min(4.0 * SMALL_PRINT) {
+            group.append(text_within(room, short, start(SMALL_PRINT), SMALL_PRINT));
+        }
+        group
+    }
+}
+
+fn legend(blocks: &[Block<'_>], baseline: f64) -> Group {
+    const SIZE: f64 = 20.0;
+    let (mut legend, mut x) = (Group::new(), MARGIN);
+    for kind in Kind::ALL.into_iter().filter(|kind| blocks.iter().any(|block| block.kind == *kind))
+    {
+        let swatch = Rectangle::new().set("x", x).set("y", baseline - 17.0).set("rx", 3);
+        legend.append(swatch.set("width", SIZE).set("height", SIZE).set("fill", kind.colour()));
+        legend.append(text(kind.legend(), (x + 1.5 * SIZE, baseline), SIZE));
+        x += (width(kind.legend(), SIZE) + 2.5 * SIZE).round();
+    }
+    let key =
+        text("width is cost; a function stands on its caller", (WIDTH - MARGIN, baseline), SIZE);
+    legend.add(key.set("text-anchor", "end").set("fill", "#4b5563"))
+}

@@ -1,0 +1,86 @@
+//! `atrvm profile`: where a run's cost goes.
+
+mod flame;
+mod profiler;
+mod stacks;
+mod summary;
+mod tables;
+
+use std::io::Write;
+
+use atr_host::Failure;
+
+use crate::common::Output;
+use crate::cut_offs::CutOffOptions;
+use crate::invocation::Invocation;
+use crate::notation::Notation;
+use crate::outline::Outline;
+use crate::run;
+use crate::terminal::with_running_cost;
+use profiler::Profiler;
+use summary::Summary;
+
+/// Run a program, and divide its cost by function, rule and source line
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  atrvm profile --std ins_sort '[5,3,8,1]'
+  atrvm profile sort.atr @list.txt --format svg > flame.svg")]
+pub struct Profile {
+    #[command(flatten)]
+    invocation: Invocation,
+    /// How to show the profile
+    #[arg(long, value_enum, default_value_t, default_value_if("json", "true", "json"))]
+    format: Format,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// In the tables, give the N costliest functions and lines a row, and add up the rest
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    top: usize,
+    /// How to show the value, above the tables
+    #[arg(long = "as", value_enum, default_value_t)]
+    notation: Notation,
+    #[command(flatten)]
+    cut_offs: CutOffOptions,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// Tables by function, by rule and by source line
+    #[default]
+    Text,
+    /// The same as one JSON object, with every row
+    Json,
+    /// A line for each stack of functions, for flame graph tools
+    Folded,
+    /// A flame graph
+    Svg,
+}
+
+impl Profile {
+    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+        let prepared = self.invocation.prepare()?;
+        let call = prepared.call()?;
+        let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
+        let outline = Outline::new(call.program());
+        let mut profiler = Profiler::new(&outline, call.entry());
+        let outcome =
+            with_running_cost(budget, |budget| call.trace(&mut oracles, budget, &mut profiler))?;
+        match self.format {
+            Format::Text => {
+                run::print_answer(&outcome, self.notation, out)?;
+                tables::write(&Summary::new(&profiler), self.top, out)?;
+            }
+            Format::Json => {
+                let mut report = run::as_json(call.program(), &outcome, &[]);
+                Summary::new(&profiler).add_to_json(&mut report);
+                writeln!(out, "{report}")?;
+            }
+            Format::Folded => profiler.stacks.write_folded(&outline, out)?,
+            Format::Svg => out.write_all(flame::graph(&profiler).as_bytes())?,
+        }
+        out.flush()?;
+        self.cut_offs.warn(call.program(), &outcome);
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+//! The observer that divides a run's cost. It does a few additions for each node.
+//!
+//! A node belongs to the innermost function whose text holds its term. So own costs follow from
+//! the cost of each instruction, and the stack matters only when the run passes between functions.
+
+use std::ops::{AddAssign, ControlFlow, Sub};
+
+use atr_vm::cek::{Charge, ControlView, Observer, Part, Site, StateView, ValueView};
+use atr_vm::{DefId, Rule};
+
+use super::stacks::{StackId, Stacks};
+use crate::outline::{FunctionId, Outline};
+
+/// Some of a run's cost.
+#[derive(Clone, Copy, Default)]
+pub struct Share {
+    pub cost: u64,
+    /// The part of `cost` that went on clock tests.
+    pub clock: u64,
+}
+
+impl AddAssign for Share {
+    #[inline]
+    fn add_assign(&mut self, more: Share) {
+        self.cost += more.cost;
+        self.clock += more.clock;
+    }
+}
+
+impl Sub for Share {
+    type Output = Share;
+
+    fn sub(self, less: Share) -> Share {
+        Share { cost: self.cost - less.cost, clock: self.clock - less.clock }
+    }
+}
+
+/// How often a term was evaluated or a rule applied, and what those nodes cost.
+#[derive(Clone, Copy, Default)]
+pub struct Usage {
+    pub count: u64,
+    pub share: Share,
+}
+
+pub struct Profiler<'o> {
+    pub outline: &'o Outline<'o>,
+    pub entry: DefId,
+    /// The nodes that apply the entry to its arguments, which have no instruction.
+    pub entry_call: Share,
+    pub by_instruction: Vec<Usage>,
+    pub by_rule: [Usage; Rule::ALL.len()],
+    /// For each function, the cost of all nodes met while it was on the stack.
+    pub totals: Vec<u64>,
+    pub stacks: Stacks,
+    pub spent: Share,
+    /// What had been spent when the stack last changed.
+    settled: Share,
+    /// A function that calls itself keeps its frame, so a deep recursion takes one.
+    frames: Vec<Frame>,
+    on_stack: Vec<bool>,
+}
+
+struct Frame {
+    function: FunctionId,
+    stack: StackId,
+    /// The depth of the node whose end is the frame's.
+    depth: usize,
+    /// The run's cost at the frame's start, unless an outer frame is of the same function.
+    outermost_since: Option<u64>,
+}
+
+impl<'o> Profiler<'o> {
+    pub fn new(outline: &'o Outline<'o>, entry: DefId) -> Self {
+        let root =
+            Frame { function: entry, stack: Stacks::ROOT, depth: 0, outermost_since: Some(0) };
+        Profiler {
+            outline,
+            entry,
+            entry_call: Share::default(),
+            by_instruction: vec![Usage::default(); outline.program.code_len()],
+            by_rule: Default::default(),
+            totals: vec![0; outline.functions.len()],
+            stacks: Stacks::new(entry),
+            spent: Share::default(),
+            settled: Share::default(),
+            frames: vec![root],
+            on_stack: (0..outline.functions.len()).map(|id| id == entry as usize).collect(),
+        }
+    }
+
+    /// The run has come to a term, as a node at this depth.
+    #[inline]
+    fn arrive(&mut self, site: Site, depth: usize) {
+        let function = self.outline.function_at(site.pc);
+        if let Some(caller) = self.frames.last().filter(|top| top.function != function) {
+            self.push(caller.stack, function, depth);
+        }
+    }
+
+    fn push(&mut self, caller: StackId, function: FunctionId, depth: usize) {
+        let was_on_stack = std::mem::replace(&mut self.on_stack[function as usize], true);
+        let stack = self.stacks.callee(caller, function);
+        // A frame that tells nothing new is not kept, so their number is bounded for any run.
+        if stack != caller || !was_on_stack {
+            self.settle(caller);
+            let outermost_since = (!was_on_stack).then_some(self.spent.cost);
+            self.frames.push(Frame { function, stack, depth, outermost_since });
+        }
+    }
+
+    fn pop(&mut self, frame: Frame) {
+        self.settle(frame.stack);
+        if let Some(start) = frame.outermost_since {
+            self.totals[frame.function as usize] += self.spent.cost - start;
+            self.on_stack[frame.function as usize] = false;
+        }
+    }
+
+    /// Gives `stack` what has been spent since the last change.
+    fn settle(&mut self, stack: StackId) {
+        self.stacks.all[stack].own += self.spent - self.settled;
+        self.settled = self.spent;
+    }
+}
+
+impl Observer for Profiler<'_> {
+    /// Unlike `enter`, this also sees the terms that are no node: a `val`'s use, and a `letrec`.
+    #[inline]
+    fn step(&mut self, state: StateView<'_>) {
+        if let ControlView::Term(site @ Site { pc, part: Part::Term }) = state.control() {
+            self.by_instruction[pc as usize].count += 1;
+            self.arrive(site, state.depth());
+        }
+    }
+
+    #[inline]
+    fn enter(&mut self, site: Site, depth: usize) {
+        match site.part {
+            Part::Curried(_) | Part::ClockIf => self.arrive(site, depth),
+            // A call that is cut off counts as a call.
+            Part::CutOff => self.by_instruction[site.pc as usize + 1].count += 1,
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn charge(&mut self, Charge { site, rule, cost, .. }: Charge<'_>) -> ControlFlow<()> {
+        let share = Share { cost, clock: if site.part.is_clock_test() { cost } else { 0 } };
+        self.spent += share;
+        self.by_rule[rule as usize].count += 1;
+        self.by_rule[rule as usize].share += share;
+        if site.part.is_entry() {
+            self.entry_call += share;
+        } else {
+            self.by_instruction[site.pc as usize].share += share;
+        }
+        ControlFlow::Continue(())
+    }
+
+    #[inline]
+    fn leave(&mut self, depth: usize, _: ValueView<'_>) {
+        while let Some(frame) = self.frames.pop_if(|top| top.depth >= depth) {
+            self.pop(frame);
+        }
+    }
+}

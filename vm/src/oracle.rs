@@ -28,6 +28,12 @@ impl<'o> Oracles<'o> {
         self.bound.contains_key(name)
     }
 
+    /// Each question that the oracle with this name has been asked, and its answer.
+    pub fn answers(&self, name: &str) -> impl Iterator<Item = (&[Word], &Word)> {
+        let answers = self.bound.get(name).into_iter().flat_map(|oracle| &oracle.answers);
+        answers.map(|(question, answer)| (question.as_slice(), answer))
+    }
+
     pub(crate) fn ask(&mut self, name: &str, question: Vec<Word>) -> Result<Word, RunError> {
         let failure = |question, cause| RunError::Oracle { name: name.to_owned(), question, cause };
         let Some(oracle) = self.bound.get_mut(name) else { return Err(failure(question, None)) };

@@ -1,5 +1,6 @@
 //! The unknowns of a polynomial.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use atr_vm::DefId;
@@ -19,13 +20,30 @@ pub(super) enum Atom {
 }
 
 /// A quantity that grows with its arguments.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, PartialEq, Eq)]
 pub(super) struct Applied {
-    /// These two come first, so that most comparisons end at them.
     depth: usize,
     symbols: usize,
+    degree: u32,
     pub head: Head,
     pub args: Vec<Polynomial>,
+}
+
+/// Most comparisons are of an atom with itself, or end before the arguments.
+impl Ord for Applied {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if std::ptr::eq(self, other) {
+            return Ordering::Equal;
+        }
+        let key = |one: &Self| (one.depth, one.symbols, one.head);
+        key(self).cmp(&key(other)).then_with(|| self.args.cmp(&other.args))
+    }
+}
+
+impl PartialOrd for Applied {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +51,15 @@ pub(super) enum Head {
     /// The number of steps in a scan. The one argument bounds the length of the scanned word.
     Scan(Scan),
     Function(Opaque, Measure),
+}
+
+impl Head {
+    pub fn as_measure(self) -> Option<(Opaque, Measure)> {
+        match self {
+            Head::Function(function, measure) => Some((function, measure)),
+            Head::Scan(_) => None,
+        }
+    }
 }
 
 /// A function whose code is not known.
@@ -87,9 +114,9 @@ impl Atom {
         let atoms = || args.iter().flat_map(Polynomial::atoms);
         let depth = 1 + atoms().map(Atom::depth).max().unwrap_or(0);
         let symbols = 1 + args.iter().map(Polynomial::symbols).sum::<usize>();
-        let fits = depth <= budget::NESTING && symbols <= budget::SYMBOLS;
-        let args = if budget.require(fits, Limit::Nesting) { args } else { Vec::new() };
-        Atom::Applied(Arc::new(Applied { depth, symbols, head, args }))
+        let degree = args.iter().map(Polynomial::degree).max().unwrap_or(0);
+        budget.require(depth <= budget::NESTING && symbols <= budget::SYMBOLS, Limit::Nesting);
+        Atom::Applied(Arc::new(Applied { depth, symbols, degree, head, args }))
     }
 
     /// The scan that this counts, and the bound on its word's length.
@@ -106,8 +133,13 @@ impl Atom {
     /// Calls `visit` on this and on every atom in its arguments.
     pub fn walk(&self, visit: &mut impl FnMut(&Atom)) {
         visit(self);
-        if let Atom::Applied(applied) = self {
-            applied.args.iter().flat_map(Polynomial::atoms).for_each(|atom| atom.walk(visit));
+        self.args().iter().flat_map(Polynomial::atoms).for_each(|atom| atom.walk(visit));
+    }
+
+    pub fn args(&self) -> &[Polynomial] {
+        match self {
+            Atom::Length(_) => &[],
+            Atom::Applied(applied) => &applied.args,
         }
     }
 
@@ -115,6 +147,14 @@ impl Atom {
         match self {
             Atom::Length(_) => 1,
             Atom::Applied(applied) => applied.symbols,
+        }
+    }
+
+    /// The degree in the lengths of words, if every unknown function is linear.
+    pub fn degree(&self) -> u32 {
+        match self {
+            Atom::Length(_) => 1,
+            Atom::Applied(applied) => applied.degree,
         }
     }
 

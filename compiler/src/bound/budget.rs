@@ -36,9 +36,12 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    pub fn for_instructions(count: usize) -> Self {
-        let steps = STEPS.saturating_add(count.saturating_mul(STEPS_PER_INSTRUCTION));
-        Budget { steps: Cell::new(steps), passed: Cell::new(None) }
+    /// For a definition of `own` instructions, whose evaluation will meet `expanded` of them.
+    pub fn new(own: usize, expanded: usize) -> Self {
+        let steps = STEPS.saturating_add(own.saturating_mul(STEPS_PER_INSTRUCTION));
+        let budget = Budget { steps: Cell::new(steps), passed: Cell::new(None) };
+        budget.spend(expanded);
+        budget
     }
 
     /// Takes `steps`, and says whether work may go on.
@@ -59,4 +62,10 @@ impl Budget {
     pub fn check(&self) -> Result<(), Limit> {
         self.passed.get().map_or(Ok(()), Err)
     }
+}
+
+/// Runs `recurse` with room on the native stack for one more level of a term, and for arithmetic
+/// on atoms that are nested as deep as they may be.
+pub(super) fn with_stack<R>(recurse: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(NESTING * (6 << 10), 16 << 20, recurse)
 }

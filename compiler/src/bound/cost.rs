@@ -51,21 +51,31 @@ pub(super) struct Paths {
 }
 
 impl Paths {
-    fn then(mut self, next: &Paths) -> Paths {
-        self.facts.extend(&next.facts);
-        Paths { cost: self.cost + &next.cost, facts: self.facts, is_tail_call: next.is_tail_call }
+    fn then(first: Option<Paths>, next: Option<Paths>) -> Option<Paths> {
+        let (mut first, mut next) = (first?, next?);
+        first.facts.append(&mut next.facts);
+        let (long, short) = longer_first(first.cost, next.cost);
+        Some(Paths { cost: long + &short, facts: first.facts, is_tail_call: next.is_tail_call })
     }
 
     fn either(left: Option<Paths>, right: Option<Paths>) -> Option<Paths> {
         match (left, right) {
-            (Some(left), Some(right)) => Some(Paths {
-                cost: left.cost.join(&right.cost),
-                facts: &left.facts & &right.facts,
-                is_tail_call: left.is_tail_call && right.is_tail_call,
-            }),
+            (Some(left), Some(right)) => {
+                let (long, short) = longer_first(left.cost, right.cost);
+                Some(Paths {
+                    cost: long.join(&short),
+                    facts: &left.facts & &right.facts,
+                    is_tail_call: left.is_tail_call && right.is_tail_call,
+                })
+            }
             (left, right) => left.or(right),
         }
     }
+}
+
+/// Merging the shorter into the longer keeps a deep term's analysis linear.
+fn longer_first(one: Polynomial, other: Polynomial) -> (Polynomial, Polynomial) {
+    if one.terms().len() < other.terms().len() { (other, one) } else { (one, other) }
 }
 
 /// The two are kept apart because a recursion pays for an ending path only once.
@@ -89,16 +99,13 @@ impl Cost {
     /// This, and then `next`.
     pub fn then(self, next: impl Into<Cost>) -> Result<Cost, Flaw> {
         let next = next.into();
-        if self.calling.is_some() && next.calling.is_some() {
-            return Err(Flaw::CalledTwice);
-        }
-        let chain =
-            |first: Option<Paths>, second: &Option<Paths>| Some(first?.then(second.as_ref()?));
-        let calling = match next.calling {
-            Some(_) => chain(self.ending.clone(), &next.calling),
-            None => chain(self.calling, &next.ending),
+        let calling = match (self.calling, next.calling) {
+            (Some(_), Some(_)) => return Err(Flaw::CalledTwice),
+            (None, None) => None,
+            (first, None) => Paths::then(first, next.ending.clone()),
+            (None, second) => Paths::then(self.ending.clone(), second),
         };
-        Ok(Cost { ending: chain(self.ending, &next.ending), calling })
+        Ok(Cost { ending: Paths::then(self.ending, next.ending), calling })
     }
 
     /// This or `other`.
@@ -124,8 +131,8 @@ impl Cost {
         }
     }
 
-    pub fn symbols(&self) -> usize {
+    pub fn weight(&self) -> usize {
         let paths = self.ending.iter().chain(&self.calling);
-        paths.map(|paths| paths.cost.symbols() + paths.facts.len()).sum()
+        paths.map(|paths| paths.cost.weight() + paths.facts.len()).sum()
     }
 }

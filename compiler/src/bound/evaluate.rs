@@ -8,15 +8,15 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use atr_vm::limits::{self, with_stack};
-use atr_vm::{DefId, Instr, Pc, Program, Rule};
+use atr_vm::{DefId, Instr, Pc, Program, Rule, limits};
 
 use super::atom::{Opaque, Var};
-use super::budget::Budget;
+use super::budget::{Budget, with_stack};
 use super::cost::{Cost, Fact, price, price_of_all};
+use super::explanation::Log;
 use super::function::{Callee, Function, Potential, Summary};
 use super::polynomial::Polynomial;
-use super::recurrence::{Body, Recurrence, Solution};
+use super::recurrence::{Body, Recurrence};
 use super::substitution::Substitution;
 use super::word::{Identity, Word};
 use super::{Cause, Flaw};
@@ -30,17 +30,9 @@ pub(super) type Pending = Vec<Potential>;
 /// What the analyses of one program's definitions share.
 #[derive(Default)]
 pub(super) struct Known {
-    /// The definitions of level 0 or 1 that have been evaluated.
-    pub definitions: BTreeMap<DefId, Result<Complexity, Cause>>,
+    /// The definitions that are ready for use. One of level 2 has no complexity of its own.
+    pub definitions: BTreeMap<DefId, Option<Result<Complexity, Cause>>>,
     next_var: Var,
-}
-
-/// What is kept for an explanation.
-#[derive(Default)]
-pub(super) struct Log {
-    pub solutions: Vec<(Pc, Solution)>,
-    /// For each variable, the instruction that binds it and its place among that one's binders.
-    pub binders: BTreeMap<Var, (Pc, usize)>,
 }
 
 #[derive(Clone)]
@@ -77,8 +69,9 @@ impl<'a> Evaluator<'a> {
         self.known.next_var - count..self.known.next_var
     }
 
-    /// Evaluates a definition's own term. Those of level 0 or 1 that it uses must be known.
+    /// Evaluates a definition's own term. Those that it uses must be known.
     pub fn definition(&mut self, id: DefId, pending: Pending) -> Result<Complexity, Cause> {
+        self.budget.check()?;
         if !self.program.is_oracle(id) {
             return self.term(self.program.code_of(id).start, pending);
         }
@@ -89,18 +82,27 @@ impl<'a> Evaluator<'a> {
         self.applied(price_of_all(&[Rule::Val]), oracle.into(), pending)
     }
 
+    /// Evaluates a use of a known definition.
+    pub fn reference(&mut self, id: DefId, pending: Pending) -> Result<Complexity, Cause> {
+        let Some(known) = self.known.definitions[&id].clone() else {
+            return self.definition(id, pending);
+        };
+        let (cost, potential) = known?;
+        self.applied(cost.without_call()?, potential, pending)
+    }
+
     fn term(&mut self, pc: Pc, pending: Pending) -> Result<Complexity, Cause> {
         let outer_scope = self.scope.len();
         let (cost, potential) = with_stack(|| self.instruction(pc, pending))?;
         self.scope.truncate(outer_scope);
-        self.budget.spend(1 + cost.symbols() / 4);
+        self.budget.spend(cost.weight() / 4);
         self.budget.check()?;
         Ok((cost, potential))
     }
 
     fn word(&mut self, pc: Pc) -> Result<(Cost, Word), Cause> {
         let (cost, potential) = self.term(pc, Pending::new())?;
-        Ok((cost, into_word(potential)))
+        Ok((cost, potential.into_word()))
     }
 
     fn instruction(&mut self, pc: Pc, mut pending: Pending) -> Result<Complexity, Cause> {
@@ -109,13 +111,7 @@ impl<'a> Evaluator<'a> {
                 Ok((price_of_all(&[Rule::Val]).into(), Word::constant(word.len()).into()))
             }
             Instr::Var(index) => self.variable(*index, pending),
-            Instr::Def(id) => match self.known.definitions.get(id).cloned() {
-                Some(known) => {
-                    let (cost, potential) = known?;
-                    self.applied(cost.without_call()?, potential, pending)
-                }
-                None => self.definition(*id, pending),
-            },
+            Instr::Def(id) => self.reference(*id, pending),
             Instr::Fn { .. } => {
                 let Some(argument) = pending.pop() else { return self.abstraction(pc) };
                 let argument = self.named(argument);
@@ -229,7 +225,7 @@ impl<'a> Evaluator<'a> {
             costs.push(cost);
             potential = result;
         }
-        let summary = Summary { first, costs, value: into_word(potential) };
+        let summary = Summary { first, costs, value: potential.into_word() };
         Ok((price_of_all(&[Rule::Val]).into(), Callee::Summary(summary).into()))
     }
 
@@ -329,12 +325,5 @@ fn curried(taken: Range<usize>, arity: usize) -> Polynomial {
 }
 
 fn in_order(pending: Pending) -> Vec<Word> {
-    pending.into_iter().rev().map(into_word).collect()
-}
-
-pub(super) fn into_word(potential: Potential) -> Word {
-    match potential {
-        Potential::Word(word) => Rc::unwrap_or_clone(word),
-        Potential::Function(_) => unreachable!("the verifier keeps functions and words apart"),
-    }
+    pending.into_iter().rev().map(Potential::into_word).collect()
 }

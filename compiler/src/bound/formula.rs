@@ -1,24 +1,55 @@
-//! A finished bound: evaluating it, and writing it as text or LaTeX.
+//! A finished bound, and how it is written.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::atom::{Atom, Head, Measure, Opaque, Var};
+use super::atom::{Atom, Opaque, Var};
 use super::budget::Budget;
 use super::notation::Notation;
 use super::polynomial::{Monomial, Polynomial, degree_of};
 use super::substitution::without_scans;
 use super::word::Word;
 
+/// An argument of a function that is longer than this, and occurs twice, is worth a name.
+const UNABBREVIATED_SYMBOLS: usize = 6;
+
 /// What the user calls the words and functions in a formula.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Names {
     pub words: BTreeMap<Var, String>,
     pub functions: BTreeMap<Opaque, String>,
+    /// Arguments of functions that are written as one name.
+    abbreviations: BTreeMap<Polynomial, String>,
+    taken: BTreeSet<String>,
+}
+
+impl Names {
+    pub fn word(&self, word: Var) -> &str {
+        self.words.get(&word).map_or("_", String::as_str)
+    }
+
+    pub fn function(&self, function: Opaque) -> &str {
+        self.functions.get(&function).map_or("_", String::as_str)
+    }
+
+    /// The name as it is `written`, with as many primes as it takes to be new.
+    pub fn unused(&mut self, written: Option<&str>, otherwise: impl FnOnce() -> String) -> String {
+        let mut name =
+            written.filter(|name| is_one_word(name)).map_or_else(otherwise, str::to_owned);
+        while !self.taken.insert(name.clone()) {
+            name.push('\'');
+        }
+        name
+    }
+}
+
+/// Forged bytecode can give any stretch of its text as a name.
+pub(super) fn is_one_word(name: &str) -> bool {
+    !name.is_empty() && !name.contains(|c: char| c.is_control() || c.is_whitespace())
 }
 
 /// A polynomial, or the greatest of several.
@@ -26,50 +57,20 @@ pub(super) struct Names {
 pub struct Formula {
     /// There is at least one, and none counts a scan.
     alternatives: Vec<Polynomial>,
+    /// 1, but for the depth of a recursion that drops several bits at a time.
+    divisor: u32,
     names: Arc<Names>,
-}
-
-/// The values of a formula's unknowns.
-pub(super) struct Valuation<'a, E> {
-    pub length: &'a dyn Fn(Var) -> u64,
-    pub function: &'a mut Measurer<'a, E>,
-}
-
-type Measurer<'a, E> = dyn FnMut(Opaque, Measure, &[BigUint]) -> Result<BigUint, E> + 'a;
-
-impl<E> Valuation<'_, E> {
-    fn polynomial(&mut self, polynomial: &Polynomial) -> Result<BigUint, E> {
-        let term = |(monomial, coefficient): (&Monomial, &BigUint)| {
-            monomial.iter().try_fold(coefficient.clone(), |product, (atom, exponent)| {
-                Ok(product * self.atom(atom)?.pow(*exponent))
-            })
-        };
-        polynomial.terms().map(term).sum()
-    }
-
-    fn atom(&mut self, atom: &Atom) -> Result<BigUint, E> {
-        match atom {
-            Atom::Length(word) => Ok((self.length)(*word).into()),
-            Atom::Applied(applied) => {
-                let args = applied.args.iter().map(|arg| self.polynomial(arg));
-                let args = args.collect::<Result<Vec<_>, E>>()?;
-                let (function, measure) = function_of(applied.head);
-                (self.function)(function, measure, &args)
-            }
-        }
-    }
-}
-
-fn function_of(head: Head) -> (Opaque, Measure) {
-    match head {
-        Head::Function(function, measure) => (function, measure),
-        Head::Scan(_) => unreachable!("a formula counts no scan"),
-    }
 }
 
 impl Formula {
     pub(super) fn new(polynomial: &Polynomial, names: &Arc<Names>, budget: &Budget) -> Self {
-        Formula { alternatives: vec![without_scans(polynomial, budget)], names: names.clone() }
+        let alternatives = vec![without_scans(polynomial, budget)];
+        Formula { alternatives, divisor: 1, names: names.clone() }
+    }
+
+    /// The quotient, rounded up.
+    pub(super) fn divided(self, divisor: u32) -> Self {
+        Formula { divisor, ..self }
     }
 
     /// The length of `word`, as a maximum unless one polynomial says more.
@@ -89,43 +90,65 @@ impl Formula {
         Formula { alternatives, ..whole }
     }
 
-    /// The total degree. A use of a function's measure, such as `|f|(|x|)`, counts as one variable.
-    pub fn degree(&self) -> u32 {
+    /// The same formulas with a name for each long argument that repeats, and what each name stands
+    /// for. That holds only the names before it.
+    pub(super) fn abbreviated<const N: usize>(
+        formulas: [&Formula; N],
+    ) -> ([Formula; N], Vec<(String, Formula)>) {
+        let mut counts: BTreeMap<&Polynomial, usize> = BTreeMap::new();
+        let mut pending: Vec<_> = formulas.iter().flat_map(|one| &one.alternatives).collect();
+        while let Some(polynomial) = pending.pop() {
+            let args = polynomial.atoms().flat_map(Atom::args);
+            for arg in args.filter(|arg| arg.symbols() > UNABBREVIATED_SYMBOLS) {
+                if *counts.entry(arg).and_modify(|count| *count += 1).or_insert(1) == 1 {
+                    pending.push(arg);
+                }
+            }
+        }
+        let mut repeated: Vec<_> = counts.keys().copied().filter(|arg| counts[arg] > 1).collect();
+        repeated.sort_by_key(|arg| arg.symbols());
+
+        let mut names = formulas[0].names().clone();
+        for (&arg, number) in repeated.iter().zip(1..) {
+            let name = names.unused(None, || format!("s{number}"));
+            names.abbreviations.insert(arg.clone(), name);
+        }
+        let names = Arc::new(names);
+        let formula = |alternatives| Formula { alternatives, divisor: 1, names: names.clone() };
+        let meaning =
+            |arg: &Polynomial| (names.abbreviations[arg].clone(), formula(vec![arg.clone()]));
+        (
+            formulas.map(|one| formula(one.alternatives.clone())),
+            repeated.into_iter().map(meaning).collect(),
+        )
+    }
+
+    pub(super) fn degree(&self) -> u32 {
         self.alternatives.iter().map(Polynomial::degree).max().unwrap_or(0)
     }
 
-    pub(super) fn name_of(&self, word: Var) -> &str {
-        self.names.words.get(&word).map_or("_", String::as_str)
+    pub(super) fn alternatives(&self) -> &[Polynomial] {
+        &self.alternatives
     }
 
-    pub(super) fn name_of_measure(&self, function: Opaque, measure: Measure) -> String {
-        Notation::Text.measure(&self.names.functions[&function], measure, &[])
+    pub(super) fn names(&self) -> &Names {
+        &self.names
     }
 
     pub(super) fn is_zero(&self) -> bool {
         self.alternatives.iter().all(Polynomial::is_zero)
     }
 
-    /// The measures of unknown functions that occur.
-    pub(super) fn measures(&self) -> Vec<(Opaque, Measure)> {
-        let mut found = Vec::new();
-        for atom in self.alternatives.iter().flat_map(Polynomial::atoms) {
-            atom.walk(&mut |atom| {
-                if let Atom::Applied(applied) = atom {
-                    found.push(function_of(applied.head));
-                }
-            });
-        }
-        found
-    }
-
-    pub(super) fn value<E>(&self, valuation: &mut Valuation<E>) -> Result<BigUint, E> {
-        let mut values = self.alternatives.iter().map(|one| valuation.polynomial(one));
-        values.try_fold(BigUint::ZERO, |most, value| Ok(most.max(value?)))
-    }
-
-    /// The summands, as in `2|w| + 1 + max(|x|, |y|)`. A long line may break between them.
+    /// The summands, as in `max(|x|, |y|) + 2|w| + 1`. A long line may break between them.
     pub(super) fn summands(&self, notation: Notation) -> Vec<String> {
+        match (self.dividend(notation), self.divisor) {
+            (summands, 1) => summands,
+            (only, divisor) if only.len() == 1 => vec![notation.rounded_up(&only[0], divisor)],
+            (sum, divisor) => vec![notation.rounded_up(&format!("({})", sum.join(" + ")), divisor)],
+        }
+    }
+
+    fn dividend(&self, notation: Notation) -> Vec<String> {
         let [first, others @ ..] = self.alternatives.as_slice() else { return Vec::new() };
         if others.is_empty() {
             return self.terms(first, notation);
@@ -147,7 +170,7 @@ impl Formula {
         let mut terms: Vec<_> = polynomial.terms().collect();
         terms.sort_by_cached_key(|&(monomial, _)| {
             let powers = monomial.iter().map(|(atom, exponent)| (atom, Reverse(*exponent)));
-            (Reverse(degree_of(monomial)), powers.collect::<Vec<_>>())
+            (Reverse(degree_of(monomial)), monomial.is_empty(), powers.collect::<Vec<_>>())
         });
         let term = |(monomial, coefficient): (&Monomial, &BigUint)| {
             let power = |(atom, exponent): &(Atom, u32)| {
@@ -160,11 +183,16 @@ impl Formula {
 
     fn atom(&self, atom: &Atom, notation: Notation) -> String {
         match atom {
-            Atom::Length(word) => notation.length(self.name_of(*word)),
+            Atom::Length(word) => notation.length(self.names.word(*word)),
             Atom::Applied(applied) => {
-                let (function, measure) = function_of(applied.head);
-                let args: Vec<_> = applied.args.iter().map(|arg| self.sum(arg, notation)).collect();
-                notation.measure(&self.names.functions[&function], measure, &args)
+                let (function, measure) =
+                    applied.head.as_measure().expect("a formula counts no scan");
+                let written = |arg| match self.names.abbreviations.get(arg) {
+                    Some(name) => notation.name(name),
+                    None => self.sum(arg, notation),
+                };
+                let args: Vec<_> = applied.args.iter().map(written).collect();
+                notation.measure(self.names.function(function), measure, &args)
             }
         }
     }

@@ -21,6 +21,15 @@ pub(super) enum Potential {
     Function(Rc<Function>),
 }
 
+impl Potential {
+    pub fn into_word(self) -> Word {
+        match self {
+            Potential::Word(word) => Rc::unwrap_or_clone(word),
+            Potential::Function(_) => unreachable!("the verifier keeps functions and words apart"),
+        }
+    }
+}
+
 impl From<Word> for Potential {
     fn from(word: Word) -> Self {
         Potential::Word(Rc::new(word))
@@ -43,7 +52,7 @@ pub(super) enum Callee {
     Summary(Summary),
     /// It is solved at each call, where it shows that the clock and another argument are one word.
     Recursion(Box<Recurrence>),
-    /// A parameter of the entry. Its cost may fall on any of its arguments.
+    /// A parameter of the entry that no oracle suits. Its cost may fall on any of its arguments.
     Parameter(Summary),
 }
 
@@ -93,11 +102,6 @@ pub(super) fn run_cost(
     Atom::applied(Head::Function(function, Measure::Cost), args, budget).into()
 }
 
-/// The measure that bounds the answers of a function of this type.
-pub(super) fn size_measure(ty: &Type) -> Measure {
-    if ty.suits_an_oracle() { Measure::Length } else { Measure::Gain }
-}
-
 /// The safe bound that every function of this type has. An argument that ranks below the result
 /// may count in any way, one of the result's rank is carried, and a higher one cannot count.
 pub(super) fn opaque_value(function: Opaque, ty: &Type, first: Var, budget: &Budget) -> Word {
@@ -106,7 +110,8 @@ pub(super) fn opaque_value(function: Opaque, ty: &Type, first: Var, budget: &Bud
         params.filter(move |(_, param)| param.result.cmp(&ty.result) == order).map(|(word, _)| word)
     };
     let args = ranking(Ordering::Less).map(Polynomial::length_of).collect();
-    let strict = Atom::applied(Head::Function(function, size_measure(ty)), args, budget).into();
+    let measure = if ty.suits_an_oracle() { Measure::Length } else { Measure::Gain };
+    let strict = Atom::applied(Head::Function(function, measure), args, budget).into();
     let carried = ranking(Ordering::Equal).map(Size::carrying).reduce(|all, one| all.join(&one));
     match carried {
         None => Size::strict(strict),

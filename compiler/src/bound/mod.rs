@@ -2,13 +2,16 @@
 //! with the machine's own rule costs. `docs/bounds.md` gives the method.
 //!
 //! `evaluate` gives each term a cost and a potential (`cost`, `word`, `function`), `recurrence`
-//! solves each `crec`, and `entry` turns the outcome into a [`Bound`].
+//! solves each `crec`, and `entry` turns the outcome into a [`Bound`]. Nothing here trusts a label
+//! in the code: the safe form that labels guarantee is checked where a recurrence needs it.
 
 mod atom;
 mod budget;
 mod cost;
 mod entry;
 mod evaluate;
+mod explanation;
+mod figures;
 mod formula;
 mod function;
 mod notation;
@@ -19,57 +22,101 @@ mod size;
 mod substitution;
 mod word;
 
-use atr_vm::{DefId, Program};
-use num_bigint::BigUint;
+use atr_vm::{Argument, Call, DefId, Instr, Program};
 
 use atom::Var;
 pub use atom::{Measure, Opaque};
 use budget::Budget;
 pub use budget::Limit;
-use entry::{Assumption, Entry, Explanation};
-use evaluate::{Evaluator, Known, Log, Pending};
+use entry::{Assumption, Entry};
+use evaluate::{Evaluator, Known, Pending};
+pub use explanation::Explanation;
+use explanation::Log;
+pub use figures::{AtError, Figures};
 pub use formula::Formula;
-use formula::Valuation;
 
 /// Finds bounds for one program's definitions, and shares the work between them.
 pub struct Analysis<'p> {
     program: &'p Program,
     known: Known,
+    /// For each definition, its instructions and those of each use of a level-2 definition, which
+    /// is evaluated in place.
+    expanded: Vec<usize>,
 }
 
 impl<'p> Analysis<'p> {
     pub fn new(program: &'p Program) -> Self {
-        Analysis { program, known: Known::default() }
+        let mut expanded: Vec<usize> = Vec::new();
+        for (id, _) in program.definitions() {
+            let sizes = program.code_of(id).map(|pc| match *program.instr(pc) {
+                Instr::Def(used) if !is_summarised(program, used) => expanded[used as usize],
+                _ => 1,
+            });
+            expanded.push(sizes.fold(0, usize::saturating_add));
+        }
+        Analysis { program, known: Known::default(), expanded }
     }
 
     /// Bounds every run with this definition as its entry.
     pub fn bound(&mut self, id: DefId) -> Result<Bound, BoundError> {
-        self.entry(id, None)
+        self.entry(id, &[], None)
     }
 
-    /// The same bound, which also shows how each recursion in the definition's own term was solved.
+    /// The same bound, which also shows how the recursions in the definition's term, and in the
+    /// level-2 definitions that it uses, were solved.
     pub fn explained(&mut self, id: DefId) -> Result<Bound, BoundError> {
-        self.entry(id, Some(Log::default()))
+        self.entry(id, &[], Some(Log::default()))
     }
 
-    fn entry(&mut self, id: DefId, log: Option<Log>) -> Result<Bound, BoundError> {
+    /// Bounds every run that differs from `call` only in its words and its oracles.
+    pub fn of_call(&mut self, call: &Call<'p>) -> Result<Bound, BoundError> {
+        self.entry(call.entry(), call.arguments(), None)
+    }
+
+    fn entry(
+        &mut self,
+        id: DefId,
+        arguments: &[Argument],
+        log: Option<Log>,
+    ) -> Result<Bound, BoundError> {
         let program = self.program;
-        let budget_for = |id| Budget::for_instructions(program.code_of(id).len());
-        for used in program.reachable(id, |used| !self.known.definitions.contains_key(&used)) {
-            if used != id && program.definition(used).ty.level() < 2 {
-                let budget = budget_for(used);
-                let mut evaluator = Evaluator::new(program, &mut self.known, &budget);
-                let complexity = evaluator.definition(used, Pending::new());
-                self.known.definitions.insert(used, complexity);
-            }
-        }
-        let entry = Entry { program, id, budget: &budget_for(id) };
+        let used = program.code_of(id).filter_map(|pc| match program.instr(pc) {
+            Instr::Def(used) => Some(*used),
+            _ => None,
+        });
+        let passed = arguments.iter().filter_map(|argument| match argument {
+            Argument::Definition(passed) => Some(*passed),
+            _ => None,
+        });
+        used.chain(passed).for_each(|id| self.summarise(id));
+
+        let entry = Entry { program, id, arguments, budget: &self.budget(id) };
         let name = || program.definition(id).name.clone();
-        entry.bound(&mut self.known, log).map_err(|cause| match cause {
+        budget::with_stack(|| entry.bound(&mut self.known, log)).map_err(|cause| match cause {
             Cause::Limit(limit) => BoundError::OverLimit { name: name(), limit },
             Cause::Flaw(flaw) => BoundError::IllTyped { name: name(), flaw },
         })
     }
+
+    /// Makes `root` and all that it uses known, each after those before it.
+    fn summarise(&mut self, root: DefId) {
+        for id in self.program.reachable(root, |id| !self.known.definitions.contains_key(&id)) {
+            let budget = self.budget(id);
+            let mut evaluator = Evaluator::new(self.program, &mut self.known, &budget);
+            let summary =
+                is_summarised(self.program, id).then(|| evaluator.definition(id, Pending::new()));
+            self.known.definitions.insert(id, summary);
+        }
+    }
+
+    fn budget(&self, id: DefId) -> Budget {
+        Budget::new(self.program.code_of(id).len(), self.expanded[id as usize])
+    }
+}
+
+/// A definition over words is evaluated once. One of level 2 needs its arguments.
+fn is_summarised(program: &Program, id: DefId) -> bool {
+    program.definition(id).ty.level() < 2
 }
 
 /// Bounds on the cost of a run and on the length of its value. It displays as `atrc bound` prints it.
@@ -85,15 +132,12 @@ pub struct Bound {
     explanations: Vec<Explanation>,
 }
 
-/// A bound at given lengths.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Figures {
-    pub cost: BigUint,
-    pub size: BigUint,
-}
-
 impl Bound {
+    /// The definition's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     pub fn cost(&self) -> &Formula {
         &self.cost
     }
@@ -102,45 +146,19 @@ impl Bound {
         &self.size
     }
 
-    /// The cost's total degree.
+    /// The cost's total degree in the lengths of words, taking unknown functions to be linear.
     pub fn degree(&self) -> u32 {
         self.cost.degree()
     }
 
     /// The names of the parameters that are words.
     pub fn word_parameters(&self) -> impl Iterator<Item = &str> {
-        self.words.iter().map(|word| self.cost.name_of(*word))
+        self.words.iter().map(|word| self.cost.names().word(*word))
     }
 
-    /// Evaluates a first-order bound, given a length in bits for each parameter that is a word.
-    pub fn at(&self, lengths: &[u64]) -> Result<Figures, AtError> {
-        self.at_with(lengths, |_, _, _| None)
-    }
-
-    /// Evaluates any bound. `measure` gives a function's measure at the given lengths, or anything
-    /// above it, and must not fall as they grow.
-    pub fn at_with(
-        &self,
-        lengths: &[u64],
-        mut measure: impl FnMut(Opaque, Measure, &[BigUint]) -> Option<BigUint>,
-    ) -> Result<Figures, AtError> {
-        if lengths.len() != self.words.len() {
-            let wanted = self.word_parameters().map(str::to_owned).collect();
-            return Err(AtError::Lengths { name: self.name.clone(), wanted, given: lengths.len() });
-        }
-        let mut valuation = Valuation {
-            length: &|word| lengths[self.words.partition_point(|&other| other < word)],
-            function: &mut |function, asked, args| {
-                measure(function, asked, args).ok_or_else(|| AtError::SecondOrder {
-                    name: self.name.clone(),
-                    needed: self.cost.name_of_measure(function, asked),
-                })
-            },
-        };
-        Ok(Figures {
-            cost: self.cost.value(&mut valuation)?,
-            size: self.size.value(&mut valuation)?,
-        })
+    /// Empty unless the bound is from [`Analysis::explained`]. Inner recursions come first.
+    pub fn explanations(&self) -> &[Explanation] {
+        &self.explanations
     }
 }
 
@@ -151,7 +169,7 @@ pub enum BoundError {
     #[error("the bound of `{name}` {limit}")]
     OverLimit { name: String, limit: Limit },
     /// The compiler writes no such code, but the verifier admits it.
-    #[error("`{name}` has no polynomial bound that can be found, as its code is ill-typed: {flaw}")]
+    #[error("`{name}` gets no bound, as its code is ill-typed: {flaw}")]
     IllTyped { name: String, flaw: Flaw },
 }
 
@@ -165,24 +183,6 @@ pub enum Flaw {
     CallEscapes,
     #[error("a recursion makes a word grow faster than any labels allow")]
     UnsafeGrowth,
-}
-
-/// Why a bound cannot be evaluated.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum AtError {
-    #[error("the bound of `{name}` takes {}, but got {given}", lengths_of(wanted))]
-    Lengths { name: String, wanted: Vec<String>, given: usize },
-    #[error("the bound of `{name}` is second-order: a number needs the function {needed}")]
-    SecondOrder { name: String, needed: String },
-}
-
-fn lengths_of(parameters: &[String]) -> String {
-    match parameters {
-        [] => "no length".to_owned(),
-        [only] => format!("1 length, for {only}"),
-        several => format!("{} lengths, for {}", several.len(), several.join(", ")),
-    }
 }
 
 /// A [`BoundError`] before it has its definition's name.

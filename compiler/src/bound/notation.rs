@@ -20,6 +20,27 @@ impl Notation {
         self.pick("max", r"\max")
     }
 
+    pub fn at_most(self) -> &'static str {
+        self.pick("≤", r"\le")
+    }
+
+    /// Prose, within a formula.
+    pub fn words(self, text: &str) -> String {
+        match self {
+            Notation::Text => text.to_owned(),
+            Notation::Latex => format!(r"\text{{{}}}", latex_text(text)),
+        }
+    }
+
+    /// A formula, within prose.
+    pub fn inline(self, formula: &str) -> String {
+        if self == Notation::Text { formula.to_owned() } else { format!("${formula}$") }
+    }
+
+    pub fn rounded_up(self, dividend: &str, divisor: u32) -> String {
+        format!("{}{dividend}/{divisor}{}", self.pick("⌈", r"\lceil "), self.pick("⌉", r"\rceil"))
+    }
+
     /// One of the user's names.
     pub fn name(self, name: &str) -> String {
         match self {

@@ -6,7 +6,7 @@ use std::ops::{Add, AddAssign};
 use num_bigint::BigUint;
 use smallvec::{SmallVec, smallvec};
 
-use super::atom::{Atom, Var};
+use super::atom::{Atom, Measure, Opaque, Var};
 use super::budget::{self, Budget, Limit};
 
 /// A product with more terms than this gives up its mixed terms.
@@ -16,6 +16,10 @@ const TERMS: usize = 256;
 pub(super) type Monomial = SmallVec<[(Atom, u32); 2]>;
 
 pub(super) fn degree_of(monomial: &Monomial) -> u32 {
+    monomial.iter().map(|(atom, exponent)| atom.degree() * exponent).sum()
+}
+
+fn factors_in(monomial: &Monomial) -> u32 {
     monomial.iter().map(|(_, exponent)| exponent).sum()
 }
 
@@ -89,20 +93,23 @@ impl Polynomial {
         self.0.keys().flatten().map(|(atom, _)| atom)
     }
 
-    /// The words whose lengths occur, at any depth.
-    pub fn variables(&self) -> BTreeSet<Var> {
+    /// What `pick` finds in the atoms, at any depth.
+    fn gather<T: Ord>(&self, pick: impl Fn(&Atom) -> Option<T>) -> BTreeSet<T> {
         let mut found = BTreeSet::new();
-        for atom in self.atoms() {
-            atom.walk(&mut |atom| {
-                if let Atom::Length(word) = atom {
-                    found.insert(*word);
-                }
-            });
-        }
+        self.atoms().for_each(|atom| atom.walk(&mut |atom| found.extend(pick(atom))));
         found
     }
 
-    /// The total degree, where each atom counts as one variable.
+    /// The words whose lengths occur.
+    pub fn variables(&self) -> BTreeSet<Var> {
+        self.gather(|atom| if let Atom::Length(word) = atom { Some(*word) } else { None })
+    }
+
+    /// The measures of unknown functions that occur.
+    pub fn measures(&self) -> BTreeSet<(Opaque, Measure)> {
+        self.gather(|atom| if let Atom::Applied(it) = atom { it.head.as_measure() } else { None })
+    }
+
     pub fn degree(&self) -> u32 {
         self.0.keys().map(degree_of).max().unwrap_or(0)
     }
@@ -110,6 +117,11 @@ impl Polynomial {
     /// Roughly how long this is when written out.
     pub fn symbols(&self) -> usize {
         self.0.len() + self.atoms().map(Atom::symbols).sum::<usize>()
+    }
+
+    /// The steps that it takes to go over this once. Arguments are shared, and seldom entered.
+    pub fn weight(&self) -> usize {
+        self.0.len() + self.atoms().map(|atom| 1 + atom.symbols() / 64).sum::<usize>()
     }
 
     /// Whether each coefficient is at most the other's.
@@ -155,10 +167,14 @@ impl Polynomial {
             return Polynomial::ZERO;
         }
         let (own_bits, its_bits) = (self.coefficient_bits(), other.coefficient_bits());
-        let pairs = (self.symbols().saturating_mul(other.0.len()))
-            .saturating_add(other.symbols().saturating_mul(self.0.len()));
+        let pairs = (self.weight().saturating_mul(other.0.len()))
+            .saturating_add(other.weight().saturating_mul(self.0.len()));
         let steps_per_pair = 1 + ((own_bits + 64) * (its_bits + 64) / (1 << 20)) as usize;
-        budget.require(self.degree() + other.degree() <= budget::DEGREE, Limit::Degree);
+        // The factors are limited too, as a function of no word has degree 0.
+        for count in [degree_of, factors_in] {
+            let most = |operand: &Polynomial| operand.0.keys().map(count).max().unwrap_or(0);
+            budget.require(most(self) + most(other) <= budget::DEGREE, Limit::Degree);
+        }
         budget.require(own_bits + its_bits <= budget::COEFFICIENT_BITS, Limit::Coefficient);
         if !budget.spend((pairs / 4).saturating_mul(steps_per_pair)) {
             return Polynomial::ZERO;
@@ -177,7 +193,7 @@ impl Polynomial {
             let mut term = Polynomial::constant(coefficient.clone());
             let mut divisor = BigUint::from(1u32);
             for (atom, exponent) in monomial {
-                if !budget.spend(atom.symbols()) {
+                if !budget.spend(2) {
                     return Polynomial::ZERO;
                 }
                 let (known, base_divisor) = powers.entry(atom).or_insert_with(|| {
@@ -211,23 +227,26 @@ impl Polynomial {
     }
 
     /// Keeps the number of terms in proportion to the degree, by the inequality of the arithmetic
-    /// and geometric means: `xᵃyᵇ ≤ (a·xⁿ + b·yⁿ) / n`, where `n = a + b`.
+    /// and geometric means: `xᵃyᵇ ≤ (a·xⁿ + b·yⁿ) / n`, where `n = a + b`. Only the lengths of words
+    /// take part, so the degree stays.
     fn shortened(self) -> Self {
         if self.0.len() <= TERMS {
             return self;
         }
-        let mut powers = Polynomial::ZERO;
+        let mut short = Polynomial::ZERO;
         for (monomial, coefficient) in self.0 {
-            let degree = degree_of(&monomial);
-            for (atom, exponent) in &monomial {
-                let share = (&coefficient * *exponent + (degree - 1)) / degree;
-                powers.add_term(smallvec![(atom.clone(), degree)], share);
+            let (lengths, others): (Monomial, Monomial) =
+                monomial.into_iter().partition(|(atom, _)| matches!(atom, Atom::Length(_)));
+            let degree = degree_of(&lengths);
+            for (atom, exponent) in lengths {
+                let share = (&coefficient * exponent + (degree - 1)) / degree;
+                short.add_term(product_of(&others, &smallvec![(atom, degree)]), share);
             }
-            if monomial.is_empty() {
-                powers.add_term(monomial, coefficient);
+            if degree == 0 {
+                short.add_term(others, coefficient);
             }
         }
-        powers
+        short
     }
 
     fn coefficient_bits(&self) -> u64 {

@@ -40,10 +40,7 @@ pub(super) struct Recurrence {
 
 /// Bounds on a whole recursion, with the steps that led to them.
 pub(super) struct Solution {
-    /// The number of recursive calls.
-    pub depth: Polynomial,
-    /// The parameter whose scan gives the depth. Otherwise the clock does.
-    pub scanned: Option<usize>,
+    pub depth: Depth,
     /// Each parameter at any depth.
     pub arguments: Vec<Word>,
     pub value: Word,
@@ -51,6 +48,18 @@ pub(super) struct Solution {
     /// The cost of the step that makes no call.
     pub last_step: Polynomial,
     pub cost: Polynomial,
+}
+
+/// What limits the number of recursive calls.
+pub(super) enum Depth {
+    NoCall,
+    Clock(Polynomial),
+    /// A scan of the parameter at `index`, whose first value has this `length`.
+    Scan {
+        index: usize,
+        scan: Scan,
+        length: Polynomial,
+    },
 }
 
 /// A quantity summed over the steps that make a call.
@@ -90,16 +99,14 @@ impl Recurrence {
     /// and the cost, in that order.
     pub fn solve(&self, initial: &[Word], budget: &Budget) -> Solution {
         let mut solver = Solver { body: &self.body, words: initial.to_vec(), budget };
-        let (mut depth, mut scanned) = (Polynomial::ZERO, None);
-        if let Some(next) = &self.body.next {
-            for group in &self.groups {
-                solver.solve_parameters(group, next, &depth);
-                if group.contains(&0) {
-                    (depth, scanned) = self.depth(&solver.words[0].length, initial, budget);
-                }
+        let (mut depth, mut calls) = (Depth::NoCall, Polynomial::ZERO);
+        for group in &self.groups {
+            solver.solve_parameters(group, &calls);
+            if group.contains(&0) {
+                (depth, calls) = self.depth(&solver.words[0].length, initial, budget);
             }
         }
-        let value = solver.value(&depth);
+        let value = solver.value(&calls);
         solver.words.push(value.clone());
 
         let test = clock_test(&Polynomial::length_of(self.body.params.start));
@@ -110,21 +117,16 @@ impl Recurrence {
         let last =
             ending.iter().fold(price_of_all(&[Rule::Val]), |all, paths| all.join(&paths.cost));
         let last_step = solver.at_any_step().polynomial(&(test + &last));
-        let cost = steps.total(&depth, budget) + &last_step;
+        let cost = steps.total(&calls, budget) + &last_step;
 
         let value = Word { left_by: value.left_by.or_else(|| self.left_by(initial)), ..value };
         solver.words.pop();
-        Solution { depth, scanned, arguments: solver.words, value, steps, last_step, cost }
+        Solution { depth, arguments: solver.words, value, steps, last_step, cost }
     }
 
     /// With the first parameter at most `K` bits long, the clock `a` lets `K − |a| + 1` bodies run.
     /// A scan may end sooner.
-    fn depth(
-        &self,
-        first: &Polynomial,
-        initial: &[Word],
-        budget: &Budget,
-    ) -> (Polynomial, Option<usize>) {
+    fn depth(&self, first: &Polynomial, initial: &[Word], budget: &Budget) -> (Depth, Polynomial) {
         let by_clock =
             (Polynomial::constant(1u32) + first).without(&Polynomial::constant(self.clock));
         let index = |scan: &Scan| scan.word.of - self.body.params.start;
@@ -133,11 +135,12 @@ impl Recurrence {
             .iter()
             .filter(|scan| improves(&initial[index(scan)].length, &by_clock, budget));
         match shorter.max_by_key(|scan| (scan.stride, scan.guard)) {
-            Some(scan) => {
-                let steps = initial[index(scan)].scan_steps(scan.guard, scan.stride, budget);
-                (steps, Some(index(scan)))
+            Some(&scan) => {
+                let (index, word) = (index(&scan), &initial[index(&scan)]);
+                let steps = word.scan_steps(scan.guard, scan.stride, budget);
+                (Depth::Scan { index, scan, length: word.length.clone() }, steps)
             }
-            None => (by_clock, None),
+            None => (Depth::Clock(by_clock.clone()), by_clock),
         }
     }
 
@@ -164,16 +167,21 @@ impl Body {
         self.params.contains(&word).then(|| word - self.params.start)
     }
 
+    /// How many bits every call drops from this parameter.
+    fn dropped(&self, word: Var) -> u32 {
+        let passed = || self.next.as_ref()?[self.index(word)?].identity.as_suffix();
+        passed().filter(|passed| passed.of == word).map_or(0, |passed| passed.dropped)
+    }
+
     /// The parameters of which every call tests one thing and drops the same number of bits.
     fn scans(&self) -> Vec<Scan> {
         let facts = self.cost.calling.iter().flat_map(|paths| &paths.facts);
-        let scan = |fact: &Fact| {
-            let passed = self.next.as_ref()?[self.index(fact.word)?].identity.as_suffix()?;
-            let word = Suffix { of: fact.word, dropped: 0 };
-            let is_step = fact.holds && passed.of == fact.word && passed.dropped > 0;
-            is_step.then_some(Scan { word, guard: fact.guard, stride: passed.dropped })
-        };
-        facts.filter_map(scan).collect()
+        let scans = facts.filter(|fact| fact.holds).map(|fact| Scan {
+            word: Suffix { of: fact.word, dropped: 0 },
+            guard: fact.guard,
+            stride: self.dropped(fact.word),
+        });
+        scans.filter(|scan| scan.stride > 0).collect()
     }
 
     /// The strongly connected components of "the next value of `i` depends on `j`".
@@ -225,7 +233,8 @@ impl Solver<'_> {
     }
 
     /// Each step takes the group's maximum `m` to at most `max(rest, growth + m)`.
-    fn solve_parameters(&mut self, group: &[usize], next: &[Word], depth: &Polynomial) {
+    fn solve_parameters(&mut self, group: &[usize], depth: &Polynomial) {
+        let Some(next) = &self.body.next else { return };
         let first = self.body.params.start;
         if matches!(*group, [index] if next[index].identity == Identity::named(first + index)) {
             return;
@@ -252,7 +261,16 @@ impl Solver<'_> {
             return Word { identity: Identity::Unknown, ..self.at_any_step().word(value) };
         }
         let (growth, rest) = value.size.split(|word| word == params.end);
-        self.at_any_step().size(&rest).padded(&self.sum(&growth).total(depth, self.budget))
+        let grown = self.sum(&growth).total(depth, self.budget);
+        // A parameter that loses at each call as much as the value gains only trades its bits:
+        // after `i` calls, `i·growth + |x| ≤ max(i·growth, |first x|)`.
+        let is_traded = |word| {
+            let lost = Polynomial::constant(self.body.dropped(word));
+            !growth.is_zero() && growth.is_at_most(&lost)
+        };
+        let padded = self.at_any_step().size(&rest.emptying(is_traded)).padded(&grown);
+        let unpadded = self.at_any_step().size(&rest);
+        Word::any_of([padded, unpadded], self.budget)
     }
 
     /// Sums a quantity of one step over all steps.

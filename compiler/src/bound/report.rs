@@ -1,40 +1,32 @@
 //! Laying a bound out for a terminal or for a paper.
 
-use std::collections::HashSet;
 use std::fmt;
 
-use super::Bound;
-use super::atom::Measure;
-use super::entry::{Assumption, Explanation};
+use super::atom::{Measure, Opaque};
+use super::entry::Assumption;
 use super::formula::Formula;
 use super::notation::{Notation, latex_text};
+use super::{Bound, Explanation, Figures};
 
-/// Summands on one line of LaTeX.
-const SUMMANDS_PER_LINE: usize = 4;
+/// A line of LaTeX is broken between summands once it shows about this many characters.
+const LATEX_WIDTH: usize = 56;
 
 /// `subject ≤ formula`, and why.
 struct Row<'a> {
     subject: String,
-    formula: &'a Formula,
-    remark: String,
+    relation: &'static str,
+    formula: Formula,
+    remark: &'a str,
 }
 
 impl Notation {
-    /// Prose, within a formula.
-    fn words(self, text: &str) -> String {
-        match self {
-            Notation::Text => text.to_owned(),
-            Notation::Latex => format!(r"\text{{{}}}", latex_text(text)),
+    fn row<'a>(self, subject: &str, formula: &Formula, remark: &'a str) -> Row<'a> {
+        Row {
+            subject: self.words(subject),
+            relation: self.at_most(),
+            formula: formula.clone(),
+            remark,
         }
-    }
-
-    /// A formula, within prose.
-    fn inline(self, formula: &str) -> String {
-        if self == Notation::Text { formula.to_owned() } else { format!("${formula}$") }
-    }
-
-    fn row<'a>(self, subject: &str, formula: &'a Formula) -> Row<'a> {
-        Row { subject: self.words(subject), formula, remark: String::new() }
     }
 }
 
@@ -45,49 +37,52 @@ impl Explanation {
     }
 
     fn rows(&self, notation: Notation) -> Vec<Row<'_>> {
-        let remark = match &self.scanned {
-            _ if self.each_step.is_zero() && self.shared.is_zero() => "it makes no call".to_owned(),
-            Some(parameter) => format!("each call shortens {parameter}"),
-            None => "by the clock".to_owned(),
-        };
-        let mut rows = vec![Row { remark, ..notation.row("depth", &self.depth) }];
-        rows.extend(self.arguments.iter().map(|(name, formula)| Row {
+        let mut rows = vec![notation.row("depth", &self.depth, &self.reason)];
+        let arguments = self.arguments.iter();
+        rows.extend(arguments.map(|(name, length)| Row {
             subject: notation.length(name),
-            ..notation.row("", formula)
+            ..notation.row("", length, "")
         }));
-        rows.push(notation.row("result", &self.value));
-        rows.push(notation.row("one step", &self.each_step));
+        rows.push(notation.row("size", &self.size, ""));
+        rows.push(notation.row("one step", &self.step, ""));
         if !self.shared.is_zero() {
-            let remark = "besides, for the bits that they consume".to_owned();
-            rows.push(Row { remark, ..notation.row("all steps", &self.shared) });
+            rows.push(notation.row("shared", &self.shared, "paid once, by all steps together"));
         }
-        rows.push(notation.row("last step", &self.last_step));
-        rows.push(notation.row("total", &self.cost));
+        rows.push(notation.row("last step", &self.last_step, ""));
+        rows.push(notation.row("cost", &self.cost, ""));
         rows
+    }
+}
+
+/// Indented, to stand under its bound.
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "  {}\n{}", self.title(), text_rows(&self.rows(Notation::Text), "    "))
     }
 }
 
 impl Assumption {
     fn sentence(&self, notation: Notation) -> String {
-        let numbered = |stem: &str| -> Vec<String> {
-            let name = |n| if self.arity == 1 { stem.to_owned() } else { format!("{stem}{n}") };
-            (1..=self.arity).map(|n| notation.name(&name(n))).collect()
-        };
-        let lengths = numbered("n");
-        let measure = notation.inline(&notation.measure(&self.function, self.measure, &lengths));
-        let function = notation.inline(&notation.name(&self.function));
-        let on = format!("on arguments of at most {} bits", notation.inline(&lengths.join(", ")));
-        match self.measure {
-            Measure::Length => {
+        let name = self.answer.names().function(self.function);
+        let length =
+            |n| notation.name(&if self.arity == 1 { "n".to_owned() } else { format!("n{n}") });
+        let lengths: Vec<_> = (1..=self.arity).map(length).collect();
+        let measure = notation.inline(&notation.measure(name, self.measure, &lengths));
+        let function = notation.inline(&notation.name(name));
+        let on = format!("on at most {} bits", notation.inline(&lengths.join(", ")));
+        match (self.measure, self.function) {
+            (Measure::Length, Opaque::Oracle(_)) => {
                 format!("{measure} is the length of {function}'s longest answer {on}")
             }
-            Measure::Cost => format!("{measure} is the cost of {function}'s dearest run {on}"),
-            Measure::Gain => {
+            (Measure::Length, Opaque::Parameter(_)) => format!(
+                "{measure} is the length of {function}'s longest answer {on}, and {function} is charged as an oracle"
+            ),
+            (Measure::Cost, _) => format!("{measure} is the cost of {function}'s dearest run {on}"),
+            (Measure::Gain, _) => {
                 let args: Vec<_> = (1..=self.arity).map(|n| format!("x{n}")).collect();
-                let call = notation.length(&format!("{} {}", self.function, args.join(" ")));
-                let at_most = if notation == Notation::Text { "≤" } else { r"\le" };
+                let call = notation.length(&format!("{name} {}", args.join(" ")));
                 let answer = self.answer.summands(notation).join(" + ");
-                let claim = notation.inline(&format!("{call} {at_most} {answer}"));
+                let claim = notation.inline(&format!("{call} {} {answer}", notation.at_most()));
                 format!(
                     "{claim} is assumed: every definition of {function}'s type has such a bound"
                 )
@@ -108,11 +103,13 @@ impl Bound {
         let title = latex_text(&self.signature());
         let mut out = format!("\\paragraph{{{title}}} Degree {}.\n", self.degree());
         out += &latex_rows(&self.rows(notation));
-        out.extend(self.assumptions.iter().map(|one| one.sentence(notation) + ".\n"));
-        out.extend(distinct(self.explanations.iter().map(|recursion| {
+        out.extend(
+            self.assumptions.iter().map(|one| format!("Here {}.\n", one.sentence(notation))),
+        );
+        out.extend(self.explanations.iter().map(|recursion| {
             let rows = latex_rows(&recursion.rows(notation));
             format!("In the {}:\n{rows}", latex_text(&recursion.title()))
-        })));
+        }));
         out
     }
 
@@ -120,8 +117,16 @@ impl Bound {
         self.parameters.iter().fold(self.name.clone(), |all, one| all + " " + one)
     }
 
-    fn rows(&self, notation: Notation) -> [Row<'_>; 2] {
-        [notation.row("cost", &self.cost), notation.row("size", &self.size)]
+    fn rows(&self, notation: Notation) -> Vec<Row<'_>> {
+        let ([cost, size], meanings) = Formula::abbreviated([&self.cost, &self.size]);
+        let meanings = meanings.into_iter().map(|(name, formula)| Row {
+            subject: notation.name(&name),
+            relation: "=",
+            formula,
+            remark: "",
+        });
+        let bounds = [notation.row("cost", &cost, ""), notation.row("size", &size, "")];
+        bounds.into_iter().chain(meanings).collect()
     }
 }
 
@@ -131,43 +136,73 @@ impl fmt::Display for Bound {
         writeln!(f, "{}: degree {}", self.signature(), self.degree())?;
         f.write_str(&text_rows(&self.rows(Notation::Text), "  "))?;
         self.assumptions().try_for_each(|sentence| writeln!(f, "  where {sentence}"))?;
-        let blocks = self.explanations.iter().map(|recursion| {
-            format!(
-                "  {}\n{}",
-                recursion.title(),
-                text_rows(&recursion.rows(Notation::Text), "    ")
-            )
-        });
-        distinct(blocks).try_for_each(|block| f.write_str(&block))
+        self.explanations.iter().try_for_each(|recursion| recursion.fmt(f))
     }
 }
 
-/// A recursion that is called twice in the same way is explained once.
-fn distinct(blocks: impl Iterator<Item = String>) -> impl Iterator<Item = String> {
-    let mut seen = HashSet::new();
-    blocks.filter(move |block| seen.insert(block.clone()))
+impl Figures {
+    /// The values of the unknowns, as in `|w| = 12, |f|(12) = 3`.
+    pub fn unknowns(&self) -> String {
+        let measures = self.measures.iter().map(|(measure, value)| format!("{measure} = {value}"));
+        self.equations(Notation::Text).chain(measures).collect::<Vec<_>>().join(", ")
+    }
+
+    /// A sentence to follow [`Bound::latex`].
+    pub fn latex(&self) -> String {
+        let at: String = self.equations(Notation::Latex).map(|one| format!("${one}$, ")).collect();
+        let lead = if at.is_empty() { "That is, " } else { "At " };
+        format!(
+            "{lead}{at}the cost is at most ${}$ and the size at most ${}$.",
+            self.cost, self.size
+        )
+    }
+
+    fn equations(&self, notation: Notation) -> impl Iterator<Item = String> {
+        self.lengths.iter().map(move |(word, bits)| format!("{} = {bits}", notation.length(word)))
+    }
+}
+
+impl fmt::Display for Figures {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.lengths.is_empty() {
+            write!(f, "at {}: ", self.unknowns())?;
+        }
+        write!(f, "cost ≤ {}, size ≤ {}", self.cost, self.size)
+    }
 }
 
 fn text_rows(rows: &[Row], indent: &str) -> String {
     let width = rows.iter().map(|row| row.subject.chars().count()).max().unwrap_or(0);
-    let line = |Row { subject, formula, remark }: &Row| {
+    let line = |Row { subject, relation, formula, remark }: &Row| {
         let remark = if remark.is_empty() { String::new() } else { format!("   ({remark})") };
-        format!("{indent}{subject:width$} ≤ {formula}{remark}\n")
+        format!("{indent}{subject:width$} {relation} {formula}{remark}\n")
     };
     rows.iter().map(line).collect()
 }
 
 fn latex_rows(rows: &[Row]) -> String {
-    let line = |Row { subject, formula, remark }: &Row| {
-        let summands = formula.summands(Notation::Latex);
-        let lines: Vec<_> =
-            summands.chunks(SUMMANDS_PER_LINE).map(|some| some.join(" + ")).collect();
-        let mut line = format!("  {subject} &\\le {}", lines.join(" \\\\\n    &\\quad + "));
-        if !remark.is_empty() {
-            line += &format!(" \\quad {}", Notation::Latex.words(&format!("({remark})")));
-        }
-        line
-    };
-    let lines: Vec<_> = rows.iter().map(line).collect();
+    let lines: Vec<_> = rows.iter().map(latex_row).collect();
     format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", lines.join(" \\\\\n"))
+}
+
+fn latex_row(Row { subject, relation, formula, remark }: &Row) -> String {
+    // Each piece is as wide as it is in text.
+    let pieces = |notation: Notation| {
+        let summands = formula.summands(notation).into_iter().enumerate();
+        let summands =
+            summands.map(|(index, one)| if index == 0 { one } else { format!("+ {one}") });
+        let remark = (!remark.is_empty()).then(|| notation.words(&format!("({remark})")));
+        summands.chain(remark.map(|remark| format!(r"\quad {remark}")))
+    };
+    let (mut row, mut width) = (format!("  {subject} &{relation}"), 0);
+    for (piece, text) in pieces(Notation::Latex).zip(pieces(Notation::Text)) {
+        let wide = text.chars().count();
+        if width > 0 && width + wide > LATEX_WIDTH {
+            row += " \\\\\n    &\\quad";
+            width = 0;
+        }
+        row += &format!(" {piece}");
+        width += wide;
+    }
+    row
 }

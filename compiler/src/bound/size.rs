@@ -100,6 +100,12 @@ impl Size {
         (growth, Size { floor, carried })
     }
 
+    /// What this is if the chosen words are ε.
+    pub fn emptying(&self, chosen: impl Fn(Var) -> bool) -> Size {
+        let (added, rest) = self.split(chosen);
+        if rest == *self { rest } else { rest.join(&Size::strict(added)) }
+    }
+
     fn strict_parts_mut(&mut self) -> impl Iterator<Item = &mut Polynomial> {
         self.carried.values_mut().chain(&mut self.floor)
     }

@@ -14,7 +14,7 @@ pub(super) struct Word {
     /// A bound on the length in safe form, for solving recurrences.
     pub size: Size,
     /// A bound on the length in any form, for costs and strict positions. It is often tighter than
-    /// `size`, and holds no variable that `size` lacks.
+    /// `size`, and holds no unknown that `size` lacks.
     pub length: Polynomial,
     pub identity: Identity,
     /// A scan such that this word is no longer than what the scan leaves of its own.
@@ -104,7 +104,7 @@ impl Word {
     pub fn any_of(words: impl IntoIterator<Item = Word>, budget: &Budget) -> Self {
         let bounds = words.into_iter().map(|word| (word.size, word.length));
         let joined = bounds.reduce(|(size, length), (next_size, next_length)| {
-            budget.spend(next_length.symbols());
+            budget.spend(next_length.weight());
             (size.join(&next_size), length.join(&next_length))
         });
         let (size, length) = joined.unwrap_or_default();
@@ -166,12 +166,13 @@ pub(super) fn steps_of(
 }
 
 /// Of two bounds on one quantity, whether to prefer `new`: it is nowhere greater, or of a lower
-/// degree. It never brings in a variable, for that could be of too high a rank.
+/// degree. It never brings in an unknown, for that could be of too high a rank.
 pub(super) fn improves(new: &Polynomial, old: &Polynomial, budget: &Budget) -> bool {
     if new.is_at_most(old) {
         return true;
     }
-    new.variables().is_subset(&old.variables()) && {
+    budget.spend((new.symbols() + old.symbols()) / 16);
+    new.variables().is_subset(&old.variables()) && new.measures().is_subset(&old.measures()) && {
         let new = without_scans(new, budget);
         new.is_at_most(old) || new.degree() < without_scans(old, budget).degree()
     }

@@ -1,7 +1,7 @@
 //! `atrc bound`.
 
+use std::collections::BTreeSet;
 use std::io::Write;
-use std::num::ParseIntError;
 use std::path::PathBuf;
 
 use atr_compiler::bound::{Analysis, Bound, Figures};
@@ -9,7 +9,7 @@ use atr_host::Failure;
 use atr_vm::{DefId, Origin, Program};
 use serde_json::{Value, json};
 
-use crate::common::{EntryOptions, Output, print_failure};
+use crate::common::{EntryOptions, Output, figures_as_json, print_failure};
 
 /// Print polynomial bounds on each definition's cost and on the length of its value
 #[derive(clap::Args)]
@@ -38,26 +38,36 @@ pub struct Bounds {
 /// Under another name, so that clap takes the list as one value, which may be empty.
 type Lengths = Vec<u64>;
 
-fn lengths(list: &str) -> Result<Lengths, ParseIntError> {
-    list.split_terminator(',').map(|length| length.trim().parse()).collect()
+fn lengths(list: &str) -> Result<Lengths, String> {
+    let lengths = list.split_terminator(',').map(|length| length.trim().parse());
+    let wrong = |_| format!("a length is a number of bits, from 0 to {}", u64::MAX);
+    lengths.collect::<Result<_, _>>().map_err(wrong)
 }
 
 impl Bounds {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let program = self.entry.open(self.file.as_ref())?;
+        let wanted = self.wanted(&program)?;
         let mut analysis = Analysis::new(&program);
-        let mut failure = None;
-        let mut separator = "";
-        for id in self.wanted(&program)? {
-            match if self.explain { analysis.explained(id) } else { analysis.bound(id) } {
-                Ok(bound) => {
-                    write!(out, "{}", std::mem::replace(&mut separator, "\n"))?;
-                    self.print(&bound, out)?;
-                }
-                Err(error) => failure.replace(error.into()).iter().for_each(print_failure),
+        let mut bound = |id| if self.explain { analysis.explained(id) } else { analysis.bound(id) };
+
+        // A definition that has no bound does not keep the others from theirs.
+        let (mut bounds, mut errors) = (Vec::new(), Vec::new());
+        for &id in &wanted {
+            bound(id).map(|one| bounds.push(one)).unwrap_or_else(|error| errors.push(error.into()));
+        }
+        if self.explain && errors.is_empty() {
+            for id in used_by(&program, &wanted) {
+                bounds.extend(Some(bound(id)?).filter(|one| !one.explanations().is_empty()));
             }
         }
-        failure.map_or(Ok(()), Err)
+        if let [entry, others @ ..] = bounds.as_slice() {
+            self.print(entry, others, out)?;
+        }
+        out.flush()?;
+        let last = errors.pop();
+        errors.iter().for_each(print_failure);
+        last.map_or(Ok(()), Err)
     }
 
     fn wanted(&self, program: &Program) -> Result<Vec<DefId>, Failure> {
@@ -69,28 +79,60 @@ impl Bounds {
         Ok(own)
     }
 
-    fn print(&self, bound: &Bound, out: &mut Output) -> Result<(), Failure> {
-        let figures = self.at.as_ref().map(|lengths| bound.at(lengths)).transpose()?;
+    fn print(&self, first: &Bound, others: &[Bound], out: &mut Output) -> Result<(), Failure> {
+        let figures = self.at.as_ref().map(|lengths| first.at(lengths)).transpose()?;
         if self.json {
-            writeln!(out, "{}", as_json(bound, figures))?;
-        } else if self.latex {
-            write!(out, "{}", bound.latex())?;
-        } else {
-            write!(out, "{bound}")?;
-            if let Some(Figures { cost, size, .. }) = figures {
-                writeln!(out, "  at: cost ≤ {cost}, size ≤ {size}")?;
-            }
+            return Ok(writeln!(out, "{}", self.as_json(first, others, figures))?);
         }
-        Ok(())
+        let show = |bound: &Bound| if self.latex { bound.latex() } else { bound.to_string() };
+        write!(out, "{}", show(first))?;
+        if let Some(figures) = figures {
+            writeln!(out, "{}", if self.latex { figures.latex() } else { format!("  {figures}") })?;
+        }
+        Ok(others.iter().try_for_each(|bound| write!(out, "\n{}", show(bound)))?)
+    }
+
+    fn as_json(&self, entry: &Bound, used: &[Bound], figures: Option<Figures>) -> Value {
+        let (cost, size) = (entry.cost().to_string(), entry.size().to_string());
+        let mut object = json!({"cost": cost, "size": size, "degree": entry.degree()});
+        if let Some(figures) = figures {
+            object["at"] = figures_as_json(&figures);
+        }
+        if entry.assumptions().next().is_some() {
+            object["assumptions"] = entry.assumptions().collect();
+        }
+        if self.explain {
+            object["recursions"] = [entry].into_iter().chain(used).flat_map(recursions).collect();
+        }
+        object
     }
 }
 
-fn as_json(bound: &Bound, figures: Option<Figures>) -> Value {
-    let (cost, size) = (bound.cost().to_string(), bound.size().to_string());
-    let mut object = json!({"cost": cost, "size": size, "degree": bound.degree()});
-    if let Some(figures) = figures {
-        let number = |text: String| text.parse::<Value>().expect("digits are JSON");
-        object["at"] = json!({"cost": number(figures.cost.to_string()), "size": number(figures.size.to_string())});
+/// The other definitions whose recursions count in the bounds of `roots`, callers first. Those of
+/// level 2 are explained where they are used.
+fn used_by(program: &Program, roots: &[DefId]) -> impl Iterator<Item = DefId> {
+    let mut used = BTreeSet::new();
+    for &root in roots {
+        used.extend(program.reachable(root, |id| !used.contains(&id)));
     }
-    object
+    roots.iter().for_each(|root| _ = used.remove(root));
+    used.into_iter().rev().filter(|&id| program.definition(id).ty.level() < 2)
+}
+
+fn recursions(bound: &Bound) -> impl Iterator<Item = Value> {
+    bound.explanations().iter().map(|recursion| {
+        let arguments = recursion.arguments.iter().map(|(name, length)| (name, length.to_string()));
+        json!({
+            "definition": bound.name(),
+            "name": recursion.name,
+            "place": recursion.place,
+            "depth": recursion.depth.to_string(),
+            "arguments": arguments.collect::<Value>(),
+            "size": recursion.size.to_string(),
+            "step": recursion.step.to_string(),
+            "shared": recursion.shared.to_string(),
+            "last_step": recursion.last_step.to_string(),
+            "cost": recursion.cost.to_string(),
+        })
+    })
 }

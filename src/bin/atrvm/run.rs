@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
+use atr_compiler::bound::{Analysis, Bound, Figures};
 use atr_host::Failure;
 use atr_vm::cost::Tally;
 use atr_vm::{Outcome, Program, Rule};
 use clap::builder::styling::Style;
 use serde_json::{Map, Value, json};
 
-use crate::common::{Output, remark};
+use crate::common::{Output, figures_as_json, remark};
 use crate::cut_offs::{self, CutOffOptions};
 use crate::invocation::Invocation;
 use crate::notation::{self, Notation};
@@ -31,6 +32,9 @@ pub struct Run {
     /// Also print the count and the cost of each rule
     #[arg(long)]
     rules: bool,
+    /// Also print the static bound on the cost, at the lengths of these arguments
+    #[arg(long)]
+    bound: bool,
     #[command(flatten)]
     cut_offs: CutOffOptions,
 }
@@ -39,6 +43,7 @@ impl Run {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let prepared = self.invocation.prepare()?;
         let call = prepared.call()?;
+        let bound = self.bound.then(|| Analysis::new(call.program()).of_call(&call)).transpose()?;
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
         let (outcome, tallies) = terminal::with_running_cost(budget, |budget| {
             if self.rules {
@@ -50,10 +55,16 @@ impl Run {
         self.cut_offs.warn(call.program(), &outcome);
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
+        let figures = bound.as_ref().map(|bound| bound.at_run(&call, &oracles)).transpose()?;
         if self.json {
-            return Ok(writeln!(out, "{}", as_json(call.program(), &outcome, &used))?);
+            let mut object = as_json(call.program(), &outcome, &used);
+            figures.inspect(|figures| object["bound"] = figures_as_json(figures));
+            return Ok(writeln!(out, "{object}")?);
         }
         print_answer(&outcome, self.notation, out)?;
+        if let Some((bound, figures)) = bound.zip(figures) {
+            print_bound(&bound, &figures, outcome.cost, out)?;
+        }
         if self.rules {
             writeln!(out, "\nrule   {:>14} {:>18}", "count", "cost")?;
             for (rule, Tally { count, cost }) in used {
@@ -76,6 +87,20 @@ pub fn print_answer(outcome: &Outcome, notation: Notation, out: &mut Output) -> 
         remark(format_args!("note: the value has {bits} bits; a pipe or a file gets them all"));
     }
     writeln!(out, "{shown}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))
+}
+
+fn print_bound(bound: &Bound, figures: &Figures, cost: u64, out: &mut Output) -> io::Result<()> {
+    let percent = (100 * u128::from(cost) / &figures.cost).to_string();
+    let share = if percent == "0" { "under 1" } else { &percent };
+    writeln!(out, "bound {} (the run took {share}% of it)", figures.cost)?;
+    let unknowns = figures.unknowns();
+    if !unknowns.is_empty() {
+        writeln!(out, "  = {}\n  at {unknowns}", bound.cost())?;
+    }
+    if bound.assumptions().next().is_some() {
+        writeln!(out, "  where an oracle's length is taken over the questions of this run")?;
+    }
+    Ok(())
 }
 
 pub fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {

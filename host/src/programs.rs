@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use atr_compiler::{Report, SourceFile, closest_name};
-use atr_vm::{DefId, Program, limits};
+use atr_compiler::{Compilation, Report, SourceFile, closest_name};
+use atr_vm::{Argument, DefId, Program, limits};
 
 use crate::imports::{Disk, source_file};
 use crate::{Failure, files};
@@ -15,6 +15,17 @@ use crate::{Failure, files};
 pub struct Opened {
     pub program: Program,
     pub warnings: Vec<Report>,
+}
+
+impl TryFrom<Compilation> for Opened {
+    type Error = Failure;
+
+    fn try_from(compilation: Compilation) -> Result<Opened, Failure> {
+        match compilation.program {
+            Some(program) => Ok(Opened { program, warnings: compilation.reports }),
+            None => Err(Failure::Reports(compilation.reports)),
+        }
+    }
 }
 
 /// Opens bytecode or source, whichever the file holds.
@@ -35,11 +46,7 @@ pub fn compile_file(path: &Path, with_library: bool) -> Result<Opened, Failure> 
 /// Compiles text, whose imports are files beside `source.path`.
 pub fn compile_source(source: SourceFile, with_library: bool) -> Result<Opened, Failure> {
     let library = with_library.then(atr_stdlib::library);
-    let compilation = atr_compiler::compile(source, library, &mut Disk);
-    match compilation.program {
-        Some(program) => Ok(Opened { program, warnings: compilation.reports }),
-        None => Err(Failure::Reports(compilation.reports)),
-    }
+    atr_compiler::compile(source, library, &mut Disk).try_into()
 }
 
 /// The definition with this name, or else the program's default entry.
@@ -62,6 +69,20 @@ pub fn find_or_link(
     let library = if with_library { atr_stdlib::library() } else { &Program::default() };
     let id = library.find(name).ok_or_else(|| no_definition(name, &[program, library]))?;
     program.to_mut().link(library, id, &mut BTreeMap::new()).map_err(Failure::limit)
+}
+
+/// What `name` means as an argument: the oracle that is bound to it, else a definition. A declared
+/// oracle counts as a definition, so that it is held to its own type.
+pub fn function_argument(
+    program: &mut Cow<'_, Program>,
+    name: &str,
+    is_bound: bool,
+    with_library: bool,
+) -> Result<Argument, Failure> {
+    if is_bound && !program.find(name).is_some_and(|id| program.is_oracle(id)) {
+        return Ok(Argument::Oracle(name.to_owned()));
+    }
+    find_or_link(program, name, with_library).map(Argument::Definition)
 }
 
 fn no_definition(name: &str, programs: &[&Program]) -> Failure {

@@ -3,6 +3,7 @@
 mod arguments;
 #[path = "../common/mod.rs"]
 mod common;
+mod embedding;
 #[cfg(unix)]
 mod exec;
 mod imports;

@@ -83,13 +83,8 @@ impl Reader<'_> {
         parameters.iter().map(argument).collect()
     }
 
-    /// An oracle that `--oracle` binds, else the program's definition, else the library's.
-    pub fn function(&mut self, name: &str) -> Result<Argument, Failure> {
-        let is_declared = self.program.find(name).is_some_and(|id| self.program.is_oracle(id));
-        if self.oracles.binds(name) && !is_declared {
-            return Ok(Argument::Oracle(name.to_owned()));
-        }
-        atr_host::find_or_link(self.program, name, self.with_library).map(Argument::Definition)
+    fn function(&mut self, name: &str) -> Result<Argument, Failure> {
+        atr_host::function_argument(self.program, name, self.oracles.binds(name), self.with_library)
     }
 
     fn parameters(&self, entry: DefId) -> Vec<Parameter> {

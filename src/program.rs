@@ -1,0 +1,88 @@
+//! [`Program`]: compiling, loading and saving.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use atr_compiler::{NoImports, SourceFile};
+use atr_host::Opened;
+
+use crate::{Call, Error, ErrorKind};
+
+/// Checked and compiled definitions.
+///
+/// A program is immutable and cheap to clone, and any number of threads can run it at once.
+#[derive(Clone)]
+pub struct Program(Arc<Opened>);
+
+impl Program {
+    /// Compiles source text, with the standard library in scope.
+    ///
+    /// This reads no file, so the text cannot `import`.
+    pub fn compile(source: &str) -> Result<Program, Error> {
+        let source = SourceFile::named("source", source);
+        let compilation =
+            atr_compiler::compile(source, Some(atr_stdlib::library()), &mut NoImports);
+        let opened = Opened::try_from(compilation);
+        opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Compile))
+    }
+
+    /// Reads a file of bytecode, or compiles a file of source and the files that it imports.
+    pub fn open(path: impl AsRef<Path>) -> Result<Program, Error> {
+        // To the command line, `-` is standard input.
+        let path = Some(path.as_ref()).filter(|path| *path != "-").unwrap_or("./-".as_ref());
+        let opened = atr_host::open_program(path, true);
+        opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Load))
+    }
+
+    /// Writes bytecode to a file. If that fails, the file's earlier contents stay whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        atr_host::write_atomically(path.as_ref(), &self.to_bytes())
+            .map_err(|cause| Error::from_failure(cause, ErrorKind::Save))
+    }
+
+    /// Verifies and loads bytecode, which need not be trusted.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Program, Error> {
+        let program = atr_vm::Program::from_bytes(bytes);
+        let program = program.map_err(|cause| Error::new(ErrorKind::Load, cause))?;
+        Ok(Program::new(Opened { program, warnings: Vec::new() }))
+    }
+
+    /// The bytecode, as in an `.atrb` file. Every later release loads it.
+    ///
+    /// ```
+    /// use atr::Program;
+    ///
+    /// let bytes = Program::compile("val answer = mul 6 7")?.to_bytes();
+    /// let outcome = Program::from_bytes(&bytes)?.call("answer").run()?;
+    /// assert_eq!(outcome.value().to_number(), Some(42));
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.0.program.to_bytes()
+    }
+
+    /// The compiler's warnings, each a message for a person. Bytecode has none.
+    pub fn warnings(&self) -> impl Iterator<Item = String> + '_ {
+        self.0.warnings.iter().map(|warning| warning.render(false))
+    }
+
+    /// Begins a call of the program's definition with this name, or else of the standard library's.
+    ///
+    /// The name and the arguments are checked by [`Call::run`].
+    pub fn call(&self, entry: &str) -> Call<'_> {
+        Call::new(&self.0.program, entry)
+    }
+
+    fn new(opened: Opened) -> Program {
+        Program(Arc::new(opened))
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let definitions = self.0.program.definitions().map(|(_, definition)| definition);
+        let names: Vec<_> = definitions.filter(|def| def.visible).map(|def| &def.name).collect();
+        f.debug_tuple("Program").field(&names).finish()
+    }
+}

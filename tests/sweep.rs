@@ -33,8 +33,10 @@ fn rows(scratch: &Scratch, options: &str) -> Vec<Vec<String>> {
     csv.lines().skip(1).map(|line| line.split(',').map(str::to_owned).collect()).collect()
 }
 
-fn cost_of_run(scratch: &Scratch, options: &str) -> String {
-    scratch.shell(&format!("atrvm run {options} --json")).json()["cost"].to_string()
+/// The cost and the bound that `atrvm run` reports.
+fn figures_of_run(scratch: &Scratch, options: &str) -> [String; 2] {
+    let report = scratch.shell(&format!("atrvm run {options} --bound --json")).json();
+    [report["cost"].to_string(), report["bound"]["cost"].to_string()]
 }
 
 /// What a picture says, and the names of its elements.
@@ -60,7 +62,10 @@ fn each_point_is_the_cost_of_run_and_the_figure_of_bound() {
     assert_eq!(rows.len(), 2 * 6 * 2);
     for row in rows {
         let [entry, kind, size, bits, cost, bound] = &row[..] else { panic!("{row:?}") };
-        assert_eq!(*cost, cost_of_run(&scratch, &format!("--std {entry} @in/{kind}-{size}.txt")));
+        assert_eq!(
+            row[4..],
+            figures_of_run(&scratch, &format!("--std {entry} @in/{kind}-{size}.txt"))
+        );
         let figures = scratch.atrc(["bound", "--std", entry, "--at", bits, "--json"]).json();
         assert_eq!(*bound, figures["at"]["cost"].to_string());
         assert!(cost.parse::<u128>().unwrap() <= bound.parse().unwrap(), "{row:?}");
@@ -85,7 +90,7 @@ fn inputs_take_their_places_among_the_arguments() {
         ),
     ] {
         let rows = rows(&scratch, &format!("{swept} --input word --sizes 9 --save-inputs ."));
-        assert_eq!(rows[0][4], cost_of_run(&scratch, run), "{swept}");
+        assert_eq!(rows[0][4..], figures_of_run(&scratch, run), "{swept}");
     }
     assert_ne!(scratch.read("word-9.txt"), scratch.read("word-9-2.txt"));
     let piped = scratch.shell("echo 77 | atrvm sweep --std add,mul _ @- --sizes 2 --csv -");

@@ -1,14 +1,13 @@
 //! Every subject on every kind and size of input: its measured cost, and its static bound.
 
-use atr_compiler::bound::Analysis;
+use atr_compiler::bound::Bound;
 use atr_host::Failure;
-use atr_vm::{Argument, Budget, Call, Program};
+use atr_vm::{Budget, Program};
 
 use super::inputs::{Generator, Kind};
 use super::parallel;
 use super::results::{Point, Results, Series};
 use super::subjects::Subject;
-use crate::common::remark;
 use crate::oracles::OracleSources;
 
 pub struct Experiment<'e> {
@@ -35,7 +34,7 @@ impl Experiment<'_> {
             .map(|(subject, kind)| Series {
                 entry: subject.name.clone(),
                 kind,
-                degree: None,
+                degree: subject.bound.as_ref().map(Bound::degree),
                 points: Vec::new(),
             })
             .collect();
@@ -47,39 +46,6 @@ impl Experiment<'_> {
         Ok(Results { inputs: self.generator.describe(&kinds), sizes, kinds, series })
     }
 
-    /// Adds each entry's static bound, or says why it has none.
-    pub fn add_bounds(&self, results: &mut Results) {
-        let mut analysis = Analysis::new(self.program);
-        for (subject, series) in
-            self.subjects.iter().zip(results.series.chunks_mut(self.kinds.len()))
-        {
-            if let Err(reason) = self.add_bound(&mut analysis, subject, series) {
-                remark(format_args!("note: no bound is shown, because {reason}"));
-            }
-        }
-    }
-
-    fn add_bound(
-        &self,
-        analysis: &mut Analysis<'_>,
-        subject: &Subject,
-        series: &mut [Series],
-    ) -> Result<(), Failure> {
-        let bound = analysis.bound(subject.entry)?;
-        for series in series {
-            for point in &mut series.points {
-                let call = self.call(subject, series.kind, point.size)?;
-                let lengths = call.arguments().iter().filter_map(|argument| match argument {
-                    Argument::Word(word) => Some(word.len() as u64),
-                    _ => None,
-                });
-                point.bound = Some(bound.at(&lengths.collect::<Vec<_>>())?.cost);
-            }
-            series.degree = Some(bound.degree());
-        }
-        Ok(())
-    }
-
     fn point(
         &self,
         subject: &Subject,
@@ -87,17 +53,22 @@ impl Experiment<'_> {
         size: u64,
         budget: Budget<'_>,
     ) -> Result<Point, Failure> {
+        let call = subject.call(self.program, |place| self.generator.input(kind, size, place))?;
         // Each run has oracles of its own, as under `atrvm run`.
-        let outcome = self.call(subject, kind, size)?.run(&mut self.oracles.start(), budget);
+        let mut oracles = self.oracles.start();
+        let outcome = call.run(&mut oracles, budget);
         if let Some(error) = outcome.as_ref().err().filter(|error| !error.is_limit()) {
             return Err(Failure::faulty(format!("{}: {error}", kind.run_of(&subject.name, size))));
         }
-        let bits = self.generator.length(kind, size);
-        let cut_offs = outcome.as_ref().map(|ended| ended.cut_offs.clone()).unwrap_or_default();
-        Ok(Point { size, bits, cost: outcome.map(|ended| ended.cost), bound: None, cut_offs })
-    }
-
-    fn call(&self, subject: &Subject, kind: Kind, size: u64) -> Result<Call<'_>, Failure> {
-        subject.call(self.program, |place| self.generator.input(kind, size, place))
+        // A bound that rests on oracles needs their answers to all of the run's questions.
+        let is_known = |bound: &&Bound| outcome.is_ok() || bound.assumptions().next().is_none();
+        let bound = subject.bound.as_ref().filter(is_known);
+        Ok(Point {
+            size,
+            bits: self.generator.length(kind, size),
+            bound: bound.and_then(|bound| Some(bound.at_run(&call, &oracles).ok()?.cost)),
+            cut_offs: outcome.as_ref().map(|ended| ended.cut_offs.clone()).unwrap_or_default(),
+            cost: outcome.map(|ended| ended.cost),
+        })
     }
 }

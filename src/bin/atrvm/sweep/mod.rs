@@ -25,7 +25,7 @@ use experiment::Experiment;
 use inputs::{Generator, Kind};
 use results::Results;
 use sizes::Sizes;
-use subjects::{SubjectOptions, distinct};
+use subjects::{SubjectOptions, add_bounds, distinct};
 
 /// Run entries on inputs of growing size, and show how their cost grows
 #[derive(clap::Args)]
@@ -75,7 +75,10 @@ impl Sweep {
         self.check_outputs()?;
         let (kinds, sizes): (Vec<_>, _) = (distinct(&self.kinds).copied().collect(), &self.sizes.0);
         kinds.iter().try_for_each(|kind| self.generator.check(*kind, sizes[sizes.len() - 1]))?;
-        let (program, subjects) = self.subjects.open(&self.oracles)?;
+        let (program, mut subjects) = self.subjects.open(&self.oracles)?;
+        if !self.no_bound {
+            add_bounds(&program, &mut subjects)?;
+        }
         let experiment = Experiment {
             program: &program,
             subjects: &subjects,
@@ -91,9 +94,6 @@ impl Sweep {
         let mut results = experiment.measure(threads, self.limits.budget())?;
         if let Some(arguments) = self.subjects.fixed_arguments() {
             results.inputs += &format!("; arguments {arguments}");
-        }
-        if !self.no_bound {
-            experiment.add_bounds(&mut results);
         }
         self.cut_offs.warn_of(&program, &results.cut_offs());
         self.report(&results, out)?;

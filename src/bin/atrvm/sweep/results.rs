@@ -20,7 +20,7 @@ pub struct Results {
 pub struct Series {
     pub entry: String,
     pub kind: Kind,
-    /// The degree of the entry's static bound, if that gives numbers.
+    /// The degree of the entry's static bound, if it has one.
     pub degree: Option<u32>,
     /// One for each size.
     pub points: Vec<Point>,

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
+use atr_compiler::bound::{Analysis, Bound};
 use atr_host::Failure;
 use atr_vm::{Argument, Call, DefId, Program, Word};
 
 use crate::arguments::{self, Reader};
-use crate::common::EntryOptions;
+use crate::common::{EntryOptions, remark};
 use crate::oracles::OracleOptions;
 
 /// The argument that stands for a generated input.
@@ -38,9 +39,10 @@ type NamedEntry = (String, DefId);
 
 pub struct Subject {
     pub name: String,
-    pub entry: DefId,
+    entry: DefId,
     /// `None` is a gap.
     arguments: Vec<Option<Argument>>,
+    pub bound: Option<Bound>,
 }
 
 impl Subject {
@@ -59,6 +61,18 @@ impl Subject {
             self.arguments.iter().filter_map(|given| given.clone().or_else(|| inputs.next()));
         Ok(Call::new(program, self.entry, arguments.collect())?)
     }
+}
+
+/// Gives each subject its static bound, or says why it has none.
+pub fn add_bounds(program: &Program, subjects: &mut [Subject]) -> Result<(), Failure> {
+    let mut analysis = Analysis::new(program);
+    for subject in subjects {
+        match analysis.of_call(&subject.call(program, |_| Word::empty())?) {
+            Ok(bound) => subject.bound = Some(bound),
+            Err(reason) => remark(format_args!("note: no bound is shown: {reason}")),
+        }
+    }
+    Ok(())
 }
 
 impl SubjectOptions {
@@ -109,7 +123,7 @@ impl SubjectOptions {
             let operands = with_gaps(&self.operands(), &program, entry)?;
             let mut reader = Reader { program: &mut program, oracles, with_library: !self.no_std };
             let arguments = reader.arguments_with_gaps(entry, &operands, &mut word)?;
-            let subject = Subject { name, entry, arguments };
+            let subject = Subject { name, entry, arguments, bound: None };
             // Arguments that do not fit are refused before anything runs.
             subject.call(&program, |_| Word::empty())?;
             subjects.push(subject);

@@ -177,9 +177,7 @@ impl Shell {
             }
             let printed = self.run(&command);
             if !lines_match(&trimmed_lines(&expected), &trimmed_lines(&printed)) {
-                let difference = TextDiff::from_lines(&expected, &printed);
-                let difference = difference.unified_diff().header("page", "printed").to_string();
-                faults.push((line, format!("$ {command}\n{difference}")));
+                faults.push((line, format!("$ {command}\n{}", difference(&expected, &printed))));
             }
         }
         faults
@@ -221,6 +219,14 @@ fn line_matches(expected: &str, printed: &str) -> bool {
     printed.strip_prefix(start).is_some_and(|printed| {
         (0..=printed.len()).filter_map(|at| printed.get(at..)).any(|end| line_matches(rest, end))
     })
+}
+
+/// A printed line that matches a line of the page is shown as that line, and so as no difference.
+fn difference(expected: &str, printed: &str) -> String {
+    let patterns = || expected.lines().filter(|line| line.trim() != ELLIPSIS);
+    let as_on_page = |line| patterns().find(|pattern| line_matches(pattern, line)).unwrap_or(line);
+    let printed: String = printed.lines().flat_map(|line| [as_on_page(line), "\n"]).collect();
+    TextDiff::from_lines(expected, &printed).unified_diff().header("page", "printed").to_string()
 }
 
 fn faults(path: &Path, markdown: &str) -> Vec<Fault> {

@@ -45,7 +45,7 @@ impl Program {
     pub fn from_bytes(bytes: &[u8]) -> Result<Program, Error> {
         let program = atr_vm::Program::from_bytes(bytes);
         let program = program.map_err(|cause| Error::new(ErrorKind::Load, cause))?;
-        Ok(Program::new(Opened { program, warnings: Vec::new() }))
+        Ok(Program::new(program.into()))
     }
 
     /// The bytecode, as in an `.atrb` file. Every later release loads it.

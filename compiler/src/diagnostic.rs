@@ -112,6 +112,16 @@ impl Diagnostic {
         self.helps.push(help.into());
         self
     }
+
+    pub(crate) fn help_if(mut self, help: Option<String>) -> Self {
+        self.helps.extend(help);
+        self
+    }
+}
+
+/// A token as a message quotes it.
+pub(crate) fn shortened(text: &str) -> String {
+    if text.chars().nth(40).is_some() { format!("{text:.32}…") } else { text.to_owned() }
 }
 
 /// A diagnostic with the file that it is about.

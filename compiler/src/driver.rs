@@ -182,6 +182,12 @@ impl Driver<'_> {
         }
     }
 
+    /// What follows a limit would only pass it again, or take as long.
+    fn has_given_up(&self) -> bool {
+        let last = self.reports.last().map(|report| report.diagnostic.code);
+        self.errors >= MOST_REPORTS || last == Some(Code::OverLimit)
+    }
+
     /// Compiles a file, and returns the names that are visible at its end.
     fn file(&mut self, file: SourceFile, grammar: Grammar, exports: Exports) -> Rc<Exports> {
         let file = Arc::new(file);
@@ -195,8 +201,8 @@ impl Driver<'_> {
             ));
         }
         let mut parser = Parser::new(if fits { &file.text } else { "" }, grammar);
-        while let Some(declaration) =
-            parser.next_declaration().filter(|_| self.errors < MOST_REPORTS)
+        while !self.has_given_up()
+            && let Some(declaration) = parser.next_declaration()
         {
             parser.diagnostics.drain(..).for_each(|diagnostic| self.report(diagnostic));
             self.declaration(&declaration);

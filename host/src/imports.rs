@@ -6,7 +6,10 @@ use atr_compiler::{ImportError, Loader, SourceFile};
 
 use crate::{Status, files};
 
-pub(crate) struct Disk;
+#[derive(Default)]
+pub(crate) struct Disk {
+    pub read: Vec<PathBuf>,
+}
 
 impl Loader for Disk {
     fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
@@ -20,7 +23,9 @@ impl Loader for Disk {
             cause: failure.to_string(),
             is_limit: failure.status() == Status::Limit,
         })?;
-        Ok(source_file(&found, &tidy(&beside(importer.name.as_ref(), path)), text))
+        let source = source_file(&found, &tidy(&beside(importer.name.as_ref(), path)), text);
+        self.read.push(found);
+        Ok(source)
     }
 }
 

@@ -10,7 +10,7 @@ mod programs;
 mod text;
 
 pub use failure::{Failure, Status};
-pub use files::{read_text, write_atomically};
+pub use files::{read_text, refuse_to_overwrite, write_atomically};
 pub use oracles::{Exec, OracleSource, Table};
 pub use programs::{
     Opened, compile_file, compile_source, find_entry, find_or_link, function_argument, open_program,

@@ -2,19 +2,27 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use atr_compiler::{Compilation, Report, SourceFile, closest_name};
-use atr_vm::{Argument, DefId, Program, limits};
+use atr_vm::{Argument, DefId, LoadError, Program, limits};
 
 use crate::imports::{Disk, source_file};
-use crate::{Failure, files};
+use crate::{Failure, files, text};
 
 /// A program, and the warnings from compiling it.
 #[derive(Debug)]
 pub struct Opened {
     pub program: Program,
     pub warnings: Vec<Report>,
+    /// The files that the source imports, directly or not.
+    pub imports: Vec<PathBuf>,
+}
+
+impl From<Program> for Opened {
+    fn from(program: Program) -> Opened {
+        Opened { program, warnings: Vec::new(), imports: Vec::new() }
+    }
 }
 
 impl TryFrom<Compilation> for Opened {
@@ -22,7 +30,7 @@ impl TryFrom<Compilation> for Opened {
 
     fn try_from(compilation: Compilation) -> Result<Opened, Failure> {
         match compilation.program {
-            Some(program) => Ok(Opened { program, warnings: compilation.reports }),
+            Some(program) => Ok(Opened { warnings: compilation.reports, ..program.into() }),
             None => Err(Failure::Reports(compilation.reports)),
         }
     }
@@ -34,9 +42,17 @@ pub fn open_program(path: &Path, with_library: bool) -> Result<Opened, Failure> 
     if !atr_vm::is_bytecode(&bytes) && path.extension().is_none_or(|ending| ending != "atrb") {
         return compile_source(root_file(path, files::as_text(path, &bytes)?), with_library);
     }
-    let program = Program::from_bytes(&bytes)
-        .map_err(|cause| Failure::faulty(format!("{}: {cause}", path.display())))?;
-    Ok(Opened { program, warnings: Vec::new() })
+    let program = Program::from_bytes(&bytes).map_err(|cause| {
+        let file = path.display();
+        match cause {
+            LoadError::NotBytecode if text::is_text(&bytes) => Failure::faulty(format!(
+                "{file} is source text, not bytecode; give it the ending .atr, or compile it with `atrc compile`"
+            )),
+            LoadError::OverLimit(..) => Failure::limit(format!("{file}: {cause}")),
+            _ => Failure::faulty(format!("{file}: {cause}")),
+        }
+    })?;
+    Ok(program.into())
 }
 
 pub fn compile_file(path: &Path, with_library: bool) -> Result<Opened, Failure> {
@@ -46,7 +62,9 @@ pub fn compile_file(path: &Path, with_library: bool) -> Result<Opened, Failure> 
 /// Compiles text, whose imports are files beside `source.path`.
 pub fn compile_source(source: SourceFile, with_library: bool) -> Result<Opened, Failure> {
     let library = with_library.then(atr_stdlib::library);
-    atr_compiler::compile(source, library, &mut Disk).try_into()
+    let mut disk = Disk::default();
+    let opened = atr_compiler::compile(source, library, &mut disk).try_into()?;
+    Ok(Opened { imports: disk.read, ..opened })
 }
 
 /// The definition with this name, or else the program's default entry.

@@ -9,6 +9,15 @@ pub const BYTECODE_BYTES: usize = 256 << 20;
 /// Instructions in one program.
 pub const INSTRUCTIONS: usize = 1 << 24;
 
+/// Definitions in one program.
+pub const DEFINITIONS: usize = 1 << 21;
+
+/// Labels in the types of one program's definitions and recursions.
+pub const LABELS: usize = 1 << 24;
+
+/// Expressions in one definition.
+pub const EXPRESSIONS: usize = 1 << 22;
+
 /// Depth of nested expressions, types or comments in source text.
 pub const NESTING: usize = 50_000;
 

@@ -121,6 +121,7 @@ pub struct Program {
     term_ends: Vec<Pc>,
     /// For each instruction, how many binders its definition has before it.
     binders_before: Vec<u32>,
+    label_count: usize,
 }
 
 impl Program {
@@ -131,6 +132,7 @@ impl Program {
         code: Vec<Instr>,
     ) -> Result<DefId, VerifyError> {
         let term_ends = verify::definition(self, &definition, &code)?;
+        self.label_count += verify::labels(&definition, &code);
         let start = self.code.len() as Pc;
         self.term_ends.extend(term_ends.into_iter().map(|end| start + end));
         self.binders_before.extend(code.iter().scan(0, |count, instr| {
@@ -236,6 +238,10 @@ impl Program {
     /// The number of instructions.
     pub fn code_len(&self) -> usize {
         self.code.len()
+    }
+
+    pub(crate) fn label_count(&self) -> usize {
+        self.label_count
     }
 
     /// The definition that holds this instruction.

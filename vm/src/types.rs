@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// A label, by rank: ε is 0, ◇ is 1, □◇ is 2, ◇□◇ is 3, and so on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label(pub u32);
 
 impl Label {
@@ -18,6 +18,11 @@ impl Label {
     /// The least computational label at or above this one.
     pub fn computational(self) -> Label {
         Label(self.0 | 1)
+    }
+
+    /// The least oracular label at or above this one.
+    pub fn oracular(self) -> Label {
+        Label(self.0.next_multiple_of(2))
     }
 
     /// The least shift, an even number, that takes this label to `other` or above.
@@ -60,6 +65,11 @@ impl Type {
 
     pub fn arity(&self) -> usize {
         self.params.len()
+    }
+
+    /// How many labels it holds.
+    pub fn size(&self) -> usize {
+        1 + self.params.iter().map(Type::size).sum::<usize>()
     }
 
     pub fn level(&self) -> usize {

@@ -36,6 +36,12 @@ pub(crate) fn definition(
     ensure(!definition.name.is_empty(), "the name is empty")?;
     ensure(definition.name.chars().all(is_name_char), "the name is not one word")?;
     within(program.code_len() + code.len(), limits::INSTRUCTIONS, "the number of instructions")?;
+    within(program.definitions().len() + 1, limits::DEFINITIONS, "the number of definitions")?;
+    within(
+        program.label_count() + labels(definition, code),
+        limits::LABELS,
+        "the number of labels",
+    )?;
     check_type(&definition.ty)?;
     definition.source.iter().try_for_each(|source| check_source(source, code))?;
     if code.is_empty() {
@@ -47,6 +53,15 @@ pub(crate) fn definition(
     ensure(verifier.ends.len() == code.len(), "code follows the end of the term")?;
     ensure(shape == shape_of(&definition.ty), "the term does not have the declared type")?;
     Ok(verifier.ends)
+}
+
+/// How many labels a definition's type and its recursions' types hold.
+pub(crate) fn labels(definition: &Definition, code: &[Instr]) -> usize {
+    let in_recursions = code.iter().map(|instr| match instr {
+        Instr::Crec(recursion) => recursion.ty.size(),
+        _ => 0,
+    });
+    definition.ty.size() + in_recursions.sum::<usize>()
 }
 
 fn ensure(holds: bool, otherwise: &'static str) -> Result<(), VerifyError> {
@@ -119,6 +134,7 @@ impl Verifier<'_> {
                 self.scope.push(*arity);
                 let mut shape = self.term(depth)?;
                 shape.push(*arity);
+                within(shape.len(), limits::ARITY, "the number of parameters")?;
                 Ok(shape)
             }
             Instr::App => {

@@ -22,6 +22,15 @@ pub(crate) fn low_bits(count: u32) -> u64 {
     1u64.unbounded_shl(count).wrapping_sub(1)
 }
 
+const EVEN_BITS: u64 = u64::MAX / 3;
+
+/// Moves bit `i` of 32 to bit `2i`.
+fn spread(bits: u64) -> u64 {
+    [16, 8, 4, 2, 1]
+        .iter()
+        .fold(bits, |bits, gap| (bits | bits << gap) & (u64::MAX / (1 << gap | 1)))
+}
+
 impl Word {
     /// The empty word, ε.
     pub fn empty() -> Self {
@@ -67,11 +76,19 @@ impl Word {
     /// The paper's coding of a list: `1` before each bit of an element, and `0` after its last.
     pub fn from_list(elements: impl IntoIterator<Item = Word>) -> Self {
         let mut list = Self::empty();
-        for element in elements {
-            element.bits().for_each(|bit| list.append(1 | u64::from(bit) << 1, 2));
-            list.append(0, 1);
-        }
+        elements.into_iter().for_each(|element| list.push_element(&element));
         list
+    }
+
+    /// Adds an element at the end of the list that this word codes.
+    #[doc(hidden)]
+    pub fn push_element(&mut self, element: &Word) {
+        for start in (0..element.len).step_by(32) {
+            let count = (element.len - start).min(32) as u32;
+            let coded = spread(element.slice(start, count)) << 1 | EVEN_BITS;
+            self.append(coded & low_bits(2 * count), 2 * count);
+        }
+        self.append(0, 1);
     }
 
     /// The elements of the list that this word codes, or `None` if it ends inside one.
@@ -180,6 +197,8 @@ mod tests {
         let list = Word::from_list(elements.clone());
         assert_eq!(list.to_string(), "11100010110");
         assert_eq!(list.to_list(), Some(elements));
+        let long: Vec<Word> = (30..70).map(|len| (0..len).map(|i| i % 3 == 0).collect()).collect();
+        assert_eq!(Word::from_list(long.clone()).to_list(), Some(long));
         assert_eq!("1".parse::<Word>().unwrap().to_list(), None);
         assert_eq!("011".parse::<Word>().unwrap().to_list(), None);
     }

@@ -109,10 +109,10 @@ impl Finder<'_> {
         if given < declared.ty.arity() {
             let message = format!("in its own body, `{f}` must be given all its arguments");
             return Err(Diagnostic::new(Code::IncompleteCall, message)
-                .at(call.span, format!("this gives it {given}"))
+                .at(call.span, format!("it is given {given} here"))
                 .at(declared.span, format!("it takes {}", declared.ty.arity()))
                 .note("an unfinished call is a function, which could be called twice; two calls at each of n levels take 2ⁿ steps")
-                .help("complete the call, the clock first, and pass on its result"));
+                .help(format!("give `{f}` every argument, the clock first, and use the word that it returns")));
         }
         Ok(call)
     }
@@ -125,7 +125,7 @@ impl Finder<'_> {
         Err(Diagnostic::new(Code::TwoCalls, format!("`{f}` calls itself twice on one path"))
             .at(second.span, "the second call")
             .at(first.span, "the first call")
-            .note("recursion is affine: one call at most. Two calls at each of n levels take 2ⁿ steps")
+            .note("recursion is affine: one call at most, or one in each branch of an `if`. Two calls at each of n levels take 2ⁿ steps")
             .help(format!("to use one result twice, name it: `let val r = {f} … in … end`; otherwise carry the second result in a parameter")))
     }
 
@@ -162,8 +162,8 @@ pub(super) fn misplaced(tree: &Tree<'_>, call: Call, barrier: Barrier, place: Sp
             Code::CallRightOfDown,
             "in the right operand of `down`",
             "in the bound of this `down`",
-            "the bound is what keeps a recursion's result from growing, so it must be known without that result",
-            format!("bound by a parameter, as in `down ({f} …) x`; or {}", name_it("down … r")),
+            "`down` takes its label from the bound, which keeps the result from growing; and a call on each side would take 2ⁿ steps over n levels",
+            format!("the bound comes second, as in `down ({f} …) x`; or {}", name_it("down … r")),
         ),
         Barrier::Function => (
             Code::CallInFunction,

@@ -16,7 +16,7 @@ pub(crate) fn well_formed(ty: Type, span: Span) -> Checked<Type> {
     if ty.level() > Type::MAX_LEVEL {
         return Err(Diagnostic::new(Code::LevelTooHigh, "this type has level 3, and the limit is 2")
             .at(span, "it takes a function that takes a function")
-            .note("polynomial time is defined for functions of words and of functions of words; nothing measures the size of a higher input")
+            .note("polynomial time is defined for functions of words and of functions of words; a higher input has no size to be polynomial in")
             .help("pass the inner function's results instead, or call the level-2 function by its name"));
     }
     Ok(ty)
@@ -48,12 +48,19 @@ pub(super) fn recursion(
 ) -> Checked<(Vec<BinderId>, ExprId)> {
     let declared = tree.declared(name);
     let f = &tree[name].name;
-    if declared.ty.level() != 1 {
-        let message = format!("the recursive function `{f}` must take words, and at least one");
+    if declared.ty.is_word() {
+        let message = format!("the recursive `{f}` must be a function");
         return Err(Diagnostic::new(Code::RecursionOnFunctions, message)
-            .at(declared.span, "")
-            .note("the first parameter's length is the clock; and a function passed round the recursion could be composed with itself each time, doubling its cost")
-            .help("take any function as a parameter of an enclosing `fn`, and use it from there"));
+            .at(declared.span, "this type has no parameter")
+            .note("the length of the first argument is the clock that ends a recursion; without one it might never end")
+            .help(format!("give it a clock, as in `N_ε -> {}`, or bind a word with `let val`", declared.ty)));
+    }
+    if let Some(index) = declared.ty.params.iter().position(|param| !param.is_word()) {
+        let message = format!("the recursive function `{f}` may take only words");
+        return Err(Diagnostic::new(Code::RecursionOnFunctions, message)
+            .at(declared.span, format!("parameter {} is a function", index + 1))
+            .note("a function passed round a recursion could be composed with itself each time, and take 2ⁿ steps after n rounds")
+            .help("take the function as a parameter of an enclosing `fn`, and use it from there"));
     }
     let (params, body) = tree.parameters(function);
     parameters_as_declared(tree, name, &params, function)?;
@@ -68,25 +75,32 @@ fn parameters_as_declared(
     function: ExprId,
 ) -> Checked<()> {
     let (f, declared) = (&tree[name].name, tree.declared(name));
-    let not_as_declared = |place, label: String| {
+    let not_as_declared = |place, label: String, declares: String| {
         let message = format!("`{f}` must take its parameters as its type declares them");
         Diagnostic::new(Code::ParametersNotAsDeclared, message)
             .at(place, label)
-            .at(declared.span, format!("this declares {}", declared.ty.arity()))
-            .note("the clock is tested once all the arguments are there, so nothing may run before that")
+            .at(declared.span, declares)
+            .note("the clock is tested once all the arguments are there; what ran before that would have no limit")
     };
     if params.len() != declared.ty.arity() {
         let last = params.last().map(|last| tree[function].span.to(tree[*last].span));
         let place = last.unwrap_or(tree[function].span);
-        return Err(not_as_declared(place, format!("this takes {}", params.len())).help(
-            "start with one `fn` that names every parameter, the clock first: `fn b x => …`",
-        ));
+        return Err(not_as_declared(
+            place,
+            format!("this takes {}", params.len()),
+            format!("this declares {}", declared.ty.arity()),
+        )
+        .help("start with one `fn` that names every parameter, the clock first: `fn b x => …`"));
     }
     for (index, (param, ty)) in params.iter().zip(&declared.ty.params).enumerate() {
         let param = &tree[*param];
         if let Some(annotation) = param.annotation.as_ref().filter(|own| own.ty != *ty) {
-            return Err(not_as_declared(annotation.span, format!("declared as {ty}"))
-                .help("leave this annotation out"));
+            return Err(not_as_declared(
+                annotation.span,
+                format!("this says {}", annotation.ty),
+                format!("this says {ty}"),
+            )
+            .help("leave this annotation out"));
         }
         if let Some(first) = params[..index].iter().find(|other| tree[**other].name == param.name) {
             let message = format!("`{f}` has two parameters named `{}`", param.name);
@@ -104,7 +118,7 @@ fn parameters_as_declared(
 fn oracular_up_to_clock(f: &str, Annotation { ty, span }: &Annotation) -> Checked<()> {
     let clock = ty.params[0].result;
     let offends = |label: Label| label <= clock && !label.is_oracular();
-    let repair = |label: Label| if offends(label) { Label(label.0 + 1) } else { label };
+    let repair = |label: Label| if offends(label) { label.oracular() } else { label };
     let (place, note) = match ty.params.iter().position(|param| offends(param.result)) {
         Some(0) => (
             format!("the clock has the computational type {clock}"),
@@ -116,7 +130,7 @@ fn oracular_up_to_clock(f: &str, Annotation { ty, span }: &Annotation) -> Checke
         ),
         None if offends(ty.result) => (
             format!("the result is computational, and below the clock's {clock}"),
-            "such a result can grow with each call, to the clock's length, under a label which says that it does not depend on it",
+            "such a result can grow by a bit a call, to the clock's length, and so bring a long word down to a low label; repeated, that gives exponential growth",
         ),
         None => return Ok(()),
     };
@@ -126,10 +140,10 @@ fn oracular_up_to_clock(f: &str, Annotation { ty, span }: &Annotation) -> Checke
         (params, result) = (ty.params.clone(), ty.result);
         params[0] = Type::word(Label::EMPTY);
     }
-    let message = format!("up to its clock's label, `{f}` may take and give only oracular types");
+    let message = format!("the clock of `{f}`, and every label below it, must be oracular");
     Err(Diagnostic::new(Code::ComputationalBelowClock, message).at(*span, place).note(note).help(
         format!(
-            "the oracular types are N_ε, N_□◇, N_□◇□◇, …; this would do: `{}`",
+            "this would do: `{}`; the oracular types are N_ε, N_□◇, N_□◇□◇ and so on",
             Type { params, result }
         ),
     ))

@@ -29,8 +29,7 @@ pub(super) fn check(
         meanings,
         calls,
         binder_types: vec![Type::word(Label::EMPTY); tree.binders.len()],
-        results: vec![Label::EMPTY; tree.exprs.len()],
-        shifts: vec![0; tree.exprs.len()],
+        findings: vec![Finding::default(); tree.exprs.len()],
         memo: Memo::default(),
         steps: 0,
     };
@@ -41,30 +40,42 @@ pub(super) fn check(
     Ok((ty, checker.binder_types))
 }
 
+/// What the latest check of an expression found.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Finding {
+    pub result: Label,
+    pub is_word: bool,
+    /// For a call, the shift of its head. When a call is checked again its variables' labels have
+    /// only risen, so the search goes on from here.
+    pub shift: u32,
+    /// The argument that needs that shift, and the label that the unshifted head has for it.
+    pub shifted_for: Option<(ExprId, Label)>,
+    /// Whether another argument needs a shift too.
+    pub has_other_cause: bool,
+}
+
 pub(super) struct Checker<'t> {
     pub tree: &'t Tree<'t>,
     pub meanings: &'t [Option<Meaning<'t>>],
     pub calls: &'t [Option<Call>],
     pub binder_types: Vec<Type>,
-    /// For each expression, the label of its result.
-    pub results: Vec<Label>,
-    /// For each call, the shift of its head. When a call is checked again its variables' labels
-    /// have only risen, so the search goes on from here.
-    pub shifts: Vec<u32>,
+    /// For each expression.
+    pub findings: Vec<Finding>,
     memo: Memo,
     steps: usize,
 }
 
 impl Checker<'_> {
     fn infer(&mut self, expr: ExprId, hints: &Hints) -> Checked<Type> {
-        let most_steps = 10_000_000 + 10 * self.tree.exprs.len();
-        self.steps += 1;
+        let most_steps = 30_000_000 + 10 * self.tree.exprs.len();
         if self.steps > most_steps {
-            let what = "the number of steps in the search for shifts";
+            let what = "the number of steps to check one definition";
             return Err(Diagnostic::over_limit(self.tree[expr].span, what, most_steps));
         }
         let ty = with_stack(|| self.apply_rule(expr, hints))?;
-        self.results[expr.0] = ty.result;
+        self.steps += ty.size();
+        let finding = &mut self.findings[expr.0];
+        (finding.result, finding.is_word) = (ty.result, ty.is_word());
         well_formed(ty, self.tree[expr].span)
     }
 
@@ -196,7 +207,7 @@ impl Checker<'_> {
     ) -> Checked<Type> {
         let annotated = self.tree[param].annotation.as_ref().map(|annotation| &annotation.ty);
         let own = annotated.or(hints.first().and_then(Option::as_ref));
-        let own = own.ok_or_else(|| self.needs_annotation(param))?;
+        let own = own.ok_or_else(|| self.needs_annotation(param, None))?;
         self.bind(param, own.clone());
         let shift = self.allowed(expr, shift_for(std::slice::from_ref(own), hints));
         let later = hints.get(1..).unwrap_or_default();
@@ -225,41 +236,62 @@ impl Checker<'_> {
         if let Some(surplus) = args.get(ty.arity()) {
             return Err(self.too_many_arguments(head, &ty, surplus.expr));
         }
-        for ((argument, param), found) in args.iter().zip(&ty.params).zip(&mut found) {
+        let slots = args.iter().zip(&ty.params).enumerate();
+        let slots =
+            slots.map(|(index, (arg, param))| (arg.expr, param, Demand::ArgumentOf(head, index)));
+        for ((argument, param, demand), found) in slots.clone().zip(&mut found) {
             if param.is_word() && found.is_none() {
-                *found = Some(self.infer_as(argument.expr, param, Demand::ArgumentOf(head))?);
+                *found = Some(self.infer_as(argument, param, demand)?);
+            }
+            if let Some(word) = found {
+                self.shift_to_take(call, head, argument, param.result, word.result);
             }
         }
-        let mut shift = self.allowed(head, self.shifts[call.0].max(shift_for(&ty.params, &found)));
+        let first_shift =
+            self.allowed(head, self.findings[call.0].shift.max(shift_for(&ty.params, &found)));
+        self.findings[call.0].shift = first_shift;
         // A function argument's result has a part that rises with the shift and a part that does
         // not. One step clears the second; no shift clears the first.
-        for (argument, param) in args.iter().zip(&ty.params).filter(|(_, param)| !param.is_word()) {
-            let gives = self.function_argument(argument.expr, param.shifted(shift), head)?.result;
-            shift = self.allowed(head, shift.max(param.result.shift_to_reach(gives)));
+        for (argument, param, demand) in slots.clone().filter(|(_, param, _)| !param.is_word()) {
+            let expected = param.shifted(self.findings[call.0].shift);
+            let gives = self.function_argument(argument, expected, demand)?.result;
+            self.shift_to_take(call, head, argument, param.result, gives);
         }
-        let least =
-            std::mem::replace(&mut self.shifts[call.0], shift).max(shift_for(&ty.params, &found));
-        for ((argument, param), found) in args.iter().zip(&ty.params).zip(found) {
+        let shift = self.findings[call.0].shift;
+        for ((argument, param, demand), found) in slots.zip(found) {
             let expected = param.shifted(shift);
             let found = match found {
                 Some(word) => word,
-                None => self.function_argument(argument.expr, expected.clone(), head)?,
+                None => self.function_argument(argument, expected.clone(), demand)?,
             };
             if !found.is_subtype_of(&expected) {
                 // Explain it at the first shift tried, whose labels are nearest to those written.
-                self.shifts.fill(0);
+                let expected = param.shifted(first_shift);
+                self.findings.fill(Finding::default());
                 self.memo = Memo::default();
-                let expected = param.shifted(self.allowed(head, least));
-                let found = self.infer_as(argument.expr, &expected, Demand::ArgumentOf(head))?;
-                return Err(self.misfit(
-                    argument.expr,
-                    &found,
-                    &expected,
-                    Demand::ArgumentOf(head),
-                ));
+                let found = self.infer_as(argument, &expected, demand)?;
+                return Err(self.misfit(argument, &found, &expected, demand));
             }
         }
         Ok(ty.after(args.len()).shifted(shift))
+    }
+
+    /// Raises the shift of `call` until `param` reaches the label that `argument` gives.
+    fn shift_to_take(
+        &mut self,
+        call: ExprId,
+        head: ExprId,
+        argument: ExprId,
+        param: Label,
+        gives: Label,
+    ) {
+        let shift = self.allowed(head, param.shift_to_reach(gives));
+        let finding = &mut self.findings[call.0];
+        finding.has_other_cause |=
+            shift > 0 && finding.shifted_for.is_some_and(|(cause, _)| cause != argument);
+        if shift > finding.shift {
+            (finding.shift, finding.shifted_for) = (shift, Some((argument, param)));
+        }
     }
 
     /// For each argument, its type if it is the word that gives an unannotated parameter of `head`
@@ -274,8 +306,11 @@ impl Checker<'_> {
             match self.tree[head].kind {
                 ExprKind::Let { body, .. } | ExprKind::Letrec { body, .. } => head = body,
                 ExprKind::Fn { param, body } if self.tree[param].annotation.is_none() => {
-                    let ty = Some(self.infer(argument.expr, &[])?).filter(Type::is_word);
-                    found.push(Some(ty.ok_or_else(|| self.needs_annotation(param))?));
+                    let ty = self.infer(argument.expr, &[])?;
+                    if !ty.is_word() {
+                        return Err(self.needs_annotation(param, Some(&ty)));
+                    }
+                    found.push(Some(ty));
                     head = body;
                 }
                 ExprKind::Fn { body, .. } => {
@@ -292,13 +327,13 @@ impl Checker<'_> {
         &mut self,
         argument: ExprId,
         expected: Type,
-        head: ExprId,
+        demand: Demand,
     ) -> Checked<Type> {
         if let Some(found) = self.memo.get(argument, &expected) {
             return Ok(found);
         }
         self.memo.open(argument);
-        let found = self.infer_as(argument, &expected, Demand::ArgumentOf(head))?;
+        let found = self.infer_as(argument, &expected, demand)?;
         self.memo.close(expected, found.clone());
         match self.calls[argument.0] {
             Some(call) => {

@@ -1,6 +1,7 @@
 //! The type system, in three passes over a `val`: names, then recursion, then labels.
 
 mod affine;
+mod blame;
 mod declared;
 mod explain;
 mod labels;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use atr_vm::limits::with_stack;
 
-use crate::diagnostic::{Checked, Code, Diagnostic};
+use crate::diagnostic::{Checked, Code, Diagnostic, shortened};
 use crate::globals::{Global, Globals, closest_name};
 use crate::syntax::{Binder, BinderId, ExprId, ExprKind, Span, Tree};
 
@@ -86,8 +86,8 @@ impl<'g> Resolver<'_, 'g> {
     }
 
     fn unknown(&self, name: &str, span: Span) -> Diagnostic {
-        let error = Diagnostic::new(Code::UnknownName, format!("`{name}` is not defined"))
-            .at(span, "not in scope here");
+        let message = format!("`{}` is not defined", shortened(name));
+        let error = Diagnostic::new(Code::UnknownName, message).at(span, "not in scope here");
         if name == self.defined.name {
             return error
                 .at(self.defined.span, "a `val` cannot use itself")

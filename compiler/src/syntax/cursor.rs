@@ -1,9 +1,10 @@
-//! The parser's place in the tokens, and the error for a token that does not belong there.
+//! The parser's place in the tokens.
 
 use atr_vm::limits::{self, with_stack};
 
 use super::Span;
 use super::token::{Comment, Token, Tokens};
+use super::unexpected::Wanted;
 use crate::diagnostic::{Checked, Code, Diagnostic};
 
 pub(super) struct Cursor<'s> {
@@ -11,7 +12,7 @@ pub(super) struct Cursor<'s> {
     tokens: Tokens<'s>,
     pub token: Token,
     pub span: Span,
-    pub previous_token: Token,
+    previous_token: Token,
     pub previous: Span,
     /// The last comment between the previous token and this one.
     comment: Option<Span>,
@@ -57,16 +58,30 @@ impl<'s> Cursor<'s> {
         (self.token == token).then(|| self.advance()).is_some()
     }
 
-    pub fn expect(&mut self, token: Token, wanted: &str) -> Checked<Span> {
+    pub fn expect(&mut self, token: Token) -> Checked<Span> {
+        let wanted = Wanted::Token(token);
         if self.token == token { Ok(self.advance()) } else { Err(self.unexpected(wanted)) }
     }
 
     /// Like [`Self::expect`], for a token that continues what `opening` began.
-    pub fn expect_after(&mut self, opening: Span, token: Token, wanted: &str) -> Checked<Span> {
-        self.expect(token, wanted).map_err(|error| match error.code {
-            Code::UnexpectedToken => error.at(opening, format!("this needs {wanted}")),
+    pub fn expect_after(&mut self, opening: Span, token: Token) -> Checked<Span> {
+        self.expect(token).map_err(|error| match error.code {
+            Code::UnexpectedToken => error.at(opening, "to go with this"),
             _ => error,
         })
+    }
+
+    /// Whether a declaration starts here, or the text ends.
+    pub fn at_declaration(&self) -> bool {
+        match self.token {
+            Token::Val => !matches!(self.previous_token, Token::Let | Token::Letrec),
+            token => matches!(token, Token::Oracle | Token::Import | Token::EndOfFile),
+        }
+    }
+
+    /// Whether the token is in the first column.
+    pub fn starts_line(&self) -> bool {
+        self.source[..self.span.start as usize].ends_with('\n')
     }
 
     /// Whether a `(` comes directly after the token.
@@ -108,54 +123,5 @@ impl<'s> Cursor<'s> {
         let parsed = with_stack(|| parse(self));
         self.leave();
         parsed
-    }
-
-    pub fn unexpected(&self, wanted: &str) -> Diagnostic {
-        let found = match self.token {
-            Token::Invalid => return self.stray_character(),
-            Token::Comment(ending) => return self.bad_comment(ending),
-            Token::EndOfFile => "the end of the text".to_owned(),
-            _ if self.text().len() > 40 => "a long token".to_owned(),
-            _ => format!("`{}`", self.text()),
-        };
-        let after_previous = Span { start: self.previous.end, ..self.previous };
-        let place = if self.token == Token::EndOfFile { after_previous } else { self.span };
-        Diagnostic::new(Code::UnexpectedToken, format!("expected {wanted}, found {found}"))
-            .at(place, format!("expected {wanted}"))
-    }
-
-    fn bad_comment(&self, ending: Comment) -> Diagnostic {
-        let opening = Span { end: self.span.start + 1, ..self.span };
-        if ending == Comment::TooDeep {
-            return Diagnostic::over_limit(opening, "the depth of comments", limits::NESTING);
-        }
-        Diagnostic::new(Code::Unclosed, "this comment is never closed")
-            .at(opening, "it starts here")
-            .help("end it with `*)`; comments nest, so each `(*` inside needs its own")
-    }
-
-    fn stray_character(&self) -> Diagnostic {
-        let c = self.text().chars().next().unwrap_or_default();
-        let place = Span { end: self.span.start + c.len_utf8() as u32, ..self.span };
-        if "\"“”„″".contains(c) {
-            return Diagnostic::new(Code::Unclosed, "this quotation is never closed")
-                .at(place, "it starts here")
-                .help("end it with `\"` on the same line");
-        }
-        let message = format!("{c:?} (U+{:04X}) is not part of the language", c as u32);
-        let error = Diagnostic::new(Code::StrayCharacter, message).at(place, "");
-        match c {
-            char::REPLACEMENT_CHARACTER => {
-                error.help("the file is not valid UTF-8 or UTF-16 here; save it as UTF-8")
-            }
-            '\0' => error.help("if this is text, save it as UTF-8"),
-            '\'' | '‘' | '’' | '`' => error.help("bits go in double quotes, as in \"0110\""),
-            '#' | '/' | '%' => error.help("a comment is written `(* like this *)`"),
-            '\\' => error.help("a function is written `fn x => …`"),
-            '+' | '-' | '*' | '<' | '>' => {
-                error.help("there are no infix operators and no negative numbers; `atrc library` lists functions such as `add` and `leq`")
-            }
-            _ => error,
-        }
     }
 }

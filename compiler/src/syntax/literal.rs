@@ -4,27 +4,29 @@ use atr_vm::{Word, limits};
 
 use super::cursor::Cursor;
 use super::token::Token;
-use crate::diagnostic::{Checked, Code, Diagnostic};
+use super::unexpected::Wanted;
+use crate::diagnostic::{Checked, Code, Diagnostic, shortened};
 
 /// Reads a text that is one constant.
 pub fn parse_word(text: &str) -> Result<Word, Diagnostic> {
     let mut cursor = Cursor::new(text);
     let word = cursor.word()?;
-    cursor.expect(Token::EndOfFile, "the end of the word").map_err(|error| match error.code {
-        Code::UnexpectedToken => error.help("a list needs brackets and commas, as in [5, 3, 8]"),
-        _ => error,
-    })?;
+    cursor.expect(Token::EndOfFile)?;
     Ok(word)
 }
 
 impl<'s> Cursor<'s> {
     pub fn word(&mut self) -> Checked<Word> {
+        self.word_as(Wanted::Word)
+    }
+
+    fn word_as(&mut self, wanted: Wanted) -> Checked<Word> {
         let word = match self.token {
             Token::Epsilon => Word::empty(),
             Token::Quoted => self.bits(self.unquoted())?,
             Token::Numeral => self.numeral()?,
             Token::OpenList => return self.nested(Self::list),
-            _ => return Err(self.unexpected("a word, such as 42, 0b0110, ε or [5, 3]")),
+            _ => return Err(self.unexpected(wanted)),
         };
         self.advance();
         Ok(word)
@@ -57,9 +59,12 @@ impl<'s> Cursor<'s> {
                 .help("if these are bits, start them with `0b`"));
         }
         let Some(word) = Word::from_decimal(text) else {
-            return Err(Diagnostic::new(Code::BadLiteral, "this is not a number")
-                .at(self.span, "")
-                .help("write decimal digits, as in 42, or bits, as in 0b101010"));
+            return Err(Diagnostic::new(
+                Code::BadLiteral,
+                format!("`{}` is not a number", shortened(text)),
+            )
+            .at(self.span, "")
+            .help("write decimal digits, as in 42, or bits, as in 0b101010"));
         };
         if text.len() > 1 && text.starts_with('0') {
             return Err(self.ambiguous_numeral());
@@ -68,8 +73,7 @@ impl<'s> Cursor<'s> {
     }
 
     fn ambiguous_numeral(&self) -> Diagnostic {
-        let text =
-            if self.text().len() > 32 { &format!("{:.24}…", self.text()) } else { self.text() };
+        let text = shortened(self.text());
         let decimal = Some(text.trim_start_matches('0')).filter(|s| !s.is_empty()).unwrap_or("0");
         let help = if text.contains(|c| matches!(c, '2'..='9')) {
             format!("write {decimal} for the decimal number; bits are written 0b0110 or \"0110\"")
@@ -85,24 +89,20 @@ impl<'s> Cursor<'s> {
 
     fn list(&mut self) -> Checked<Word> {
         let opening = self.advance();
-        let mut elements = Vec::new();
+        let mut list = Word::empty();
         while self.token != Token::CloseList {
-            elements.push(self.word().map_err(|error| match self.token {
-                Token::Name => {
-                    error.help("a list in brackets is a constant; build others with `cons`")
-                }
-                _ => error,
-            })?);
+            let element = self.word_as(Wanted::Element)?;
+            self.list_bits += 2 * element.len() + 1;
+            if self.list_bits > limits::WORD_BITS {
+                let what = "the number of bits in this file's lists";
+                return Err(Diagnostic::over_limit(opening, what, limits::WORD_BITS));
+            }
+            list.push_element(&element);
             if !self.accept(Token::Comma) {
                 break;
             }
         }
-        self.expect_after(opening, Token::CloseList, "`,` or `]`")?;
-        self.list_bits += elements.iter().map(|element| 2 * element.len() + 1).sum::<usize>();
-        if self.list_bits > limits::WORD_BITS {
-            let what = "the number of bits in this file's lists";
-            return Err(Diagnostic::over_limit(opening, what, limits::WORD_BITS));
-        }
-        Ok(Word::from_list(elements))
+        self.expect_after(opening, Token::CloseList)?;
+        Ok(list)
     }
 }

@@ -7,6 +7,7 @@ mod parser;
 mod token;
 mod tree;
 mod types;
+mod unexpected;
 
 pub use grammar::Grammar;
 pub use literal::parse_word;

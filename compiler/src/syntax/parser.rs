@@ -10,6 +10,7 @@ use super::cursor::Cursor;
 use super::grammar::Grammar;
 use super::token::{Comment, PRIMES, Token};
 use super::tree::*;
+use super::unexpected::Wanted;
 use crate::diagnostic::{Checked, Code, Diagnostic};
 
 pub(crate) struct Parser<'s> {
@@ -47,7 +48,7 @@ impl<'s> Parser<'s> {
                     Token::EndOfFile | Token::Comment(Comment::Unclosed)
                 );
             self.diagnostics.push(error);
-            while self.cursor.span == start || !self.between_declarations() {
+            while self.cursor.span == start || !self.cursor.at_declaration() {
                 self.cursor.advance();
             }
             DeclarationKind::Broken { name }
@@ -57,36 +58,27 @@ impl<'s> Parser<'s> {
         Some(Declaration { kind, span, doc })
     }
 
-    fn between_declarations(&self) -> bool {
-        match self.cursor.token {
-            Token::Val => !matches!(self.cursor.previous_token, Token::Let | Token::Letrec),
-            token => matches!(token, Token::Oracle | Token::Import | Token::EndOfFile),
-        }
-    }
-
     /// Leaves in `declared` as much of the name and its type as it reads.
     fn declaration(&mut self, declared: &mut Option<Binder<'s>>) -> Checked<DeclarationKind<'s>> {
         let kind = if self.cursor.accept(Token::Val) {
             let name = declared.insert(self.name()?);
             name.annotation = self.cursor.optional_annotation()?;
-            self.equals()?;
+            self.cursor.expect(Token::Equals)?;
             let body = self.expr()?;
             DeclarationKind::Val { name: name.clone(), tree: std::mem::take(&mut self.tree), body }
         } else if self.cursor.accept(Token::Oracle) {
             let name = declared.insert(self.name()?).clone();
-            self.cursor.expect(Token::Colon, "`:` and the oracle's type")?;
+            self.cursor.expect(Token::Colon)?;
             DeclarationKind::Oracle { name, ty: self.cursor.annotation()? }
         } else if self.cursor.accept(Token::Import) {
             let path = self.cursor.unquoted();
-            self.cursor.expect(Token::Quoted, "a path in double quotes")?;
+            self.cursor.expect(Token::Quoted)?;
             DeclarationKind::Import { path }
         } else {
-            return Err(self.cursor.unexpected("`val`, `oracle` or `import`").help(
-                "a program is a list of declarations, such as `val main : N_e -> N_d = fn x => c0 x`",
-            ));
+            return Err(self.cursor.unexpected(Wanted::Declaration));
         };
-        if self.cursor.token != Token::Semicolon && !self.between_declarations() {
-            return Err(self.cursor.unexpected("the next declaration"));
+        if self.cursor.token != Token::Semicolon && !self.cursor.at_declaration() {
+            return Err(self.cursor.unexpected(Wanted::NextDeclaration));
         }
         Ok(kind)
     }
@@ -97,24 +89,14 @@ impl<'s> Parser<'s> {
         let body = self.expr()?;
         self.cursor.accept(Token::Semicolon);
         if self.cursor.token != Token::EndOfFile {
-            return Err(self.cursor.unexpected("the end of the expression"));
+            return Err(self.cursor.unexpected(Wanted::EndOfExpression));
         }
         Ok(DeclarationKind::Val { name, tree: std::mem::take(&mut self.tree), body })
     }
 
-    fn equals(&mut self) -> Checked<Span> {
-        self.cursor.expect(Token::Equals, "`=`").map_err(|error| match self.cursor.token {
-            Token::Name | Token::Open => error.help("parameters follow `fn`: `f = fn x y => …`"),
-            _ => error,
-        })
-    }
-
     fn name(&mut self) -> Checked<Binder<'s>> {
         let text = self.cursor.text();
-        let span = self.cursor.expect(Token::Name, "a name").map_err(|error| {
-            let is_keyword = text.len() < 20 && text.starts_with(char::is_alphabetic);
-            if is_keyword { error.help(format!("`{text}` is reserved")) } else { error }
-        })?;
+        let span = self.cursor.expect(Token::Name)?;
         let name =
             if text.contains(PRIMES) { text.replace(PRIMES, "'").into() } else { Cow::from(text) };
         Ok(Binder { name, span, annotation: None })
@@ -123,7 +105,7 @@ impl<'s> Parser<'s> {
     /// `NAME : type`.
     fn annotated_name(&mut self) -> Checked<Binder<'s>> {
         let name = self.name()?;
-        self.cursor.expect(Token::Colon, "`:` and a type")?;
+        self.cursor.expect(Token::Colon)?;
         Ok(Binder { annotation: Some(self.cursor.annotation()?), ..name })
     }
 
@@ -161,7 +143,7 @@ impl<'s> Parser<'s> {
         let param = if self.cursor.accept(Token::Open) {
             let opening = self.cursor.previous;
             let param = self.annotated_name()?;
-            self.cursor.expect_after(opening, Token::Close, "`)`")?;
+            self.cursor.expect_after(opening, Token::Close)?;
             param
         } else {
             self.name()?
@@ -182,22 +164,15 @@ impl<'s> Parser<'s> {
             self.diagnostics.push(warning.at(self.cursor.span, "write `=>`"));
             return Ok(self.cursor.advance());
         }
-        let text = self.cursor.text();
-        self.cursor.expect(Token::FatArrow, "`=>`").map_err(|error| match self.cursor.token {
-            Token::Colon => {
-                error.help("a parameter with a type needs parentheses: `fn (x : N_e) => …`")
-            }
-            Token::Unary(_) | Token::Epsilon => error.help(format!("`{text}` is reserved")),
-            _ => error,
-        })
+        self.cursor.expect(Token::FatArrow)
     }
 
     fn conditional(&mut self) -> Checked<ExprId> {
         let keyword = self.cursor.advance();
         let test = self.expr()?;
-        self.cursor.expect_after(keyword, Token::Then, "`then`")?;
+        self.cursor.expect_after(keyword, Token::Then)?;
         let then = self.expr()?;
-        self.cursor.expect_after(keyword, Token::Else, "`else`")?;
+        self.cursor.expect_after(keyword, Token::Else)?;
         let otherwise = self.expr()?;
         Ok(self.node(keyword, ExprKind::If { test, then, otherwise }))
     }
@@ -252,21 +227,26 @@ impl<'s> Parser<'s> {
             Token::Crec => {
                 self.cursor.advance();
                 let clock = self.cursor.word()?;
-                let opening = self.cursor.expect(Token::Open, "`(rec`")?;
-                self.cursor.expect(Token::Rec, "`rec`")?;
+                let opening = self.cursor.expect(Token::Open)?;
+                self.cursor.expect(Token::Rec)?;
                 let name = self.annotated_name()?;
-                self.cursor.expect(Token::FatArrow, "`=>`")?;
+                self.cursor.expect(Token::FatArrow)?;
                 let kind = ExprKind::Crec { clock, name: self.bind(name), function: self.expr()? };
-                self.cursor.expect_after(opening, Token::Close, "`)`")?;
+                self.cursor.expect_after(opening, Token::Close)?;
                 kind
             }
-            _ => return self.atom(),
+            _ if self.at_operand() => return self.atom(),
+            _ => return Err(self.cursor.unexpected(Wanted::Expression)),
         };
         Ok(self.node(start, kind))
     }
 
     fn atom(&mut self) -> Checked<ExprId> {
         let start = self.cursor.span;
+        if self.tree.exprs.len() > limits::EXPRESSIONS {
+            let what = "the number of expressions in one definition";
+            return Err(Diagnostic::over_limit(start, what, limits::EXPRESSIONS));
+        }
         match self.cursor.token {
             Token::Name => {
                 let is_call = self.cursor.touches_parenthesis();
@@ -286,27 +266,21 @@ impl<'s> Parser<'s> {
             Token::Open => {
                 self.cursor.advance();
                 let inside = self.expr()?;
-                self.cursor.expect_after(start, Token::Close, "`)`")?;
+                self.cursor.expect_after(start, Token::Close)?;
                 Ok(inside)
             }
             Token::Let => self.let_val(),
             Token::Letrec => self.letrec(),
-            _ if self.at_operand() => Err(self.cursor.unexpected("an operand").help(format!(
-                "as an operand or an argument, it needs parentheses: `({} …)`",
-                self.cursor.text()
-            ))),
-            _ => Err(self.cursor.unexpected("an expression")),
+            _ => Err(self.cursor.unexpected(Wanted::Operand)),
         }
     }
 
     fn let_val(&mut self) -> Checked<ExprId> {
         let keyword = self.cursor.advance();
-        self.cursor.expect(Token::Val, "`val`").map_err(|error| {
-            error.help("write `let val x = … in … end`, or `letrec f : type = fn … in … end`")
-        })?;
+        self.cursor.expect(Token::Val)?;
         let name = self.name()?;
         let name = Binder { annotation: self.cursor.optional_annotation()?, ..name };
-        self.equals()?;
+        self.cursor.expect(Token::Equals)?;
         let kind = ExprKind::Let {
             name: self.bind(name),
             value: self.expr()?,
@@ -318,7 +292,7 @@ impl<'s> Parser<'s> {
     fn letrec(&mut self) -> Checked<ExprId> {
         let keyword = self.cursor.advance();
         let name = self.annotated_name()?;
-        self.equals()?;
+        self.cursor.expect(Token::Equals)?;
         let (inner_name, function) = (self.bind(name.clone()), self.expr()?);
         let crec = ExprKind::Crec { clock: Word::empty(), name: inner_name, function };
         let crec = self.node(name.span, crec);
@@ -328,9 +302,19 @@ impl<'s> Parser<'s> {
 
     /// `in expr end`.
     fn scope(&mut self, keyword: Span) -> Checked<ExprId> {
-        self.cursor.expect_after(keyword, Token::In, "`in`")?;
+        self.cursor.expect_after(keyword, Token::In).inspect_err(|_| {
+            // More `val`s, as ML allows here, are not the next declarations.
+            let cursor = &mut self.cursor;
+            let binds_more = cursor.token == Token::Val;
+            while binds_more
+                && !matches!(cursor.token, Token::In | Token::EndOfFile)
+                && !cursor.starts_line()
+            {
+                cursor.advance();
+            }
+        })?;
         let body = self.expr()?;
-        self.cursor.expect_after(keyword, Token::End, "`end`")?;
+        self.cursor.expect_after(keyword, Token::End)?;
         Ok(body)
     }
 }

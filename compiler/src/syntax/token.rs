@@ -86,18 +86,26 @@ pub(super) enum Comment {
     TooDeep,
 }
 
+pub(super) const QUOTES: [char; 5] = ['"', '“', '”', '„', '″'];
 pub(super) const PRIMES: [char; 3] = ['′', '’', 'ʹ'];
 pub(super) const EPSILONS: [char; 5] = ['ε', 'ϵ', 'ɛ', '𝜀', '𝜖'];
-pub(super) const DIAMONDS: [char; 6] = ['d', '◇', '◊', '⋄', '♦', '♢'];
-pub(super) const BOXES: [char; 5] = ['b', '□', '◻', '☐', '◽'];
+pub(super) const DIAMONDS: [char; 8] = ['d', '◇', '◊', '⋄', '♦', '♢', '◆', '⬦'];
+pub(super) const BOXES: [char; 7] = ['b', '□', '◻', '☐', '◽', '▫', '⬜'];
+
+/// What asks for a symbol's plain or emoji form. A pasted ♦ or ◻ often has one after it.
+pub(super) const PRESENTATIONS: [char; 2] = ['\u{FE0E}', '\u{FE0F}'];
 
 fn is_name_char(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '\'' || PRIMES.contains(&c)
+    let is_accent = matches!(c, '\u{300}'..='\u{36F}');
+    c.is_alphanumeric() || c == '_' || c == '\'' || PRIMES.contains(&c) || is_accent
 }
 
 fn label_rest(lexer: &mut Lexer<'_, Token>) {
     let rest = lexer.remainder();
-    let in_label = |c| is_name_char(c) || DIAMONDS.contains(&c) || BOXES.contains(&c);
+    let in_label = |c| {
+        is_name_char(c)
+            || [&DIAMONDS[..], &BOXES, &PRESENTATIONS].iter().any(|set| set.contains(&c))
+    };
     lexer.bump(rest.len() - rest.trim_start_matches(in_label).len());
 }
 

@@ -3,10 +3,11 @@
 use atr_vm::{Label, Type, limits};
 
 use super::cursor::Cursor;
-use super::token::{BOXES, DIAMONDS, EPSILONS, Token};
+use super::token::{BOXES, DIAMONDS, EPSILONS, PRESENTATIONS, Token};
+use super::unexpected::Wanted;
 use super::{Annotation, Span};
 use crate::check::well_formed;
-use crate::diagnostic::{Checked, Code, Diagnostic};
+use crate::diagnostic::{Checked, Code, Diagnostic, shortened};
 
 impl Cursor<'_> {
     pub fn annotation(&mut self) -> Checked<Annotation> {
@@ -31,7 +32,7 @@ impl Cursor<'_> {
             Token::Open => {
                 let opening = self.advance();
                 let inside = self.nested(Self::annotation)?;
-                self.expect_after(opening, Token::Close, "`)`")?;
+                self.expect_after(opening, Token::Close)?;
                 Ok(inside.ty)
             }
             Token::WordType => {
@@ -39,14 +40,12 @@ impl Cursor<'_> {
                 self.advance();
                 Ok(Type::word(label))
             }
-            _ => Err(self
-                .unexpected("a type")
-                .help("the types of words are N_ε, N_◇, N_□◇ and so on; in ASCII, N_e, N_d, N_bd")),
+            _ => Err(self.unexpected(Wanted::Type)),
         }
     }
 
     fn bad_label(&self) -> Diagnostic {
-        Diagnostic::new(Code::BadLabel, "there is no such label")
+        Diagnostic::new(Code::BadLabel, format!("there is no type `{}`", shortened(self.text())))
             .at(self.span, "")
             .note("a label is ε, or alternates □ and ◇ and ends in ◇")
             .help("in rising order: N_ε, N_◇, N_□◇, N_◇□◇; in ASCII, N_e, N_d, N_bd, N_dbd")
@@ -58,6 +57,7 @@ fn label(text: &str) -> Option<Label> {
         return Some(Label::EMPTY);
     }
     let expected = [&DIAMONDS[..], &BOXES[..]].into_iter().cycle();
-    let alternates = text.chars().rev().zip(expected).all(|(c, symbols)| symbols.contains(&c));
-    (alternates && !text.is_empty()).then(|| Label(text.chars().count() as u32))
+    let symbols = text.chars().rev().filter(|c| !PRESENTATIONS.contains(c));
+    let alternates = symbols.clone().zip(expected).all(|(c, spellings)| spellings.contains(&c));
+    Some(Label(symbols.count() as u32)).filter(|label| alternates && *label > Label::EMPTY)
 }

@@ -1,27 +1,31 @@
 //! `atrc check` and `atrc compile`.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use atr_host::Failure;
-use atr_vm::{Origin, Program};
+use atr_host::{Failure, Opened};
+use atr_vm::{Origin, limits};
 
-use crate::common::{Output, print_reports};
+use crate::common::Output;
+use crate::messages::MessageFormat;
 
 #[derive(clap::Args)]
-struct Input {
-    /// The source file
+pub struct Input {
+    /// The source file; - is standard input
     file: PathBuf,
     /// Leave the standard library out of scope
     #[arg(long)]
     no_std: bool,
+    /// How to write errors and warnings to standard error
+    #[arg(long, value_enum, default_value_t, value_name = "FORMAT")]
+    pub message_format: MessageFormat,
 }
 
 impl Input {
-    fn compile(&self) -> Result<Program, Failure> {
+    fn compile(&self) -> Result<Opened, Failure> {
         let opened = atr_host::compile_file(&self.file, !self.no_std)?;
-        print_reports(&opened.warnings);
-        Ok(opened.program)
+        self.message_format.print_reports(&opened.warnings);
+        Ok(opened)
     }
 }
 
@@ -30,12 +34,12 @@ impl Input {
 #[command(after_help = "Example:\n  atrc check sort.atr")]
 pub struct Check {
     #[command(flatten)]
-    input: Input,
+    pub input: Input,
 }
 
 impl Check {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
-        let program = self.input.compile()?;
+        let program = self.input.compile()?.program;
         for (_, definition) in program.definitions().filter(|(_, def)| def.origin == Origin::Own) {
             writeln!(out, "{} : {}", definition.name, definition.ty)?;
         }
@@ -48,8 +52,8 @@ impl Check {
 #[command(after_help = "Example:\n  atrc compile sort.atr -o sort.atrb")]
 pub struct Compile {
     #[command(flatten)]
-    input: Input,
-    /// Where to write [default: FILE with the ending .atrb]
+    pub input: Input,
+    /// Where to write; - is standard output [default: FILE with the ending .atrb]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Drop source text and positions
@@ -58,12 +62,25 @@ pub struct Compile {
 }
 
 impl Compile {
-    pub fn execute(self) -> Result<(), Failure> {
-        let mut program = self.input.compile()?;
+    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+        let (file, standard_stream) = (&self.input.file, Path::new("-"));
+        if file == standard_stream && self.output.is_none() {
+            return Err(Failure::wrong_call("to compile standard input, give `-o OUT`"));
+        }
+        let Opened { mut program, imports, .. } = self.input.compile()?;
         if self.strip {
             program.strip();
         }
-        let output = self.output.unwrap_or_else(|| self.input.file.with_extension("atrb"));
-        atr_host::write_atomically(&output, &program.to_bytes())
+        let bytes = program.to_bytes();
+        if bytes.len() > limits::BYTECODE_BYTES {
+            let limit = limits::BYTECODE_BYTES >> 20;
+            return Err(Failure::limit(format!("the bytecode is over the limit of {limit} MiB")));
+        }
+        let output = self.output.unwrap_or_else(|| file.with_extension("atrb"));
+        if output == standard_stream {
+            return Ok(out.write_all(&bytes)?);
+        }
+        atr_host::refuse_to_overwrite(&output, imports.iter().chain([file]))?;
+        atr_host::write_atomically(&output, &bytes)
     }
 }

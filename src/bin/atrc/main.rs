@@ -5,30 +5,46 @@ mod bound;
 mod common;
 mod compile;
 mod disasm;
+mod explain;
 mod library;
+mod messages;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use messages::MessageFormat;
+
 /// Checks ATR programs, and compiles them to bytecode
 #[derive(Parser)]
-#[command(name = "atrc", version)]
+#[command(name = "atrc", version, after_help = "Example:\n  atrc check sort.atr")]
 enum Command {
     Check(compile::Check),
     Compile(compile::Compile),
     Disasm(disasm::Disasm),
     Library(library::Library),
     Bound(bound::Bounds),
+    Explain(explain::Explain),
+    Completions(common::Completions),
 }
 
 fn main() -> ExitCode {
     let command = Command::parse();
-    common::finish(|out| match command {
-        Command::Check(check) => check.execute(out),
-        Command::Compile(compile) => compile.execute(),
-        Command::Disasm(disasm) => disasm.execute(out),
-        Command::Library(library) => library.execute(out),
-        Command::Bound(bounds) => bounds.execute(out),
-    })
+    let messages = match &command {
+        Command::Check(check) => check.input.message_format,
+        Command::Compile(compile) => compile.input.message_format,
+        _ => MessageFormat::Human,
+    };
+    common::finish(
+        |failure| messages.print_failure(failure),
+        |out| match command {
+            Command::Check(check) => check.execute(out),
+            Command::Compile(compile) => compile.execute(out),
+            Command::Disasm(disasm) => disasm.execute(out),
+            Command::Library(library) => library.execute(out),
+            Command::Bound(bounds) => bounds.execute(out),
+            Command::Explain(explain) => explain.execute(out),
+            Command::Completions(completions) => completions.execute::<Command>(out),
+        },
+    )
 }

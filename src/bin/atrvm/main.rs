@@ -21,20 +21,26 @@ use clap::Parser;
 
 /// Runs ATR programs, and reports their exact cost
 #[derive(Parser)]
-#[command(name = "atrvm", version)]
+#[command(
+    name = "atrvm",
+    version,
+    after_help = "Example:\n  atrvm run --std ins_sort '[5,3,8,1]' --as list"
+)]
 enum Command {
     Run(run::Run),
     Sweep(sweep::Sweep),
     Trace(trace::Trace),
     Profile(profile::Profile),
+    Completions(common::Completions),
 }
 
 fn main() -> ExitCode {
     let command = Command::parse();
-    common::finish(|out| match command {
+    common::finish(common::print_failure, |out| match command {
         Command::Run(run) => run.execute(out),
         Command::Sweep(sweep) => sweep.execute(out),
         Command::Trace(trace) => trace.execute(out),
         Command::Profile(profile) => profile.execute(out),
+        Command::Completions(completions) => completions.execute::<Command>(out),
     })
 }

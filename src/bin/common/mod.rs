@@ -1,5 +1,7 @@
 //! What both programs do alike: choose a program, print diagnostics, and exit.
 
+mod completions;
+
 use std::borrow::Cow;
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::PathBuf;
@@ -10,10 +12,15 @@ use atr_compiler::bound::Figures;
 use atr_host::Failure;
 use atr_vm::Program;
 
+pub use completions::Completions;
+
 pub type Output = BufWriter<StdoutLock<'static>>;
 
 /// Runs a command that writes its results to standard output. A closed pipe ends it quietly.
-pub fn finish(command: impl FnOnce(&mut Output) -> Result<(), Failure>) -> ExitCode {
+pub fn finish(
+    print_failure: impl FnOnce(&Failure),
+    command: impl FnOnce(&mut Output) -> Result<(), Failure>,
+) -> ExitCode {
     let mut out = BufWriter::new(io::stdout().lock());
     let outcome = command(&mut out);
     match outcome.and(out.flush().map_err(Failure::from)) {
@@ -30,7 +37,16 @@ pub fn finish(command: impl FnOnce(&mut Output) -> Result<(), Failure>) -> ExitC
 
 pub fn print_failure(failure: &Failure) {
     match failure {
-        Failure::Reports(reports) => print_reports(reports),
+        Failure::Reports(reports) => {
+            print_reports(reports);
+            if let Some(code) = reports.iter().map(|r| r.diagnostic.code).find(|c| !c.is_warning())
+            {
+                remark(format_args!(
+                    "For the rule and an example, run `atrc explain {}`.",
+                    code.id()
+                ));
+            }
+        }
         _ => remark(format_args!("\x1b[1;91merror\x1b[0m: {failure}")),
     }
 }

@@ -32,6 +32,8 @@ pub enum LoadError {
     Malformed(usize, &'static str),
     #[error("the bytecode is malformed in definition {0}: {1}")]
     Unverifiable(usize, VerifyError),
+    #[error("{0} in the bytecode is over the limit of {1}")]
+    OverLimit(&'static str, usize),
 }
 
 /// Whether a file is meant as bytecode, whole or not.
@@ -44,7 +46,7 @@ impl Program {
     pub fn from_bytes(file: &[u8]) -> Result<Program, LoadError> {
         check_header(file)?;
         let (mut definitions, mut sources) = (None, None);
-        let mut body = Reader { file, unread: HEADER_BYTES..file.len() };
+        let mut body = Reader { file, unread: HEADER_BYTES..file.len(), labels: 0 };
         while !body.unread.is_empty() {
             let (tag, payload) = (body.byte()?, body.block()?);
             let earlier = match tag {
@@ -61,9 +63,10 @@ impl Program {
             let source = sources.as_mut().map(Reader::source).transpose()?.flatten();
             let definition = definitions.definition(source)?;
             let code = definitions.sequence(Reader::instruction)?;
-            program
-                .define(definition, code)
-                .map_err(|cause| LoadError::Unverifiable(index, cause))?;
+            program.define(definition, code).map_err(|cause| match cause {
+                VerifyError::OverLimit(what, limit) => LoadError::OverLimit(what, limit),
+                _ => LoadError::Unverifiable(index, cause),
+            })?;
         }
         for section in sources.iter().chain([&definitions]) {
             section.ensure(section.unread.is_empty(), "a section goes on after its last item")?;
@@ -93,6 +96,8 @@ fn check_header(file: &[u8]) -> Result<(), LoadError> {
 struct Reader<'f> {
     file: &'f [u8],
     unread: Range<usize>,
+    /// Labels read so far. Each takes far more memory than file.
+    labels: usize,
 }
 
 type Read<T> = Result<T, LoadError>;
@@ -142,7 +147,7 @@ impl<'f> Reader<'f> {
     /// A length, and that many bytes.
     fn block(&mut self) -> Read<Reader<'f>> {
         let length = self.number()? as usize;
-        Ok(Reader { file: self.file, unread: self.take(length)? })
+        Ok(Reader { file: self.file, unread: self.take(length)?, labels: 0 })
     }
 
     fn text(&mut self) -> Read<String> {
@@ -162,6 +167,10 @@ impl<'f> Reader<'f> {
     }
 
     fn ty(&mut self, level: usize) -> Read<Type> {
+        self.labels += 1;
+        if self.labels > limits::LABELS {
+            return Err(LoadError::OverLimit("the number of labels", limits::LABELS));
+        }
         let arity = self.count()?;
         self.ensure(arity <= limits::ARITY, "a type has too many parameters")?;
         self.ensure(arity == 0 || level > 0, "a type's level is too high")?;

@@ -36,7 +36,7 @@ impl CutOffOptions {
             remark(warning(&outline, crec, count));
         }
         if cut_offs.len() > MOST_NAMED {
-            remark(format_args!("{WARNING}: and so for {} more", cut_offs.len() - MOST_NAMED));
+            remark(format_args!("{WARNING}: in all, {} recursions were cut off", cut_offs.len()));
         }
         remark(
             "  = help: give the recursion a base case that it reaches in time, or a longer first argument\n  \

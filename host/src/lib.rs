@@ -13,5 +13,6 @@ pub use failure::{Failure, Status};
 pub use files::{read_text, refuse_to_overwrite, write_atomically};
 pub use oracles::{Exec, OracleSource, Table};
 pub use programs::{
-    Opened, compile_file, compile_source, find_entry, find_or_link, function_argument, open_program,
+    Opened, compile_file, compile_source, extend, find_entry, find_or_link, function_argument,
+    open_program,
 };

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use atr_compiler::{Compilation, Report, SourceFile, closest_name};
+use atr_compiler::{Compilation, Grammar, Report, SourceFile, closest_name};
 use atr_vm::{Argument, DefId, LoadError, Program, limits};
 
 use crate::imports::{Disk, source_file};
@@ -65,6 +65,17 @@ pub fn compile_source(source: SourceFile, with_library: bool) -> Result<Opened, 
     let mut disk = Disk::default();
     let opened = atr_compiler::compile(source, library, &mut disk).try_into()?;
     Ok(Opened { imports: disk.read, ..opened })
+}
+
+/// Compiles text as if it came after the definitions of `program`.
+pub fn extend(
+    program: Program,
+    source: SourceFile,
+    grammar: Grammar,
+    with_library: bool,
+) -> Result<Opened, Failure> {
+    let library = with_library.then(atr_stdlib::library);
+    atr_compiler::extend(program, source, grammar, library, &mut Disk::default()).try_into()
 }
 
 /// The definition with this name, or else the program's default entry.

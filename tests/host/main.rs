@@ -7,4 +7,5 @@ mod embedding;
 #[cfg(unix)]
 mod exec;
 mod imports;
+mod repl;
 mod tables;

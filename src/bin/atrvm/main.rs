@@ -10,6 +10,7 @@ mod notation;
 mod oracles;
 mod outline;
 mod profile;
+mod repl;
 mod run;
 mod sweep;
 mod terminal;
@@ -30,6 +31,7 @@ enum Command {
     Run(run::Run),
     Sweep(sweep::Sweep),
     Trace(trace::Trace),
+    Repl(repl::Repl),
     Profile(profile::Profile),
     Completions(common::Completions),
 }
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
         Command::Run(run) => run.execute(out),
         Command::Sweep(sweep) => sweep.execute(out),
         Command::Trace(trace) => trace.execute(out),
+        Command::Repl(repl) => repl.execute(out),
         Command::Profile(profile) => profile.execute(out),
         Command::Completions(completions) => completions.execute::<Command>(out),
     })

@@ -31,7 +31,7 @@ pub struct OracleOptions {
 
 #[derive(Clone)]
 pub struct Binding {
-    name: String,
+    pub name: String,
     source: OsString,
 }
 
@@ -97,7 +97,7 @@ impl OracleOptions {
         Ok(OracleSources(sources))
     }
 
-    fn source(&self, Binding { name, source }: &Binding) -> Result<OracleSource, Failure> {
+    pub fn source(&self, Binding { name, source }: &Binding) -> Result<OracleSource, Failure> {
         if let Some(command) = source.strip_prefix("exec:") {
             let (timeout, interrupt) = (self.oracle_timeout, self.interrupt.clone());
             return Ok(OracleSource::Exec(Exec { command: command.into(), timeout, interrupt }));

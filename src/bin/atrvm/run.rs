@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use atr_compiler::bound::{Analysis, Bound, Figures};
 use atr_host::Failure;
 use atr_vm::cost::Tally;
-use atr_vm::{Outcome, Program, Rule};
+use atr_vm::{Outcome, Program, Rule, Type};
 use clap::builder::styling::Style;
 use serde_json::{Map, Value, json};
 
@@ -77,6 +77,16 @@ impl Run {
 
 /// Prints a run's value, and under it the cost.
 pub fn print_answer(outcome: &Outcome, notation: Notation, out: &mut Output) -> io::Result<()> {
+    print_typed_answer(outcome, None, notation, out)
+}
+
+/// The same, with a type after the value if there is one.
+pub fn print_typed_answer(
+    outcome: &Outcome,
+    ty: Option<&Type>,
+    notation: Notation,
+    out: &mut Output,
+) -> io::Result<()> {
     let value = notation.show(&outcome.value).unwrap_or_else(|reason| {
         remark(format_args!("note: the value is shown as bits, because {reason}"));
         notation::bits(&outcome.value)
@@ -86,7 +96,8 @@ pub fn print_answer(outcome: &Outcome, notation: Notation, out: &mut Output) -> 
         let bits = outcome.value.len();
         remark(format_args!("note: the value has {bits} bits; a pipe or a file gets them all"));
     }
-    writeln!(out, "{shown}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))
+    let ty = ty.map(|ty| format!(" : {ty}")).unwrap_or_default();
+    writeln!(out, "{shown}{ty}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))
 }
 
 fn print_bound(bound: &Bound, figures: &Figures, cost: u64, out: &mut Output) -> io::Result<()> {

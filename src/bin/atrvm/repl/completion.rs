@@ -1,0 +1,91 @@
+//! What Tab offers: commands, file names, keywords and the names in scope.
+
+use std::collections::BTreeSet;
+
+use rustyline::completion::{Completer, FilenameCompleter, Pair, extract_word};
+use rustyline::highlight::Highlighter;
+use rustyline::hint::Hinter;
+use rustyline::validate::Validator;
+use rustyline::{Context, Helper};
+
+use super::command::{Command, USAGES};
+
+const KEYWORDS: &str = "crec down else end eps fn if import in let letrec oracle rec then val";
+
+#[derive(Default)]
+pub struct Completion {
+    pub names: BTreeSet<String>,
+}
+
+impl Completion {
+    /// Where the word that ends `line` starts, and what it could become.
+    fn candidates(&self, line: &str) -> (usize, Vec<Pair>) {
+        let among = |(start, word): (usize, &str), all: &mut dyn Iterator<Item = &str>| {
+            let fitting: BTreeSet<_> = all.filter(|name| name.starts_with(word)).collect();
+            let pair = |name: &str| Pair { display: name.into(), replacement: name.into() };
+            (start, fitting.into_iter().map(pair).collect())
+        };
+        if line.starts_with(':') && !line.contains(char::is_whitespace) {
+            return among((0, line), &mut USAGES.iter().map(|usage| usage.name));
+        }
+        let ends_name = |c: char| !c.is_alphanumeric() && c != '_' && c != '\'';
+        let word = extract_word(line, line.len(), None, ends_name);
+        // With something after it, a command is whole even before its operand is begun.
+        match Command::parse(&format!("{line}_")) {
+            Ok((Command::As, _)) => among(word, &mut ["bits", "number", "list"].into_iter()),
+            Ok((Command::Load | Command::Oracle, _)) => files(line),
+            _ if line.matches('"').count() % 2 == 1 && line.contains("import") => files(line),
+            _ => among(word, &mut self.names.iter().map(String::as_str).chain(KEYWORDS.split(' '))),
+        }
+    }
+}
+
+fn files(line: &str) -> (usize, Vec<Pair>) {
+    FilenameCompleter::new().complete_path(line, line.len()).unwrap_or_default()
+}
+
+impl Completer for Completion {
+    type Candidate = Pair;
+
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+        Ok(self.candidates(&line[..cursor]))
+    }
+}
+
+impl Hinter for Completion {
+    type Hint = String;
+}
+
+impl Highlighter for Completion {}
+
+impl Validator for Completion {}
+
+impl Helper for Completion {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_place_offers_what_can_stand_there() {
+        let completion = Completion { names: ["insert", "ins_sort", "l'"].map(Into::into).into() };
+        for (line, start, offered) in [
+            (":t", 0, ":trace :type"),
+            (":as ", 4, "bits list number"),
+            (":type ε (ins", 10, "ins_sort insert"),
+            ("fn x => l", 8, "l' let letrec"),
+            (":load Cargo.t", 6, "Cargo.toml"),
+            (":oracle f=Cargo.t", 10, "Cargo.toml"),
+            ("import \"Cargo.t", 8, "Cargo.toml"),
+        ] {
+            let (from, pairs) = completion.candidates(line);
+            let words: Vec<_> = pairs.into_iter().map(|pair| pair.replacement).collect();
+            assert_eq!((from, words.join(" ").as_str()), (start, offered), "{line}");
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! `atrvm repl`: definitions and expressions, one input at a time.
+
+mod command;
+mod completion;
+mod definitions;
+mod input;
+mod interrupt;
+mod lines;
+mod session;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use atr_host::Failure;
+
+use crate::common::{Output, print_failure, remark};
+use crate::cut_offs::CutOffOptions;
+use crate::invocation::LimitOptions;
+use crate::notation::Notation;
+use crate::oracles::OracleOptions;
+use command::Command;
+use lines::Lines;
+use session::Session;
+
+/// Enter definitions and expressions, and see each value, type and cost
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  atrvm repl
+  atrvm repl sort.atr --as list
+  echo 'mul 6 7' | atrvm repl --as number")]
+pub struct Repl {
+    /// Source or bytecode to load first
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// How to show values
+    #[arg(long = "as", value_enum, default_value_t)]
+    notation: Notation,
+    /// Leave the standard library out of scope
+    #[arg(long)]
+    no_std: bool,
+    #[command(flatten)]
+    oracles: OracleOptions,
+    #[command(flatten)]
+    limits: LimitOptions,
+    #[command(flatten)]
+    cut_offs: CutOffOptions,
+}
+
+impl Repl {
+    pub fn execute(mut self, out: &mut Output) -> Result<(), Failure> {
+        let files = std::mem::take(&mut self.files);
+        let mut session = Session::start(self)?;
+        files.iter().try_for_each(|file| session.load(file, out))?;
+        out.flush()?;
+        let mut lines = Lines::open()?;
+        if lines.is_terminal() {
+            remark(concat!("ATR ", env!("CARGO_PKG_VERSION"), ". `:help` lists the commands."));
+        }
+        loop {
+            lines.offer(session.names());
+            let Some(input) = input::next(&mut lines)? else { return Ok(()) };
+            lines.remember(&input);
+            let answered = match Command::parse(&input) {
+                Ok((Command::Quit, _)) => return Ok(()),
+                parsed => parsed.and_then(|(command, text)| session.obey(command, text, out)),
+            };
+            out.flush()?;
+            match answered {
+                Err(Failure::Output(cause)) => return Err(cause.into()),
+                Err(failure) => print_failure(&failure),
+                Ok(()) => {}
+            }
+        }
+    }
+}

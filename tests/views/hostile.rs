@@ -35,6 +35,15 @@ fn in_svg_and_folded_stacks() {
 }
 
 #[test]
+fn in_a_title() {
+    let title = format!("{NAME}{COMMENT}");
+    let svg = forged().atrvm(["profile", "p.atrb", "--format", "svg", "--title", &title]).success();
+    assert_eq!(readers::flame_graph(&svg).len(), 3);
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    assert!(document.descendants().any(|node| node.text().is_some_and(|text| text.contains(NAME))));
+}
+
+#[test]
 fn in_latex() {
     let document = atrvm(&forged(), "trace p.atrb --format latex").success();
     assert!(document.is_ascii());

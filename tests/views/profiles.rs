@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use crate::common::Scratch;
+use crate::common::{Scratch, repository};
 use crate::{atrvm, program, readers};
 
 const SOURCE: &str = "val each : (N_d -> N_d) -> N_e -> N_d = fn step word =>
@@ -61,4 +61,13 @@ fn a_flame_graph_has_a_box_for_each_stack() {
     let boxes = [("tail", 0), ("tail.skip", 1), ("clock", 2)];
     let boxes = boxes.map(|(name, row)| (name.to_owned(), own[row..].iter().sum()));
     assert_eq!(readers::flame_graph(&view("svg").success()), boxes);
+}
+
+#[test]
+fn the_manuals_flame_graph_is_what_its_command_draws() {
+    let page = std::fs::read_to_string(repository("docs/tracing.md")).unwrap();
+    let command = page.lines().find_map(|line| line.strip_suffix(" > flame.svg")).unwrap();
+    let drawn = Scratch::new().copy("examples/sort.atr").shell(&command[2..]).success();
+    let kept = std::fs::read_to_string(repository("docs/flame.svg")).unwrap();
+    assert!(drawn == kept, "run `{} > docs/flame.svg`", &command[2..]);
 }

@@ -37,7 +37,7 @@ pub fn width(content: &str, size: f64) -> f64 {
 /// About the width of a character in a wide sans-serif font, as a part of the font's size.
 fn advance(c: char) -> f64 {
     match c {
-        'm' | 'w' | 'M' | 'W' => 1.0,
+        'm' | 'w' | 'M' | 'W' | '%' => 1.0,
         'f' | 'i' | 'j' | 'l' | 'r' | 't' | ' ' | ',' | '.' | '\'' => 0.36,
         _ if c.width() == Some(2) => 1.0,
         _ if c.is_uppercase() => 0.75,

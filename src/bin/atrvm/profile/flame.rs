@@ -12,7 +12,7 @@ use svg::{Document, Node};
 use super::profiler::Profiler;
 use super::stacks::{StackId, Stacks};
 use super::summary::percent;
-use crate::lettering::{bold_within, text, text_within, width};
+use crate::lettering::{bold_within, printable, text, text_within, width};
 
 const WIDTH: f64 = 1280.0;
 const MARGIN: f64 = 36.0;
@@ -56,13 +56,13 @@ struct Block<'o> {
     cost: u64,
 }
 
-pub fn graph(profiler: &Profiler<'_>) -> String {
+pub fn graph(profiler: &Profiler<'_>, title: Option<String>) -> String {
     let (all, blocks) = (profiler.spent, blocks(profiler));
     let rows = blocks.iter().map(|block| block.row + 1).max().unwrap_or(1) as f64;
     let row_height = (ROWS_HEIGHT / rows).floor().clamp(ROW_LIMITS.0, ROW_LIMITS.1);
     let bottom = TOP + rows * row_height;
     let height = bottom + LEGEND_HEIGHT;
-    let title = format!("Where the cost of {} goes", blocks[0].name);
+    let title = title.unwrap_or_else(|| format!("Where the cost of {} goes", blocks[0].name));
     let clock = percent(all.clock, all.cost);
     let subtitle = format!("cost {}, of which {clock} in clock tests", HumanCount(all.cost));
     let mut slide = Document::new()
@@ -71,7 +71,7 @@ pub fn graph(profiler: &Profiler<'_>) -> String {
         .set("height", height)
         .set("font-family", "Helvetica, Arial, sans-serif")
         .set("fill", "#1f2937")
-        .add(Title::new(title.as_str()))
+        .add(Title::new(printable(&title)))
         .add(Rectangle::new().set("width", WIDTH).set("height", height).set("fill", "white"))
         .add(bold_within(ACROSS, &title, (MARGIN, 58.0), 34.0))
         .add(text(&subtitle, (MARGIN, 94.0), 22.0).set("fill", "#4b5563"))

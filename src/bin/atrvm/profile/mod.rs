@@ -37,6 +37,9 @@ pub struct Profile {
     /// In the tables, give the N costliest functions and lines a row, and add up the rest
     #[arg(long, value_name = "N", default_value_t = 20)]
     top: usize,
+    /// The flame graph's title
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
     /// How to show the value, above the tables
     #[arg(long = "as", value_enum, default_value_t)]
     notation: Notation,
@@ -77,7 +80,7 @@ impl Profile {
                 writeln!(out, "{report}")?;
             }
             Format::Folded => profiler.stacks.write_folded(&outline, out)?,
-            Format::Svg => out.write_all(flame::graph(&profiler).as_bytes())?,
+            Format::Svg => out.write_all(flame::graph(&profiler, self.title).as_bytes())?,
         }
         out.flush()?;
         self.cut_offs.warn(call.program(), &outcome);

@@ -1,7 +1,10 @@
 //! An entry with its arguments: the term `entry K1 … Kn`, whose derivation a run is.
 
+use std::collections::BTreeSet;
+
 use crate::cek::{self, Observer};
 use crate::cost::Tally;
+use crate::tuned::{self, Optimisation, Refusal};
 use crate::{Budget, DefId, Oracles, Outcome, Program, Rule, RunError, Type, Word};
 
 /// What an entry's parameter is given.
@@ -28,7 +31,7 @@ fn counted(arguments: usize) -> String {
 }
 
 /// An oracle symbol in a call.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Symbol {
     Declared(DefId),
     /// The entry's argument with this index.
@@ -108,7 +111,7 @@ impl<'p> Call<'p> {
 
     /// Runs as fast as it can.
     pub fn run(&self, oracles: &mut Oracles<'_>, budget: Budget<'_>) -> Result<Outcome, RunError> {
-        cek::run(self, oracles, budget, &mut ())
+        tuned::run(self, oracles, budget)
     }
 
     /// Runs one rule at a time, and shows each to `observer`.
@@ -127,8 +130,30 @@ impl<'p> Call<'p> {
         oracles: &mut Oracles<'_>,
         budget: Budget<'_>,
     ) -> Result<(Outcome, [Tally; Rule::ALL.len()]), RunError> {
-        let mut tallies = [Tally::default(); Rule::ALL.len()];
-        Ok((self.trace(oracles, budget, &mut tallies)?, tallies))
+        tuned::tally(self, oracles, budget)
+    }
+
+    /// Runs, and says which optimisations that used.
+    pub fn optimisations(
+        &self,
+        oracles: &mut Oracles<'_>,
+        budget: Budget<'_>,
+    ) -> Result<BTreeSet<Optimisation>, Refusal> {
+        tuned::optimisations(self, oracles, budget)
+    }
+}
+
+impl Program {
+    /// What the tuned machine runs for an entry. Its function parameters stand as oracles.
+    pub fn lowered(&self, entry: DefId) -> Result<String, Refusal> {
+        let params = self.definition(entry).ty.params.iter().zip(self.parameter_names(entry));
+        let stand_in = |(index, (param, name)): (usize, (&Type, Option<&str>))| match name {
+            _ if param.is_word() => Argument::Word(Word::empty()),
+            Some(name) => Argument::Oracle(name.to_owned()),
+            None => Argument::Oracle(format!("#{}", index + 1)),
+        };
+        let arguments = params.enumerate().map(stand_in).collect();
+        tuned::listing(&Call { program: self, entry, arguments })
     }
 }
 

@@ -38,7 +38,19 @@ impl Bits {
 
     #[inline(always)]
     pub fn down(self, bound: Bits) -> Bits {
-        if self.len <= bound.len { self } else { Bits::EMPTY }
+        self.or_empty(self.len <= bound.len)
+    }
+
+    /// This word if `keep`, else ε, without a branch.
+    #[inline(always)]
+    pub fn or_empty(self, keep: bool) -> Bits {
+        let mask = u64::from(keep).wrapping_neg();
+        Bits { head: self.head & mask, len: self.len & mask as u32, tail: self.tail & mask as u32 }
+    }
+
+    #[inline(always)]
+    pub fn reloaded(self) -> Bits {
+        self
     }
 
     /// How many bits `head` holds, for a word that is not empty.
@@ -61,6 +73,7 @@ pub(crate) struct Heap {
     /// The other half of the copying collector, kept for its capacity.
     spare: Vec<Node>,
     collect_at: usize,
+    overlong: bool,
 }
 
 /// Few enough nodes to stay in the cache, and enough that collections are rare.
@@ -71,7 +84,12 @@ const FIRST_COLLECTION: usize = 1 << 8;
 
 impl Heap {
     pub fn new() -> Self {
-        Heap { nodes: vec![Node::default()], spare: Vec::new(), collect_at: FIRST_COLLECTION }
+        Heap {
+            nodes: vec![Node::default()],
+            spare: Vec::new(),
+            collect_at: FIRST_COLLECTION,
+            overlong: false,
+        }
     }
 
     /// Adds up to 64 bits on the left of `word`, the lowest leftmost. `bits` has no others set.
@@ -82,6 +100,7 @@ impl Heap {
         if count <= room {
             return Bits { head: word.head.wrapping_shl(count) | bits, len, tail: word.tail };
         }
+        self.overlong |= len as usize > limits::WORD_BITS;
         let left_over = count - room;
         let full = word.head << room | bits.unbounded_shr(left_over);
         self.nodes.push(Node { bits: full, next: word.tail, moved_to: 0 });
@@ -101,14 +120,12 @@ impl Heap {
 
     /// The first 64 bits, the leftmost lowest, with zeros past the word's end.
     #[inline(always)]
-    #[allow(dead_code)]
     pub fn peek(&self, word: Bits) -> u64 {
         word.head | self.nodes[word.tail as usize].bits << 1 << (word.head_len() - 1)
     }
 
     /// The bits of `reversed` from last to first, and then `word`.
     #[inline(always)]
-    #[allow(dead_code)]
     pub fn prepend_reversed(&mut self, reversed: Bits, mut word: Bits) -> Bits {
         if reversed.len > 0 {
             let count = reversed.head_len();
@@ -147,6 +164,11 @@ impl Heap {
 
     pub fn read(&self, bits: Bits) -> Word {
         self.read_prefix(bits, usize::MAX)
+    }
+
+    /// Whether a word has ever grown past the limit.
+    pub fn has_overlong_word(&self) -> bool {
+        self.overlong
     }
 
     #[inline(always)]

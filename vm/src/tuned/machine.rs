@@ -1,0 +1,235 @@
+//! Runs instructions.
+
+use std::collections::BTreeMap;
+use std::ops::{Index, IndexMut};
+
+use super::op::{Address, Code, Op};
+use super::stride::Stride;
+use super::tree::{Reg, Term, Unit};
+use crate::call::Symbol;
+use crate::heap::{Bits, Heap};
+use crate::{Budget, Call, Oracles, Outcome, Pc, RunError, limits};
+
+/// Rounds, calls and returns between two looks at the limits. The code between two of those costs
+/// less than 2⁵¹, so a cost that was within [`limits::COST`] at the last look has not wrapped.
+const STEPS_BETWEEN_CHECKS: i32 = 1024;
+
+pub(crate) struct Registers<'r>(&'r mut [Bits]);
+
+impl Index<Reg> for Registers<'_> {
+    type Output = Bits;
+
+    #[inline(always)]
+    fn index(&self, register: Reg) -> &Bits {
+        &self.0[register.0 as usize]
+    }
+}
+
+impl IndexMut<Reg> for Registers<'_> {
+    #[inline(always)]
+    fn index_mut(&mut self, register: Reg) -> &mut Bits {
+        &mut self.0[register.0 as usize]
+    }
+}
+
+struct Machine<'r, 'u, 'o> {
+    call: &'r Call<'r>,
+    oracles: &'r mut Oracles<'o>,
+    budget: Budget<'r>,
+    questions: &'r [(Symbol, Vec<Reg>)],
+    strides: &'r mut [Stride<'u>],
+    /// Bytes that the strides' tables may still take.
+    table_room: usize,
+    heap: Heap,
+    saved: Vec<Bits>,
+    returns: Vec<Address>,
+    cut_offs: BTreeMap<Pc, u64>,
+}
+
+pub(crate) fn run(
+    call: &Call<'_>,
+    unit: &Unit<'_>,
+    code: &mut Code<'_>,
+    oracles: &mut Oracles<'_>,
+    budget: Budget<'_>,
+) -> Result<Outcome, RunError> {
+    let mut machine = Machine {
+        call,
+        oracles,
+        budget,
+        questions: &code.questions,
+        strides: &mut code.strides,
+        table_room: table_share(budget),
+        heap: Heap::new(),
+        saved: Vec::new(),
+        returns: Vec::new(),
+        cut_offs: BTreeMap::new(),
+    };
+    let mut registers = Registers(&mut code.registers);
+    for (register, word) in unit.arguments.iter().chain(&unit.constants) {
+        registers[*register] = machine.heap.load(word)?;
+    }
+    machine.check(&mut registers, 0)?;
+    let cost = machine.execute(&code.ops, code.start, Registers(registers.0))?;
+    machine.check_fuel(cost)?;
+    let value = registers[code.result];
+    if value.len as usize > limits::WORD_BITS {
+        return Err(RunError::WordTooLong);
+    }
+    Ok(Outcome { value: machine.heap.read(value), cost, cut_offs: machine.cut_offs })
+}
+
+/// The part of a run's memory that tables may take.
+fn table_share(budget: Budget<'_>) -> usize {
+    (budget.memory / 16).min(32 << 20)
+}
+
+impl Machine<'_, '_, '_> {
+    /// Returns the cost.
+    fn execute(
+        &mut self,
+        ops: &[Op],
+        start: Address,
+        mut r: Registers<'_>,
+    ) -> Result<u64, RunError> {
+        let (mut next, mut cost, mut steps) = (start as usize, 0u64, STEPS_BETWEEN_CHECKS);
+        macro_rules! count_steps {
+            ($count:expr) => {
+                steps -= $count;
+                if steps < 0 {
+                    self.check(&mut r, cost)?;
+                    steps = STEPS_BETWEEN_CHECKS;
+                }
+            };
+        }
+        loop {
+            let op = &ops[next];
+            next += 1;
+            match *op {
+                Op::Copy { to, from } => r[to] = r[from].reloaded(),
+                Op::Drop { to, from, count } => r[to] = self.heap.drop(count, r[from]),
+                Op::Prepend { to, from, bits, count } => {
+                    r[to] = self.heap.prepend(bits.into(), count, r[from]);
+                }
+                Op::Test { to, from, bit } => r[to] = r[from].test(bit),
+                Op::Down { to, from, bound } => r[to] = r[from].down(r[bound]),
+                Op::Reverse { to, from, onto } => {
+                    let chunks = r[from].len / 64;
+                    r[to] = self.heap.prepend_reversed(r[from], r[onto]);
+                    count_steps!(chunks as i32);
+                }
+                Op::Ask { to, question } => {
+                    self.check(&mut r, cost)?;
+                    r[to] = self.ask(question, &r)?;
+                }
+
+                Op::Charge { fixed, ref terms } => {
+                    let amount = |term: &Term| {
+                        term.price().at(r[term.base].len.saturating_sub(term.dropped).into())
+                    };
+                    cost += u64::from(fixed) + terms.iter().map(amount).sum::<u64>();
+                }
+                Op::CutOff { crec } => self.count_cut_off(crec),
+
+                Op::Jump { target } => next = target as usize,
+                Op::UnlessLonger { word, length, target } => {
+                    jump_unless(r[word].len > length, target, &mut next);
+                }
+                Op::UnlessStarts { word, bit, target } => {
+                    jump_unless(r[word].starts_with(bit), target, &mut next);
+                }
+                Op::UnlessFits { word, bound, margin, target } => {
+                    jump_unless(fits(r[word], r[bound], margin), target, &mut next);
+                }
+                Op::Round { clock, from, bound, margin, stride, target } => {
+                    r[clock].len = r[from].len.wrapping_add(1);
+                    if let Some(index) = stride
+                        && self.strides[usize::from(index)].is_due()
+                    {
+                        loop {
+                            let stride = &mut self.strides[usize::from(index)];
+                            let burst = stride.run(&mut r, &mut self.heap, &mut self.table_room);
+                            cost += burst.cost;
+                            count_steps!(burst.leaps as i32);
+                            if !burst.goes_on {
+                                break;
+                            }
+                        }
+                    }
+                    count_steps!(1);
+                    next = target as usize + 1;
+                    jump_unless(fits(r[clock], r[bound], margin), target, &mut next);
+                }
+
+                Op::Save { from } => self.saved.push(r[from].reloaded()),
+                Op::Restore { to } => r[to] = self.saved.pop().expect("a word was saved"),
+                Op::Link { target } => self.returns.push(target),
+                Op::Call { target } => {
+                    self.returns.push(next as Address);
+                    next = target as usize;
+                    count_steps!(1);
+                }
+                Op::Return => {
+                    let Some(target) = self.returns.pop() else { return Ok(cost) };
+                    next = target as usize;
+                    count_steps!(1);
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn ask(&mut self, question: u32, registers: &Registers<'_>) -> Result<Bits, RunError> {
+        let (symbol, words) = &self.questions[question as usize];
+        let words = words.iter().map(|&word| self.heap.read(registers[word])).collect();
+        self.heap.load(&self.oracles.ask(self.call.oracle(*symbol).0, words)?)
+    }
+
+    #[inline(never)]
+    fn count_cut_off(&mut self, crec: Pc) {
+        *self.cut_offs.entry(crec).or_default() += 1;
+    }
+
+    fn check_fuel(&self, cost: u64) -> Result<(), RunError> {
+        if cost > self.budget.most_cost() { Err(self.budget.out_of_fuel()) } else { Ok(()) }
+    }
+
+    /// Holds the run to its limits, and collects the heap if that is due.
+    #[cold]
+    fn check(&mut self, registers: &mut Registers<'_>, cost: u64) -> Result<(), RunError> {
+        self.check_fuel(cost)?;
+        self.budget.report(cost)?;
+        if self.heap.has_overlong_word() {
+            return Err(RunError::WordTooLong);
+        }
+        let held = size_of_val(&*self.saved)
+            + size_of_val(&*self.returns)
+            + self.oracles.bytes()
+            + (table_share(self.budget) - self.table_room);
+        let room = self.budget.memory.checked_sub(held).ok_or(self.budget.out_of_memory())?;
+        if self.heap.wants_collection() {
+            let mut collection = self.heap.collect();
+            for word in registers.0.iter_mut().chain(&mut self.saved) {
+                *word = collection.keep(*word);
+            }
+            if !collection.fits(room) {
+                return Err(self.budget.out_of_memory());
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn fits(word: Bits, bound: Bits, margin: i32) -> bool {
+    i64::from(word.len) <= i64::from(bound.len) + i64::from(margin)
+}
+
+/// A real branch: the processor can guess its way, but must wait for a conditional move.
+#[inline(always)]
+fn jump_unless(holds: bool, target: Address, next: &mut usize) {
+    if !holds {
+        std::hint::cold_path();
+        *next = target as usize;
+    }
+}

@@ -1,0 +1,86 @@
+//! The tuned machine's instructions. They are never stored, and may change with any release.
+
+use super::stride::Stride;
+use super::tree::{Reg, Term};
+use crate::Pc;
+use crate::call::Symbol;
+use crate::heap::Bits;
+
+/// An index into [`Code::ops`].
+pub(crate) type Address = u32;
+
+/// How many terms one instruction charges.
+pub(crate) const TERMS: usize = 2;
+
+#[derive(Clone, Copy, Debug)]
+#[rustfmt::skip]
+pub(crate) enum Op {
+    /// `to ← from`
+    Copy { to: Reg, from: Reg },
+    /// `to ← d … d from`
+    Drop { to: Reg, from: Reg, count: u32 },
+    /// `to ← c … c from`
+    Prepend { to: Reg, from: Reg, bits: u32, count: u32 },
+    /// `to ← t0 from` or `t1 from`
+    Test { to: Reg, from: Reg, bit: bool },
+    /// `to ← down from bound`
+    Down { to: Reg, from: Reg, bound: Reg },
+    /// `to ←` the bits of `from` from last to first, then `onto`
+    Reverse { to: Reg, from: Reg, onto: Reg },
+    /// `to ←` the answer to this one of [`Code::questions`]
+    Ask { to: Reg, question: u32 },
+
+    /// `cost += fixed + Σ terms`
+    Charge { fixed: u32, terms: [Term; TERMS] },
+    /// Counts a cut-off of this `crec`.
+    CutOff { crec: Pc },
+
+    Jump { target: Address },
+    /// Jumps unless `|word| > length`.
+    UnlessLonger { word: Reg, length: u32, target: Address },
+    /// Jumps unless `word` starts with `bit`.
+    UnlessStarts { word: Reg, bit: bool, target: Address },
+    /// Jumps unless `|word| ≤ |bound| + margin`.
+    UnlessFits { word: Reg, bound: Reg, margin: i32, target: Address },
+    /// Starts a round: `|clock| ← |from| + 1`, then as many rounds as `stride` can take. Jumps to
+    /// `target`, or one further if `|clock| ≤ |bound| + margin`, which is then what `target` tests.
+    Round { clock: Reg, from: Reg, bound: Reg, margin: i32, stride: Option<u16>, target: Address },
+
+    /// Pushes a word.
+    Save { from: Reg },
+    /// Pops a word.
+    Restore { to: Reg },
+    /// Pushes the address for a `Return`.
+    Link { target: Address },
+    /// Pushes the next address, and jumps.
+    Call { target: Address },
+    /// Pops an address, and jumps. With none left, the run is over.
+    Return,
+}
+
+impl Op {
+    pub fn target_mut(&mut self) -> Option<&mut Address> {
+        match self {
+            Op::Jump { target }
+            | Op::UnlessLonger { target, .. }
+            | Op::UnlessStarts { target, .. }
+            | Op::UnlessFits { target, .. }
+            | Op::Round { target, .. }
+            | Op::Link { target }
+            | Op::Call { target } => Some(target),
+            _ => None,
+        }
+    }
+}
+
+/// A call of an entry, ready to run.
+pub(crate) struct Code<'u> {
+    pub ops: Vec<Op>,
+    pub start: Address,
+    /// Holds the run's value when it is over.
+    pub result: Reg,
+    /// The registers at the start, short constants in place.
+    pub registers: Vec<Bits>,
+    pub questions: Vec<(Symbol, Vec<Reg>)>,
+    pub strides: Vec<Stride<'u>>,
+}

@@ -1,1 +1,155 @@
+//! What is timed is right: the workloads, their translations, and the programs to compile.
 
+use std::process::Command;
+
+use atr_compiler::{NoImports, SourceFile};
+use atr_model::Case;
+use atr_vm::{Argument, Budget, Call, Oracles, Outcome, Program, Word};
+use serde_json::{Value, json};
+
+use crate::job::Job;
+use crate::measure::Failure;
+use crate::peers::{Peer, write_sources};
+use crate::sections::compile::SHAPES;
+use crate::workloads::{WORKLOADS, sorted};
+
+fn compile(source: &str) -> Program {
+    let compiled =
+        atr_compiler::compile(SourceFile::named("test.atr", source), None, &mut NoImports);
+    compiled.program.unwrap_or_else(|| panic!("{}", compiled.reports[0].render(false)))
+}
+
+fn call<'p>(program: &'p Program, arguments: &[Word]) -> Call<'p> {
+    let arguments = arguments.iter().cloned().map(Argument::Word).collect();
+    Call::new(program, program.default_entry().unwrap(), arguments).unwrap()
+}
+
+fn run(call: &Call) -> Outcome {
+    call.run(&mut Oracles::default(), Budget::default()).unwrap()
+}
+
+/// What a workload is meant to compute.
+fn meaning(name: &str, arguments: &[Word]) -> Word {
+    let number = |index: usize| arguments[index].to_number().unwrap();
+    let bits = |index: usize| arguments[index].bits().collect::<Vec<_>>();
+    let repeated = |count: usize, start: Vec<bool>, step: &dyn Fn(&[bool], usize) -> bool| {
+        let next = |row: Vec<bool>, _| (0..row.len()).map(|at| step(&row, at)).collect();
+        (0..count).fold(start, next).into_iter().collect()
+    };
+    match name {
+        "insertion_sort" | "selection_sort" => sorted(&arguments[0]),
+        "multiply" => Word::from_number(number(0) * number(1)),
+        "gcd" => {
+            let (mut x, mut y) = (number(0), number(1));
+            while y > 0 {
+                (x, y) = (y, x % y);
+            }
+            Word::from_number(x)
+        }
+        "counter" => {
+            Word::from_number((bits(0).len() * bits(1).len()) as u128).bits().rev().collect()
+        }
+        "deep" => {
+            repeated(bits(1).len(), bits(0), &|row, at| row[at..].iter().fold(false, |p, q| p ^ q))
+        }
+        "automaton" => repeated(bits(0).len(), bits(1), &|row, at| {
+            let cell = |index: usize| u8::from(row.get(index) == Some(&true));
+            110u8 >> (4 * cell(at.wrapping_sub(1)) + 2 * cell(at) + cell(at + 1)) & 1 == 1
+        }),
+        "folds" => {
+            let mut hash = Vec::new();
+            for flip in bits(0) {
+                let digit = |remainder, bit: bool| (2 * remainder + u8::from(bit != flip)) % 3;
+                let start = u8::from(hash.last() == Some(&true));
+                hash.push(arguments[1].bits().fold(start, digit) != 0);
+            }
+            hash.into_iter().rev().collect()
+        }
+        "search" => {
+            let (text, pattern) = (bits(0), bits(1));
+            let marks = (0..pattern.len()).rev().flat_map(|from| {
+                let found = (0..text.len()).filter(|&at| text[at..].starts_with(&pattern[from..]));
+                vec![true; found.count()].into_iter().chain([false])
+            });
+            marks.collect()
+        }
+        _ => panic!("{name} has no meaning yet"),
+    }
+}
+
+#[test]
+fn each_workload_computes_what_it_says_on_both_machines() {
+    for workload in WORKLOADS {
+        let (program, arguments) = (compile(workload.source), workload.arguments(20));
+        let call = call(&program, &arguments);
+        let outcome = run(&call);
+        assert_eq!(outcome.value, meaning(workload.name, &arguments), "{}", workload.name);
+        assert!(outcome.cut_offs.is_empty(), "a clock of {} runs out", workload.name);
+        let traced = call.trace(&mut Oracles::default(), Budget::default(), &mut ());
+        assert_eq!(traced, Ok(outcome), "{}", workload.name);
+    }
+}
+
+/// Says whether the program can be translated. A peer that is not installed is passed over.
+fn check_peers(source: &str, arguments: &[Word], peers: &[Peer]) -> bool {
+    let (program, scratch) = (compile(source), tempfile::tempdir().unwrap());
+    let job = Job::new(scratch.path().to_owned(), arguments).unwrap();
+    if write_sources(&program, &job).is_err() {
+        return false;
+    }
+    let Outcome { value, cost, .. } = run(&call(&program, arguments));
+    for peer in peers {
+        let process = match peer.build(&job) {
+            Err(Failure::Missing) => continue,
+            built => built.unwrap_or_else(|failure| panic!("{peer:?} {failure}\n{source}")),
+        };
+        let mut command = Command::new(&process.command[0]);
+        command.args(&process.command[1..]).current_dir(process.directory);
+        let Ok(output) = command.output() else { continue };
+        let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(
+            answer,
+            json!({"value": value.to_string(), "cost": cost}),
+            "{peer:?} {errors}\n{source}"
+        );
+    }
+    true
+}
+
+#[test]
+fn the_peers_give_our_answer_on_each_workload() {
+    for workload in WORKLOADS {
+        assert!(check_peers(
+            workload.source,
+            &workload.arguments(8),
+            &[Peer::Ocamlrun, Peer::Luajit]
+        ));
+    }
+}
+
+#[test]
+fn the_peers_give_our_answer_on_generated_programs() {
+    let word = |argument| match argument {
+        atr_model::Argument::Word(bits) => Some(Word::from_iter(bits)),
+        atr_model::Argument::Oracle(_) => None,
+    };
+    let translated = (0..40).map(Case::generate).filter(|case| {
+        let inputs = case.inputs(0, 12);
+        let is_quick = case.evaluate(&inputs, 100_000).is_some();
+        let arguments: Option<Vec<_>> = inputs.args.into_iter().map(word).collect();
+        is_quick
+            && arguments
+                .is_some_and(|arguments| check_peers(&case.source(), &arguments, &[Peer::Lua54]))
+    });
+    assert!(translated.count() >= 25);
+}
+
+#[test]
+fn each_shape_compiles_and_has_about_the_lines_asked_for() {
+    for (name, _, source) in SHAPES {
+        let source = source(400);
+        assert!((400..650).contains(&source.lines().count()), "{name}");
+        assert!(compile(&source).find("main").is_some(), "{name}");
+    }
+}

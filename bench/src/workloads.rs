@@ -8,7 +8,7 @@ use fastrand::Rng;
 pub struct Workload {
     pub name: &'static str,
     pub source: &'static str,
-    /// Enough to keep `ocamlrun` busy for a few seconds.
+    /// Enough to keep `ocamlrun` busy for one to three seconds.
     pub size: usize,
     /// What the size counts.
     pub unit: &'static str,
@@ -40,12 +40,12 @@ pub const WORKLOADS: &[Workload] = &[
     INSERTION_SORT,
     workload!("selection_sort", 500, "numbers", |rng, n| vec![numbers(rng, n)]),
     workload!("multiply", 5_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),
-    workload!("folds", 4_000, "key bits", |rng, n| vec![noise(rng, n), noise(rng, 4_000)]),
-    workload!("deep", 1_000_000, "frames", |rng, n| vec![noise(rng, n), noise(rng, 8)]),
-    workload!("gcd", 5_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),
-    workload!("counter", 10_000, "rows", |rng, n| vec![noise(rng, n), noise(rng, 1_000)]),
-    workload!("automaton", 6_000, "generations", |rng, n| vec![noise(rng, n), noise(rng, 2_000)]),
-    workload!("search", 100_000, "bits", |rng, n| vec![noise(rng, n), noise(rng, 100)]),
+    workload!("folds", 5_000, "key bits", |rng, n| vec![noise(rng, n), noise(rng, 4_000)]),
+    workload!("deep", 1_000_000, "frames", |rng, n| vec![noise(rng, n), noise(rng, 20)]),
+    workload!("gcd", 7_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),
+    workload!("counter", 15_000, "rows", |rng, n| vec![noise(rng, n), noise(rng, 1_000)]),
+    workload!("automaton", 12_000, "generations", |rng, n| vec![noise(rng, n), noise(rng, 2_000)]),
+    workload!("search", 150_000, "bits", |rng, n| vec![noise(rng, n), noise(rng, 100)]),
 ];
 
 /// The same for every run.

@@ -2,9 +2,10 @@
 //! their cost behind; each definition and each recursion becomes one function.
 
 use std::collections::BTreeMap;
+use std::iter::once;
 use std::mem::replace;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use atr_vm::cost::{CLOCK_TEST, Measures};
 use atr_vm::{DefId, Instr, Pc, Program, Rule};
 
@@ -13,6 +14,8 @@ use super::names::Names;
 use super::path::Path;
 
 pub fn translate(program: &Program, entry: DefId) -> Result<Module> {
+    let used = program.reachable(entry, |_| true);
+    ensure!(!used.into_iter().any(|id| program.is_oracle(id)), "the peers have no oracles");
     let mut translator = Translator {
         program,
         functions: Vec::new(),
@@ -32,8 +35,8 @@ enum Value {
     Closure(Pc, Vec<Binding>),
     /// A recursion, with its clock and the arguments so far.
     Recursion(Lifted, Vec<Expr>),
-    /// A function parameter. Its costs are charged inside it, when it has all its arguments.
-    Unknown(Name),
+    /// A function parameter, and its arity. Its costs are charged inside it.
+    Unknown(Name, usize),
 }
 
 #[derive(Clone)]
@@ -65,13 +68,12 @@ impl Translator<'_> {
             return Ok(name.clone());
         }
         let (program, definition) = (self.program, self.program.definition(id));
-        ensure!(!program.is_oracle(id), "the peers have no oracles");
         let name = self.names.fresh(Some(&definition.name));
         let params: Vec<Name> =
             program.parameter_names(id).into_iter().map(|name| self.names.fresh(name)).collect();
         let args = params.iter().zip(&definition.ty.params).map(|(param, ty)| match ty.is_word() {
             true => Value::Word(Expr::Var(param.clone())),
-            false => Value::Unknown(param.clone()),
+            false => Value::Unknown(param.clone(), ty.arity()),
         });
         let body = self.block(Path::default(), |this| {
             let function = this.term(program.code_of(id).start, &[])?;
@@ -244,11 +246,15 @@ impl Translator<'_> {
                         Value::Word(self.bind(None, Compute::Call(lifted.name, given)))
                     }
                 }
-                Value::Unknown(name) => {
-                    let given = [arg].into_iter().chain(&mut args).map(Value::into_word).collect();
+                Value::Unknown(name, arity) => {
+                    let given: Vec<_> = once(arg).chain(&mut args).map(Value::into_word).collect();
+                    ensure!(
+                        given.len() == arity,
+                        "the peers give a function parameter all its arguments at once"
+                    );
                     Value::Word(self.bind(None, Compute::Call(name, given)))
                 }
-                Value::Word(_) => bail!("a function parameter is given only some of its arguments"),
+                Value::Word(_) => unreachable!("the verifier lets no word be applied"),
             };
         }
         Ok(function)
@@ -258,7 +264,7 @@ impl Translator<'_> {
     fn argument(&mut self, value: Value, arity: usize) -> Result<Expr> {
         match value {
             Value::Word(word) => Ok(word),
-            Value::Unknown(name) => Ok(Expr::Var(name)),
+            Value::Unknown(name, _) => Ok(Expr::Var(name)),
             function => {
                 let params: Vec<Name> = (0..arity).map(|_| self.names.fresh(Some("arg"))).collect();
                 let args =

@@ -1,15 +1,14 @@
 //! Holds the compiler and both machines to the model, on one generated program.
 //!
-//! This file needs only `atr-model`, `atr-compiler` and `atr-vm`, so a fuzz target can include it.
+//! This module needs only `atr-model`, `atr-compiler` and `atr-vm`, so a fuzz target can use it.
 
-use std::ops::ControlFlow;
-use std::sync::Mutex;
+#[path = "machines.rs"]
+pub mod machines;
 
 use atr_compiler::{Compilation, NoImports, SourceFile, compile};
 use atr_model::{Case, Fault, Inputs};
-use atr_vm::cek::{Charge, Observer};
-use atr_vm::cost::Tally;
-use atr_vm::{Argument, Budget, Call, Oracles, Outcome, Program, Rule, RunError, Word};
+use atr_vm::{Argument, Call, Program};
+use machines::Run;
 
 /// A generated program, compiled. Each check panics at the first disagreement.
 pub struct Subject {
@@ -35,7 +34,7 @@ impl Subject {
     pub fn check_against_reference(&self, inputs: &Inputs, max_nodes: u64) -> bool {
         let _evidence = Evidence { case: &self.case, inputs: Some(inputs) };
         let Some(expected) = self.case.evaluate(inputs, max_nodes) else { return false };
-        let run = Run::new(&self.program, self.case.entry(), inputs);
+        let run = self.run(&self.program, inputs);
         let traced = run.trace(max_nodes).expect("the trace ends where the reference does");
         assert_eq!(traced.in_model_terms(), expected, "trace (left) against the reference");
         run.check_tuned(&traced);
@@ -46,13 +45,7 @@ impl Subject {
     /// whether it got to the end.
     pub fn check_against_trace(&self, inputs: &Inputs, max_nodes: u64) -> bool {
         let _evidence = Evidence { case: &self.case, inputs: Some(inputs) };
-        let run = Run::new(&self.program, self.case.entry(), inputs);
-        let traced = run.trace(max_nodes);
-        match &traced {
-            Ok(traced) => run.check_tuned(traced),
-            Err(cost_so_far) => run.check_out_of_fuel(cost_so_far - 1),
-        }
-        traced.is_ok()
+        self.run(&self.program, inputs).check_against_trace(max_nodes)
     }
 
     /// Saving and loading changes nothing, and stripping changes no run.
@@ -65,7 +58,7 @@ impl Subject {
         };
         let mut stripped = reload(&self.program);
         stripped.strip();
-        let run = |program: &Program| Run::new(program, self.case.entry(), inputs).with_fuel(fuel);
+        let run = |program: &Program| self.run(program, inputs).with_fuel(fuel);
         assert_eq!(run(&reload(&stripped)), run(&self.program), "stripped (left) against whole");
     }
 
@@ -78,6 +71,21 @@ impl Subject {
         let shown = reports[0].render(false);
         assert!(codes(fault).contains(&reports[0].diagnostic.code.id()), "{fault:?}:\n{shown}");
         true
+    }
+
+    fn run<'p>(&self, program: &'p Program, inputs: &Inputs) -> Run<'p> {
+        let mut oracles: Vec<_> = inputs.oracles.clone().into_iter().collect();
+        let arguments = inputs.args.iter().enumerate().map(|(index, arg)| match arg {
+            atr_model::Argument::Word(bits) => Argument::Word(bits.iter().copied().collect()),
+            atr_model::Argument::Oracle(oracle) => {
+                let name = format!("argument {index}");
+                oracles.push((name.clone(), *oracle));
+                Argument::Oracle(name)
+            }
+        });
+        let entry = program.find(self.case.entry()).expect("the entry is defined");
+        let call = Call::new(program, entry, arguments.collect()).expect("the inputs suit it");
+        Run { call, oracles }
     }
 }
 
@@ -118,128 +126,4 @@ impl Drop for Evidence<'_> {
             self.inputs.inspect(|inputs| eprintln!("{inputs}"));
         }
     }
-}
-
-/// All that the CEK machine tells of a finished run.
-struct Traced {
-    outcome: Outcome,
-    tallies: [Tally; Rule::ALL.len()],
-    questions: Vec<Question>,
-}
-
-/// An oracle's name, and what it was asked.
-type Question = (String, Vec<Word>);
-
-impl Traced {
-    fn in_model_terms(&self) -> atr_model::Outcome {
-        let used = Rule::ALL.iter().zip(self.tallies).filter(|(_, tally)| tally.count > 0);
-        let rules = used
-            .map(|(rule, Tally { count, cost })| (rule.name(), atr_model::Tally { count, cost }));
-        atr_model::Outcome {
-            value: self.outcome.value.bits().collect(),
-            cost: self.outcome.cost,
-            rules: rules.collect(),
-            cut_offs: self.outcome.cut_offs.values().sum(),
-        }
-    }
-}
-
-/// Adds up nodes by rule, and stops the run when there are too many.
-struct Counter {
-    tallies: [Tally; Rule::ALL.len()],
-    nodes_left: u64,
-}
-
-impl Observer for Counter {
-    fn charge(&mut self, charge: Charge) -> ControlFlow<()> {
-        self.tallies.charge(charge)?;
-        let Some(nodes_left) = self.nodes_left.checked_sub(1) else {
-            return ControlFlow::Break(());
-        };
-        self.nodes_left = nodes_left;
-        ControlFlow::Continue(())
-    }
-}
-
-/// A call with the model's arguments and oracles.
-struct Run<'r> {
-    call: Call<'r>,
-    oracles: Vec<(String, atr_model::Oracle)>,
-}
-
-impl<'r> Run<'r> {
-    fn new(program: &'r Program, entry: &str, inputs: &Inputs) -> Self {
-        let mut oracles: Vec<_> = inputs.oracles.clone().into_iter().collect();
-        let arguments = inputs.args.iter().enumerate().map(|(index, arg)| match arg {
-            atr_model::Argument::Word(bits) => Argument::Word(bits.iter().copied().collect()),
-            atr_model::Argument::Oracle(oracle) => {
-                let name = format!("argument {index}");
-                oracles.push((name.clone(), *oracle));
-                Argument::Oracle(name)
-            }
-        });
-        let entry = program.find(entry).expect("the entry is defined");
-        let call = Call::new(program, entry, arguments.collect()).expect("the inputs suit it");
-        Run { call, oracles }
-    }
-
-    /// Gives `run` fresh oracles, and notes each new question that it asks.
-    fn asking<T>(&self, run: impl FnOnce(&mut Oracles<'_>) -> T) -> (T, Vec<Question>) {
-        let questions = Mutex::new(Vec::new());
-        let mut oracles = Oracles::default();
-        for (name, oracle) in &self.oracles {
-            let answerer = |question: &[Word]| {
-                questions.lock().unwrap().push((name.clone(), question.to_vec()));
-                let words: Vec<_> = question.iter().map(|word| word.bits().collect()).collect();
-                Ok(oracle.answer(&words).into_iter().collect())
-            };
-            oracles.bind(name, Box::new(answerer));
-        }
-        let result = run(&mut oracles);
-        drop(oracles);
-        (result, questions.into_inner().unwrap())
-    }
-
-    /// The whole run, or the cost of its first nodes if there are over `max_nodes`.
-    fn trace(&self, max_nodes: u64) -> Result<Traced, u64> {
-        let mut counter = Counter { tallies: Default::default(), nodes_left: max_nodes };
-        let (result, questions) =
-            self.asking(|oracles| self.call.trace(oracles, Budget::default(), &mut counter));
-        match result {
-            Ok(outcome) => Ok(Traced { outcome, tallies: counter.tallies, questions }),
-            Err(RunError::Stopped) => Err(counter.tallies.iter().map(|tally| tally.cost).sum()),
-            Err(error) => panic!("the trace fails: {error}"),
-        }
-    }
-
-    fn with_fuel(&self, fuel: u64) -> Result<Outcome, RunError> {
-        self.asking(|oracles| self.call.run(oracles, budget(fuel))).0
-    }
-
-    fn check_tuned(&self, traced: &Traced) {
-        let Traced { outcome, tallies, questions } = traced;
-        let (result, asked) = self.asking(|oracles| self.call.run(oracles, Budget::default()));
-        assert_eq!(result.as_ref(), Ok(outcome), "run (left) against trace");
-        assert_eq!(&asked, questions, "the questions of run (left) against trace");
-
-        let cost = outcome.cost;
-        let (tallied, _) = self.asking(|oracles| self.call.tally(oracles, budget(cost)));
-        assert_eq!(tallied, Ok((outcome.clone(), *tallies)), "tally (left) against trace");
-
-        assert_eq!(self.with_fuel(cost).as_ref(), Ok(outcome), "run with just enough fuel");
-        self.check_out_of_fuel(cost - 1);
-        self.check_out_of_fuel(cost / 3);
-    }
-
-    fn check_out_of_fuel(&self, fuel: u64) {
-        assert_eq!(
-            self.with_fuel(fuel),
-            Err(RunError::OutOfFuel(fuel)),
-            "run with too little fuel"
-        );
-    }
-}
-
-fn budget(fuel: u64) -> Budget<'static> {
-    Budget { fuel, ..Budget::default() }
 }

@@ -1,7 +1,7 @@
 //! On generated programs, the reference evaluator, the CEK machine and the tuned machine agree.
 //!
 //! A failure prints its seed, source and inputs. Three variables serve longer runs and searches:
-//! `ATR_SEED` is the first seed, `ATR_CASES` is how many programs each test tries, and `ATR_SHOW`
+//! `ATR_SEED` is the first seed, `ATR_CASES` is how many cases each test tries, and `ATR_SHOW`
 //! prints each program before it is tried, for a failure that is a hang or a crash.
 //!
 //! ```sh
@@ -9,6 +9,7 @@
 //! ```
 
 mod compare;
+mod library;
 
 use std::env;
 
@@ -20,10 +21,13 @@ fn setting(name: &str) -> Option<u64> {
     Some(text.parse().unwrap_or_else(|_| panic!("{name} must be a number, not {text:?}")))
 }
 
-fn subjects(usual_count: u64) -> impl Iterator<Item = Subject> {
+fn seeds(usual_count: u64) -> impl Iterator<Item = u64> {
     let (first, count) = (setting("ATR_SEED"), setting("ATR_CASES"));
-    let seeds = (0..count.unwrap_or(usual_count)).map(move |n| first.unwrap_or(0).wrapping_add(n));
-    seeds.map(Case::generate).map(|case| {
+    (0..count.unwrap_or(usual_count)).map(move |n| first.unwrap_or(0).wrapping_add(n))
+}
+
+fn subjects(usual_count: u64) -> impl Iterator<Item = Subject> {
+    seeds(usual_count).map(Case::generate).map(|case| {
         if env::var_os("ATR_SHOW").is_some() {
             eprintln!("{case}");
         }

@@ -69,6 +69,13 @@ fn a_fault_names_the_oracle_and_the_question() {
 }
 
 #[test]
+fn a_surplus_line_that_comes_late_is_not_passed_over() {
+    let late = "read x; echo 0; read x; echo 0; cat; echo 1";
+    assert!(run_with(late, &["1"]).stderr.contains("its answers may be out of step"));
+    assert_eq!(run_with("cat; echo Goodbye", &["1"]).stderr, "");
+}
+
+#[test]
 fn a_program_that_never_reads_or_never_stops_runs_out_of_time() {
     for command in ["sleep 20", "while :; do printf 1; done"] {
         run_with(command, &["@long", "--oracle-timeout", "0.1"])
@@ -82,6 +89,10 @@ fn nothing_is_left_running_after_a_run() {
     run_with(&format!("{GRANDCHILD} cat"), &["1", "--fuel", "8"]).fails(3, "out of fuel");
     run_with(&format!("trap '' TERM; {GRANDCHILD} cat; wait"), &["1"]).success();
     run_with(&format!("{GRANDCHILD} echo no; wait"), &["1"]).fails(1, "printed \"no\"");
+    if Scratch::new().shell("command -v timeout && command -v pgrep").status == Some(0) {
+        let regrouped = format!("timeout 30 sh -c '{GRANDCHILD} echo no; wait'; exit");
+        run_with(&regrouped, &["1"]).fails(1, "printed \"no\"");
+    }
 }
 
 #[test]

@@ -6,6 +6,17 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
+/// Reads the command's process id, and waits for its input to end. It then kills any group that a
+/// descendant has made, as `timeout` does, and last its own. It ignores signals sent to that group.
+#[cfg(unix)]
+const GUARD: &str = "
+    trap '' HUP INT TERM
+    kill_groups() {
+        kill -s 0 $1 && for child in $(pgrep -P $1); do kill_groups $child; done
+        kill -s KILL -- -$1
+    }
+    read command; read end; kill_groups $command; kill -s KILL 0";
+
 pub(super) struct Family {
     shell: Child,
     /// Kills the family when its input ends.
@@ -28,10 +39,6 @@ impl Family {
         use std::io::Write;
         use std::os::unix::process::CommandExt;
 
-        // A command may move to a group of its own, as `timeout` does. The guard also stays through
-        // a signal that the command sends to the whole group.
-        const GUARD: &str = "trap '' HUP INT TERM
-            read command; read end; kill -s KILL -- -$command; kill -s KILL 0";
         let shell = |script: &OsStr, group: u32| {
             let mut shell = Command::new("/bin/sh");
             shell.arg("-c").arg(script).process_group(group as i32).stdin(Stdio::piped());

@@ -2,6 +2,7 @@
 //!
 //! Each pipe has a thread, so a program that never reads or never writes cannot hold up the clock.
 
+use std::ffi::OsString;
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{ChildStdin, ChildStdout, ExitStatus};
 use std::sync::atomic::Ordering;
@@ -15,7 +16,7 @@ use super::Exec;
 use super::family::Family;
 
 /// How long a program has to exit by itself once either pipe is closed.
-const GRACE: Duration = Duration::from_millis(500);
+const GRACE: Duration = Duration::from_secs(1);
 
 /// The time between two looks at the clock, the interrupt and the program's status.
 const POLL: Duration = Duration::from_millis(50);
@@ -46,6 +47,7 @@ pub(super) enum Fault {
 
 /// A running program.
 pub(super) struct Process {
+    command: OsString,
     /// Dropping this closes the program's input.
     questions: Option<Sender<String>>,
     answers: Receiver<Result<Word, Fault>>,
@@ -62,7 +64,8 @@ impl Process {
         let (read, answers) = mpsc::sync_channel(0);
         thread::Builder::new().spawn(move || write_questions(to_write, input))?;
         thread::Builder::new().spawn(move || read_answers(output, &read))?;
-        Ok(Process { questions: Some(questions), answers, idle: false, family })
+        let command = exec.command.clone();
+        Ok(Process { command, questions: Some(questions), answers, idle: false, family })
     }
 
     pub fn ask(&mut self, question: &[Word], exec: &Exec) -> Result<Word, Fault> {
@@ -109,9 +112,16 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        if self.idle {
-            self.questions = None;
-            self.family.wait(GRACE);
+        if !self.idle {
+            return;
+        }
+        self.questions = None;
+        self.family.wait(GRACE);
+        // Only now is it certain that no surplus line was taken for an answer.
+        if let Ok(Ok(_) | Err(Fault::Surplus)) = self.answers.recv_timeout(POLL) {
+            let doubt =
+                "printed more lines than it was asked for, so its answers may be out of step";
+            let _ = writeln!(io::stderr(), "warning: `{}` {doubt}", self.command.display());
         }
     }
 }

@@ -18,7 +18,7 @@ use crate::terminal;
 /// Run a program, and print its value and its cost
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  atrvm run sort.atr '[5,3,8,1]' --as list\n  atrvm run --std cons 5 '[3]' --rules"
+    after_help = "Examples:\n  atrvm run sort.atr '[5,3,8,1]' --as list\n  atrvm run --std cons 5 '[3]' --rules\n  atrvm run twice.atr 1 --oracle f=table.json"
 )]
 pub struct Run {
     #[command(flatten)]

@@ -38,6 +38,13 @@ fn an_input_goes_on_while_it_is_unfinished_or_indented() {
 }
 
 #[test]
+fn an_error_within_a_long_input_is_reported_once() {
+    let finished = repl("if 1 then ) else\nif 1 then 2\nelse 3\n4");
+    assert_eq!(finished.stderr.matches("error[").count(), 1, "{finished}");
+    assert_eq!(finished.success(), "0b100 : N_◇\ncost 1\n");
+}
+
+#[test]
 fn a_later_definition_shadows_and_changes_no_earlier_one() {
     let output = repl("val x = 1\nval y = x\nval x = 2 val head = x\ny\nhead").success();
     assert!(output.ends_with("0b1 : N_◇\ncost 1\n0b10 : N_◇\ncost 1\n"), "{output}");

@@ -44,9 +44,9 @@ pub fn next(lines: &mut Lines) -> Result<Option<String>, Failure> {
 fn goes_on(input: &str, lines: &mut Lines) -> bool {
     let Some(source) = Command::source_in(input) else { return false };
     let continues = |next: &str| {
-        indentation(next) > indentation(input)
-            && !next.trim_start().starts_with(':')
-            && Grammar::of(next) != Some(Grammar::Declarations)
+        let stands_alone =
+            next.trim_start().starts_with(':') || Grammar::of(next) == Some(Grammar::Declarations);
+        Grammar::is_continuation(next) || (indentation(next) > indentation(input) && !stands_alone)
     };
     (!source.trim_end().ends_with(';') && lines.peek().is_some_and(continues))
         || Grammar::is_unfinished(source)

@@ -256,7 +256,7 @@ fn wrong_calls_are_refused_before_anything_runs() {
         ("p.atr --sizes 18446744073709551615", 3, "over the limit"),
         ("p.atr --bits 0", 2, "1..=64"),
         ("p.atr --csv - --svg -", 2, "different paths"),
-        ("p.atr --csv ./p.atr", 2, "is the program"),
+        ("p.atr --csv ./p.atr", 2, "would overwrite"),
         ("p.atr --svg nowhere/a.svg", 1, "no such directory"),
     ] {
         let finished = sweep(&scratch, options);

@@ -105,14 +105,9 @@ impl Sweep {
         if self.csv.is_some() && self.csv == self.svg {
             return Err(Failure::wrong_call("--csv and --svg need different paths"));
         }
-        let program = self.subjects.file().and_then(|file| file.canonicalize().ok());
         for path in self.csv.iter().chain(&self.svg).filter(|path| !is_standard_output(path)) {
+            atr_host::refuse_to_overwrite(path, self.subjects.file())?;
             let shown = path.display();
-            if program.is_some() && path.canonicalize().ok() == program {
-                return Err(Failure::wrong_call(format!(
-                    "{shown} is the program; write elsewhere"
-                )));
-            }
             if !Path::new(".").join(path).parent().is_some_and(Path::is_dir) {
                 return Err(Failure::faulty(format!("cannot write {shown}: no such directory")));
             }

@@ -26,7 +26,7 @@ const SQUARE: &str = "= fn (x : N_ε) => prn (fn rest all => cat x all) ε x";
 fn a_definition_is_analysed_once_and_numbers_are_exact() {
     let bound =
         last_bound(&chain("= fn (x : N_◇) => c0 x", "= fn (x : N_◇) => F (F x)", 200)).unwrap();
-    assert_eq!(bound.at(&[5]).unwrap().size, BigUint::from(2u32).pow(200) + 5u32);
+    assert_eq!(bound.at(&[5u64]).unwrap().size, BigUint::from(2u32).pow(200) + 5u32);
 }
 
 #[test]
@@ -48,6 +48,13 @@ fn each_limit_is_named() {
     let second_order = "= fn (g : N_◇ -> N_◇) (x : N_◇) => ";
     let inlined = chain(&format!("{second_order}g x"), &format!("{second_order}F g (F g x)"), 100);
     assert_eq!(last_bound(&inlined).err(), Some(Limit::Work));
+}
+
+#[test]
+fn a_long_chain_of_scans_has_a_bound() {
+    let lets = "let val x = tail x in ".repeat(2_000);
+    let source = format!("val main = fn (x : N_ε) => {lets} x {}", "end ".repeat(2_000));
+    assert_eq!(last_bound(&source).unwrap().degree(), 2);
 }
 
 #[test]

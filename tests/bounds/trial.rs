@@ -123,7 +123,7 @@ impl<'p> Trial<'p> {
         let mut lengths = Vec::new();
         for (argument, param) in call.arguments().iter().zip(params) {
             match argument {
-                Argument::Word(word) => lengths.push(word.len() as u64),
+                Argument::Word(word) => lengths.push(word.len() as u128),
                 Argument::Definition(_) if param.suits_an_oracle() => return None,
                 _ => {}
             }
@@ -146,7 +146,7 @@ impl<'p> Trial<'p> {
             };
             let Argument::Definition(given) = call.arguments()[index] else { unreachable!() };
             let bound = self.analysis.bound(given).ok()?;
-            let most: Vec<u64> = most.iter().map(|n| n.try_into().ok()).collect::<Option<_>>()?;
+            let most: Vec<u128> = most.iter().map(|n| n.try_into().ok()).collect::<Option<_>>()?;
             Some(match measure {
                 Measure::Cost => bound.at_with(&most, of_oracle).ok()?.cost,
                 _ => bound.at_with(&with_empty_words(&params[index], most), of_oracle).ok()?.size,
@@ -160,7 +160,7 @@ impl<'p> Trial<'p> {
 const PARAMETER: &str = "the parameter";
 
 /// The lengths of the arguments below the result's rank, with 0 for each of the others.
-fn with_empty_words(ty: &Type, lower: Vec<u64>) -> Vec<u64> {
+fn with_empty_words(ty: &Type, lower: Vec<u128>) -> Vec<u128> {
     let mut lower = lower.into_iter();
     let length = |param: &Type| if param.result < ty.result { lower.next().unwrap() } else { 0 };
     ty.params.iter().map(length).collect()

@@ -9,7 +9,7 @@ pub(super) const NESTING: usize = 256;
 /// Symbols in the arguments of one `|f|(…)`.
 pub(super) const SYMBOLS: usize = 100_000;
 /// Steps for one definition, besides those that its own instructions earn.
-const STEPS: usize = 5_000_000;
+const STEPS: usize = 2_000_000;
 const STEPS_PER_INSTRUCTION: usize = 200;
 
 /// A limit that a bound can pass.

@@ -6,7 +6,11 @@ use atr_vm::Rule;
 
 use super::Flaw;
 use super::atom::{Guard, Var};
+use super::budget::Budget;
 use super::polynomial::Polynomial;
+use super::substitution::with_few_scans;
+
+const SCANS_IN_A_COST: usize = 100;
 
 /// The own cost of a node that measures a word of this length.
 pub(super) fn price(rule: Rule, length: &Polynomial) -> Polynomial {
@@ -129,6 +133,13 @@ impl Cost {
             Cost { ending: Some(paths), calling: None } => Ok(paths.cost),
             _ => Err(Flaw::CallEscapes),
         }
+    }
+
+    pub fn with_few_scans(mut self, budget: &Budget) -> Cost {
+        for paths in self.ending.iter_mut().chain(&mut self.calling) {
+            paths.cost = with_few_scans(std::mem::take(&mut paths.cost), SCANS_IN_A_COST, budget);
+        }
+        self
     }
 
     pub fn weight(&self) -> usize {

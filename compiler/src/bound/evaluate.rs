@@ -95,6 +95,7 @@ impl<'a> Evaluator<'a> {
         let outer_scope = self.scope.len();
         let (cost, potential) = with_stack(|| self.instruction(pc, pending))?;
         self.scope.truncate(outer_scope);
+        let cost = cost.with_few_scans(self.budget);
         self.budget.spend(cost.weight() / 4);
         self.budget.check()?;
         Ok((cost, potential))

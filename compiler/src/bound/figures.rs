@@ -19,7 +19,7 @@ pub struct Figures {
     pub cost: BigUint,
     pub size: BigUint,
     /// Each word's name and length.
-    pub(super) lengths: Vec<(String, u64)>,
+    pub(super) lengths: Vec<(String, u128)>,
     /// Each use of a measure, such as `|f|(12)`, and its value.
     pub(super) measures: Vec<(String, BigUint)>,
 }
@@ -46,8 +46,9 @@ fn lengths_of(parameters: &[String]) -> String {
 
 impl Bound {
     /// Evaluates a first-order bound, given a length in bits for each parameter that is a word.
-    pub fn at(&self, lengths: &[u64]) -> Result<Figures, AtError> {
-        self.at_with(lengths, |_, _, _| None)
+    pub fn at(&self, lengths: &[impl Copy + Into<u128>]) -> Result<Figures, AtError> {
+        let lengths: Vec<u128> = lengths.iter().map(|&length| length.into()).collect();
+        self.at_with(&lengths, |_, _, _| None)
     }
 
     /// Evaluates the bound of a call that has run with `oracles`.
@@ -56,7 +57,7 @@ impl Bound {
     /// bound holds with `|f|(n)` taken over the questions that were asked.
     pub fn at_run(&self, call: &Call<'_>, oracles: &Oracles<'_>) -> Result<Figures, AtError> {
         let lengths = call.arguments().iter().filter_map(|argument| match argument {
-            Argument::Word(word) => Some(word.len() as u64),
+            Argument::Word(word) => Some(word.len() as u128),
             _ => None,
         });
         self.at_with(&lengths.collect::<Vec<_>>(), |function, measure, most| {
@@ -81,7 +82,7 @@ impl Bound {
     /// above it, and must not fall as they grow.
     pub fn at_with(
         &self,
-        lengths: &[u64],
+        lengths: &[u128],
         measure: impl FnMut(Opaque, Measure, &[BigUint]) -> Option<BigUint>,
     ) -> Result<Figures, AtError> {
         let wanted: Vec<String> = self.word_parameters().map(str::to_owned).collect();
@@ -107,7 +108,7 @@ type Asked = (Opaque, Measure, Vec<BigUint>);
 /// The values of a bound's unknowns.
 struct Valuation<'a, M> {
     bound: &'a Bound,
-    lengths: &'a [u64],
+    lengths: &'a [u128],
     measure: M,
     measured: BTreeMap<Asked, BigUint>,
 }

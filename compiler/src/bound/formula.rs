@@ -14,8 +14,10 @@ use super::polynomial::{Monomial, Polynomial, degree_of};
 use super::substitution::without_scans;
 use super::word::Word;
 
-/// An argument of a function that is longer than this, and occurs twice, is worth a name.
-const UNABBREVIATED_SYMBOLS: usize = 6;
+/// Whether an argument of a function is worth a name, if it occurs twice.
+fn is_long(arg: &Polynomial) -> bool {
+    arg.terms().len() > 1 || arg.symbols() > 6
+}
 
 /// What the user calls the words and functions in a formula.
 #[derive(Clone, Debug, Default)]
@@ -99,7 +101,7 @@ impl Formula {
         let mut pending: Vec<_> = formulas.iter().flat_map(|one| &one.alternatives).collect();
         while let Some(polynomial) = pending.pop() {
             let args = polynomial.atoms().flat_map(Atom::args);
-            for arg in args.filter(|arg| arg.symbols() > UNABBREVIATED_SYMBOLS) {
+            for arg in args.filter(|arg| is_long(arg)) {
                 if *counts.entry(arg).and_modify(|count| *count += 1).or_insert(1) == 1 {
                     pending.push(arg);
                 }

@@ -6,6 +6,9 @@ use super::polynomial::{Polynomial, Quotient};
 use super::size::Size;
 use super::word::{Identity, Word, steps_of};
 
+/// Occurrences of scans in a length that is substituted, and so perhaps raised to a power.
+const SCANS_IN_A_LENGTH: usize = 3;
+
 /// Gives words for the variables from `first` on. The names after those are the body's own: they
 /// stand for other words at each call, so what is said of them is forgotten. Earlier ones stay.
 pub(super) struct Substitution<'a> {
@@ -18,7 +21,9 @@ impl Substitution<'_> {
     pub fn polynomial(&self, polynomial: &Polynomial) -> Polynomial {
         polynomial.rewrite(self.budget, |atom| match atom {
             Atom::Length(word) => match self.given(*word) {
-                Some(given) => given.length.clone().into(),
+                Some(given) => {
+                    with_few_scans(given.length.clone(), SCANS_IN_A_LENGTH, self.budget).into()
+                }
                 None => Polynomial::length_of(*word).into(),
             },
             Atom::Applied(_) => {
@@ -71,6 +76,12 @@ impl Substitution<'_> {
 /// Bounds the steps of each scan by its word's length.
 pub(super) fn without_scans(polynomial: &Polynomial, budget: &Budget) -> Polynomial {
     keeping_scans(polynomial, &|_| false, budget)
+}
+
+/// The same bound, but with no scans if it has more than `most`: to keep many apart is too much work.
+pub(super) fn with_few_scans(polynomial: Polynomial, most: usize, budget: &Budget) -> Polynomial {
+    let scans = polynomial.atoms().filter_map(Atom::as_scan).count();
+    if scans > most { without_scans(&polynomial, budget) } else { polynomial }
 }
 
 /// Bounds the steps of each scan by its word's length, unless the scan is `kept`.

@@ -36,12 +36,11 @@ pub struct Bounds {
 }
 
 /// Under another name, so that clap takes the list as one value, which may be empty.
-type Lengths = Vec<u64>;
+type Lengths = Vec<u128>;
 
-fn lengths(list: &str) -> Result<Lengths, String> {
+fn lengths(list: &str) -> Result<Lengths, &'static str> {
     let lengths = list.split_terminator(',').map(|length| length.trim().parse());
-    let wrong = |_| format!("a length is a number of bits, from 0 to {}", u64::MAX);
-    lengths.collect::<Result<_, _>>().map_err(wrong)
+    lengths.collect::<Result<_, _>>().or(Err("a length is a number of bits, below 2¹²⁸"))
 }
 
 impl Bounds {

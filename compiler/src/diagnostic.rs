@@ -1,11 +1,7 @@
-//! Errors and warnings, and how they are shown.
+//! Errors and warnings, and their codes.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-
-use crate::SourceFile;
 use crate::syntax::Span;
 
 macro_rules! codes {
@@ -122,70 +118,4 @@ impl Diagnostic {
 /// A token as a message quotes it.
 pub(crate) fn shortened(text: &str) -> String {
     if text.chars().nth(40).is_some() { format!("{text:.32}…") } else { text.to_owned() }
-}
-
-/// A diagnostic with the file that it is about.
-#[derive(Clone, Debug)]
-pub struct Report {
-    pub file: Arc<SourceFile>,
-    pub diagnostic: Diagnostic,
-}
-
-impl Report {
-    /// The message over an excerpt of the source, with ANSI colours if `styled`.
-    pub fn render(&self, styled: bool) -> String {
-        let Diagnostic { code, message, marks, notes, helps } = &self.diagnostic;
-        let text = &self.file.text;
-        let first = marks.iter().map(|mark| mark.span.start).min().unwrap_or(0);
-        let last = marks.iter().map(|mark| mark.span.end).max().unwrap_or(0);
-        let start = text[..first].rfind('\n').map_or(0, |newline| newline + 1);
-        let end = text[last..].find('\n').map_or(text.len(), |newline| last + newline);
-        let annotations = marks.iter().enumerate().map(|(index, Mark { span, label })| {
-            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            let label = Some(label).filter(|label| !label.is_empty());
-            kind.span(span.start - start..span.end - start).label(label.map(String::as_str))
-        });
-        let snippet = Snippet::source(&text[start..end])
-            .path(&self.file.path)
-            .line_start(self.position(start).0)
-            .annotations(annotations);
-        let level = if code.is_warning() { Level::WARNING } else { Level::ERROR };
-        let group = level
-            .primary_title(message)
-            .id(code.id())
-            .element(snippet)
-            .elements(notes.iter().map(|note| Level::NOTE.message(wrapped(note))))
-            .elements(helps.iter().map(|help| Level::HELP.message(wrapped(help))));
-        if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
-    }
-
-    /// The line and the column, in characters, of a byte of the file. Both count from 1.
-    pub fn position(&self, offset: usize) -> (usize, usize) {
-        let before = &self.file.text[..offset];
-        let line = before.rsplit('\n').next().unwrap_or_default();
-        (1 + before.matches('\n').count(), 1 + line.chars().count())
-    }
-}
-
-/// Breaks a note into lines that fit a terminal, but never inside `quoted code`.
-fn wrapped(text: &str) -> String {
-    const WIDTH: usize = 86;
-    let mut in_code = false;
-    let breaks_here = |c| {
-        in_code ^= c == '`';
-        c == ' ' && !in_code
-    };
-    let mut lines = String::new();
-    let mut column = 0;
-    for word in text.split(breaks_here) {
-        let width = word.chars().count();
-        if column > 0 {
-            let full = column + 1 + width > WIDTH;
-            lines.push(if full { '\n' } else { ' ' });
-            column = if full { 0 } else { column + 1 };
-        }
-        lines.extend(word.chars().map(|c| if c.is_control() { '\u{FFFD}' } else { c }));
-        column += width;
-    }
-    lines
 }

@@ -9,9 +9,10 @@ use atr_vm::limits::{self, with_stack};
 use atr_vm::{DefId, Definition, Origin, Program, Source, Type, VerifyError};
 
 use crate::check;
-use crate::diagnostic::{Checked, Code, Diagnostic, Report};
+use crate::diagnostic::{Checked, Code, Diagnostic};
 use crate::emit::{Emitted, emit};
 use crate::globals::{Global, Globals, Home, Names};
+use crate::report::Report;
 use crate::syntax::{Binder, Declaration, DeclarationKind, ExprId, Grammar, Parser, Span, Tree};
 
 /// Checking stops after this many errors, and shows at most this many warnings.

@@ -8,9 +8,11 @@ mod diagnostic;
 mod driver;
 mod emit;
 mod globals;
+mod report;
 mod syntax;
 
-pub use diagnostic::{Code, Diagnostic, Mark, Report};
+pub use diagnostic::{Code, Diagnostic, Mark};
 pub use driver::{Compilation, ImportError, Loader, NoImports, SourceFile, compile, extend};
 pub use globals::closest_name;
+pub use report::Report;
 pub use syntax::{Grammar, parse_word};

@@ -5,9 +5,11 @@
 #[path = "machines.rs"]
 pub mod machines;
 
+use std::collections::BTreeSet;
+
 use atr_compiler::{Compilation, NoImports, SourceFile, compile};
 use atr_model::{Case, Fault, Inputs};
-use atr_vm::{Argument, Call, Program};
+use atr_vm::{Argument, Call, Optimisation, Program};
 use machines::Run;
 
 /// A generated program, compiled. Each check panics at the first disagreement.
@@ -46,6 +48,11 @@ impl Subject {
     pub fn check_against_trace(&self, inputs: &Inputs, max_nodes: u64) -> bool {
         let _evidence = Evidence { case: &self.case, inputs: Some(inputs) };
         self.run(&self.program, inputs).check_against_trace(max_nodes)
+    }
+
+    /// What the tuned machine uses for a run that has been checked to its end.
+    pub fn optimisations(&self, inputs: &Inputs) -> BTreeSet<Optimisation> {
+        self.run(&self.program, inputs).optimisations()
     }
 
     /// Saving and loading changes nothing, and stripping changes no run.

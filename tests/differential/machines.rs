@@ -1,12 +1,13 @@
 //! Holds the tuned machine to the CEK machine, on one call.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use atr_vm::cek::{Charge, Observer};
 use atr_vm::cost::Tally;
-use atr_vm::{Budget, Call, Oracles, Outcome, Rule, RunError, Word};
+use atr_vm::{Budget, Call, Optimisation, Oracles, Outcome, Rule, RunError, Word};
 
 /// All that the CEK machine tells of a finished run.
 pub struct Traced {
@@ -65,6 +66,12 @@ impl Run<'_> {
             Err(cost_so_far) => self.check_out_of_fuel(cost_so_far - 1),
         }
         traced.is_ok()
+    }
+
+    /// What the tuned machine uses for this run, which must be one that ends.
+    pub fn optimisations(&self) -> BTreeSet<Optimisation> {
+        let (used, _) = self.asking(|oracles| self.call.optimisations(oracles, Budget::default()));
+        used.unwrap_or_default()
     }
 
     /// Gives `run` fresh oracles, and notes each new question that it asks.

@@ -11,9 +11,11 @@
 mod compare;
 mod library;
 
+use std::collections::BTreeMap;
 use std::env;
 
 use atr_model::{Case, Fault};
+use atr_vm::Optimisation;
 use compare::Subject;
 
 fn setting(name: &str) -> Option<u64> {
@@ -52,14 +54,25 @@ fn both_machines_agree_with_the_reference() {
     assert_enough(runs, 80);
 }
 
-/// Only long inputs make loops hot, and fill the heap.
+/// Only long inputs make loops hot, and fill the heap. With `--nocapture` this shows how many of the
+/// runs that were checked to their end used each optimisation.
 #[test]
-fn the_machines_agree_on_long_inputs() {
-    let runs = subjects(200).flat_map(|subject| {
-        [(3, 700), (4, 5_000)].map(|(seed, max_bits)| {
-            subject.check_against_trace(&subject.case().inputs(seed, max_bits), 600_000)
-        })
-    });
+fn the_machines_agree_on_long_inputs_that_reach_every_optimisation() {
+    let mut uses = BTreeMap::from(Optimisation::ALL.map(|optimisation| (optimisation, 0)));
+    let mut runs = Vec::new();
+    for subject in subjects(200) {
+        for (seed, max_bits) in [(3, 700), (4, 5_000)] {
+            let inputs = subject.case().inputs(seed, max_bits);
+            let ended = subject.check_against_trace(&inputs, 600_000);
+            let used = if ended { subject.optimisations(&inputs) } else { Default::default() };
+            used.into_iter().for_each(|optimisation| *uses.get_mut(&optimisation).unwrap() += 1);
+            runs.push(ended);
+        }
+    }
+    println!("of {} runs: {uses:#?}", runs.len());
+    let is_usual_or_long =
+        setting("ATR_CASES").or(setting("ATR_SEED")).is_none() || runs.len() >= 4_000;
+    assert!(!is_usual_or_long || uses.values().all(|&count| count > 0), "some are never used");
     assert_enough(runs, 70);
 }
 

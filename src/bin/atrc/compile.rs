@@ -80,7 +80,8 @@ impl Compile {
         if output == standard_stream {
             return Ok(out.write_all(&bytes)?);
         }
-        atr_host::refuse_to_overwrite(&output, imports.iter().chain([file]))?;
+        let root = if file == standard_stream { Path::new("/dev/stdin") } else { file };
+        atr_host::refuse_to_overwrite(&output, imports.iter().map(Path::new).chain([root]))?;
         atr_host::write_atomically(&output, &bytes)
     }
 }

@@ -32,6 +32,8 @@ fn commands() -> Vec<String> {
 fn every_help_has_an_example_that_works() {
     let scratch = Scratch::with("sort.atr", "val main = ins_sort");
     scratch.write("prog.atr", "val main = fn (x : N_e) => c0 x");
+    scratch.write("twice.atr", "oracle f : N_e -> N_d\nval main = fn (x : N_e) => f (f x)");
+    scratch.write("table.json", r#"{"default": "0", "entries": []}"#).write("list.txt", "[2, 1]");
     for command in commands() {
         let help = help(&command);
         let examples = section(&help, "Example");

@@ -109,7 +109,7 @@ fn the_recursive_call_stands_only_where_it_may() {
             ("(fn x y => f x) b b", "E405"),
             ("crec 1 (rec g : N_e -> N_d => fn c => f c) b", "E406"),
             ("apply f b", "E407"),
-            ("down ((f : N_bd -> N_dbd) 1) b", "E201"),
+            ("down ((f : N_bd -> N_dbd) 1) b", "E207"),
             ("down ((fn (x : N_e) => f x) 1) b", "E408"),
             ("down (((fn (x : N_e) => f x) : N_bd -> N_dbd) 1) b", "E207"),
             ("poly (f b)", "E201"),

@@ -4,6 +4,8 @@
 //! the [`Bits`] value itself; the full ones behind it are a linked list in the [`Heap`]. So `c0`,
 //! `d`, the tests and the length are O(1), and a word of up to 64 bits needs no heap at all.
 
+use std::hint::select_unpredictable;
+
 use crate::word::low_bits;
 use crate::{RunError, Word, limits};
 
@@ -49,8 +51,13 @@ impl Bits {
     }
 
     #[inline(always)]
-    pub fn reloaded(self) -> Bits {
-        self
+    pub fn halves(self) -> [u64; 2] {
+        [self.head, u64::from(self.tail) << 32 | u64::from(self.len)]
+    }
+
+    #[inline(always)]
+    pub fn from_halves([head, rest]: [u64; 2]) -> Bits {
+        Bits { head, len: rest as u32, tail: (rest >> 32) as u32 }
     }
 
     /// How many bits `head` holds, for a word that is not empty.
@@ -116,6 +123,18 @@ impl Heap {
         }
         let node = self.nodes[word.tail as usize];
         Bits { head: node.bits >> (count - word.head_len()), len, tail: node.next }
+    }
+
+    /// The same without a branch, for a `count` that may as well reach the next chunk as not.
+    #[inline(always)]
+    pub fn drop_many(&self, count: u32, word: Bits) -> Bits {
+        let (node, stays) = (self.nodes[word.tail as usize], count < word.head_len());
+        let from_node = node.bits.wrapping_shr(count.wrapping_sub(word.head_len()));
+        Bits {
+            head: select_unpredictable(stays, word.head.wrapping_shr(count), from_node),
+            len: word.len.saturating_sub(count),
+            tail: select_unpredictable(stays, word.tail, node.next),
+        }
     }
 
     /// The first 64 bits, the leftmost lowest, with zeros past the word's end.
@@ -249,6 +268,7 @@ mod tests {
                     (heap.read(left), heap.peek(left)),
                     (dropped.clone(), dropped.slice(0, 64))
                 );
+                assert_eq!(heap.drop_many(count as u32, bits).halves(), left.halves());
                 let front = pattern(count);
                 let longer = heap.prepend(front.slice(0, 64), count as u32, bits);
                 assert_eq!(heap.read(longer), front.bits().chain(word.bits()).collect());

@@ -2,17 +2,20 @@
 
 use std::collections::HashMap;
 
-use super::op::{Address, Code, Op, TERMS};
+use super::Refusal;
+use super::op::{Address, Code, Op, TERMS, Weight};
+use super::registers::MOST_REGISTERS;
 use super::stride::Stride;
-use super::tree::{Block, Branch, Charge, End, Loop, Reg, Step, Term, Test, Unit, Value, View};
+use super::tree::{Block, Branch, Charge, End, Loop, Reg, Step, Test, Unit, Value, View};
 use crate::heap::Bits;
 
-pub(crate) fn emit<'u>(unit: &'u Unit<'_>) -> Code<'u> {
+pub(crate) fn emit<'u>(unit: &'u Unit<'_>) -> Result<Code<'u>, Refusal> {
     let code = Code {
         ops: Vec::new(),
         start: 0,
         result: Reg::EMPTY,
-        registers: vec![Bits::EMPTY; unit.ledger.registers as usize],
+        registers: unit.ledger.registers,
+        constants: Vec::new(),
         questions: Vec::new(),
         strides: Vec::new(),
     };
@@ -31,7 +34,8 @@ pub(crate) fn emit<'u>(unit: &'u Unit<'_>) -> Code<'u> {
         emitter.block(&function.body, Exit { result, leave: Op::Return });
         emitter.callees.push(Callee { start, params: &function.params, result });
     }
-    emitter.resolve_labels()
+    let fits = emitter.code.registers as usize <= MOST_REGISTERS;
+    fits.then(|| emitter.resolve_labels()).ok_or(Refusal::TooManyWords)
 }
 
 /// An index into [`Emitter::labels`]. Instructions hold these until all addresses are known.
@@ -83,8 +87,19 @@ impl<'u> Emitter<'u> {
     }
 
     fn charge(&mut self, Charge { fixed, terms }: &Charge) {
-        for index in 0..terms.len().div_ceil(TERMS).max(1) {
-            let term = |offset| terms.get(index * TERMS + offset).copied().unwrap_or(Term::ZERO);
+        let mut weights = Vec::new();
+        for term in terms {
+            let word = self.register(term.word());
+            let (mut per_bit, mut if_empty) = (term.per_bit, term.if_empty);
+            while per_bit > 0 {
+                let part = [per_bit, if_empty].map(|rest| rest.min(u16::MAX.into()));
+                weights.push(Weight { word, per_bit: part[0] as u16, if_empty: part[1] as u16 });
+                (per_bit, if_empty) = (per_bit - part[0], if_empty - part[1]);
+            }
+        }
+        let nothing = Weight { word: Reg::EMPTY, per_bit: 0, if_empty: 0 };
+        for index in 0..weights.len().div_ceil(TERMS).max(1) {
+            let term = |offset| weights.get(index * TERMS + offset).copied().unwrap_or(nothing);
             let fixed = if index == 0 { *fixed } else { 0 };
             self.push(Op::Charge { fixed, terms: std::array::from_fn(term) });
         }
@@ -170,7 +185,7 @@ impl<'u> Emitter<'u> {
 
     fn recursion(&mut self, recursion: &'u Loop, exit: Exit) {
         let Loop { clock, start, params, first_values, body, .. } = recursion;
-        let (clock, target) = (*clock, self.label());
+        let (clock, first, last) = (*clock, self.label(), self.label());
         let (bound, margin) = match &body.end {
             End::Branch(branch) if body.steps.is_empty() && branch.choice().is_none() => {
                 match branch.test {
@@ -183,18 +198,21 @@ impl<'u> Emitter<'u> {
             _ => (clock, -1),
         };
         let stride = u16::try_from(self.code.strides.len()).ok().and_then(|index| {
-            self.code.strides.push(Stride::plan(recursion)?);
+            self.code.strides.push(Stride::plan(recursion, exit.result)?);
             Some(index)
         });
-        let round = |from| Op::Round { clock, from, bound, margin, stride, target };
+        let round =
+            |from| Op::Round { clock, from, bound, margin, stride, body: first, exit: last };
 
         self.assign_all(params, first_values);
         let before_start = self.constant(0, start.wrapping_sub(1));
         self.push(round(before_start));
-        self.place(target);
+        self.place(first);
         let enclosing = self.innermost.replace((params, round(clock)));
         self.block(body, exit);
         self.innermost = enclosing;
+        self.place(last);
+        self.push(exit.leave);
     }
 
     fn next_round(&mut self, arguments: &[View]) {
@@ -251,15 +269,17 @@ impl<'u> Emitter<'u> {
     }
 
     fn constant(&mut self, bits: u32, length: u32) -> Reg {
-        *self.constants.entry((bits, length)).or_insert_with(|| {
-            self.code.registers.push(Bits::short(bits.into(), length));
-            Reg(self.code.registers.len() as u32 - 1)
+        self.constants.get(&(bits, length)).copied().unwrap_or_else(|| {
+            let register = self.temporary();
+            self.constants.insert((bits, length), register);
+            self.code.constants.push((register, Bits::short(bits.into(), length)));
+            register
         })
     }
 
     fn temporary(&mut self) -> Reg {
-        self.code.registers.push(Bits::EMPTY);
-        Reg(self.code.registers.len() as u32 - 1)
+        self.code.registers += 1;
+        Reg(self.code.registers - 1)
     }
 
     fn push(&mut self, op: Op) {
@@ -285,10 +305,12 @@ impl<'u> Emitter<'u> {
         let ops = &mut self.code.ops;
         for at in (0..ops.len()).rev() {
             let mut op = ops[at];
-            let is_round = matches!(op, Op::Round { .. });
+            if let Op::Round { body, .. } = &mut op {
+                *body = self.labels[*body as usize];
+            }
             if let Some(target) = op.target_mut() {
                 *target = self.labels[*target as usize];
-                if !is_round && *target as usize > at {
+                if *target as usize > at {
                     match (ops[*target as usize], ops[at]) {
                         (Op::Jump { target: further }, _) => *target = further,
                         (Op::Return, Op::Jump { .. }) => op = Op::Return,

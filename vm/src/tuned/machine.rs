@@ -1,11 +1,11 @@
 //! Runs instructions.
 
 use std::collections::BTreeMap;
-use std::ops::{Index, IndexMut};
 
-use super::op::{Address, Code, Op};
-use super::stride::Stride;
-use super::tree::{Reg, Term, Unit};
+use super::op::{Address, Code, Op, Weight, weigh};
+use super::registers::Registers;
+use super::stride::{BurstEnd, Stride};
+use super::tree::{Reg, Unit};
 use crate::call::Symbol;
 use crate::heap::{Bits, Heap};
 use crate::{Budget, Call, Oracles, Outcome, Pc, RunError, limits};
@@ -14,28 +14,11 @@ use crate::{Budget, Call, Oracles, Outcome, Pc, RunError, limits};
 /// less than 2⁵¹, so a cost that was within [`limits::COST`] at the last look has not wrapped.
 const STEPS_BETWEEN_CHECKS: i32 = 1024;
 
-pub(crate) struct Registers<'r>(&'r mut [Bits]);
-
-impl Index<Reg> for Registers<'_> {
-    type Output = Bits;
-
-    #[inline(always)]
-    fn index(&self, register: Reg) -> &Bits {
-        &self.0[register.0 as usize]
-    }
-}
-
-impl IndexMut<Reg> for Registers<'_> {
-    #[inline(always)]
-    fn index_mut(&mut self, register: Reg) -> &mut Bits {
-        &mut self.0[register.0 as usize]
-    }
-}
-
 struct Machine<'r, 'u, 'o> {
     call: &'r Call<'r>,
     oracles: &'r mut Oracles<'o>,
     budget: Budget<'r>,
+    registers: u32,
     questions: &'r [(Symbol, Vec<Reg>)],
     strides: &'r mut [Stride<'u>],
     /// Bytes that the strides' tables may still take.
@@ -57,6 +40,7 @@ pub(crate) fn run(
         call,
         oracles,
         budget,
+        registers: code.registers,
         questions: &code.questions,
         strides: &mut code.strides,
         table_room: table_share(budget),
@@ -65,14 +49,15 @@ pub(crate) fn run(
         returns: Vec::new(),
         cut_offs: BTreeMap::new(),
     };
-    let mut registers = Registers(&mut code.registers);
-    for (register, word) in unit.arguments.iter().chain(&unit.constants) {
-        registers[*register] = machine.heap.load(word)?;
-    }
-    machine.check(&mut registers, 0)?;
-    let cost = machine.execute(&code.ops, code.start, Registers(registers.0))?;
+    let (cost, value) = Registers::with(code.registers, |mut r| {
+        code.constants.iter().for_each(|&(register, word)| r.set(register, word));
+        for (register, word) in unit.arguments.iter().chain(&unit.constants) {
+            r.set(*register, machine.heap.load(word)?);
+        }
+        machine.check(r.lend(), 0)?;
+        Ok::<_, RunError>((machine.execute(&code.ops, code.start, r.lend())?, r.get(code.result)))
+    })?;
     machine.check_fuel(cost)?;
-    let value = registers[code.result];
     if value.len as usize > limits::WORD_BITS {
         return Err(RunError::WordTooLong);
     }
@@ -97,7 +82,7 @@ impl Machine<'_, '_, '_> {
             ($count:expr) => {
                 steps -= $count;
                 if steps < 0 {
-                    self.check(&mut r, cost)?;
+                    self.check(r.lend(), cost)?;
                     steps = STEPS_BETWEEN_CHECKS;
                 }
             };
@@ -106,63 +91,67 @@ impl Machine<'_, '_, '_> {
             let op = &ops[next];
             next += 1;
             match *op {
-                Op::Copy { to, from } => r[to] = r[from].reloaded(),
-                Op::Drop { to, from, count } => r[to] = self.heap.drop(count, r[from]),
+                Op::Copy { to, from } => r.set(to, r.get(from)),
+                Op::Drop { to, from, count } => r.set(to, self.heap.drop(count, r.get(from))),
                 Op::Prepend { to, from, bits, count } => {
-                    r[to] = self.heap.prepend(bits.into(), count, r[from]);
+                    r.set(to, self.heap.prepend(bits.into(), count, r.get(from)));
                 }
-                Op::Test { to, from, bit } => r[to] = r[from].test(bit),
-                Op::Down { to, from, bound } => r[to] = r[from].down(r[bound]),
+                Op::Test { to, from, bit } => r.set(to, r.get(from).test(bit)),
+                Op::Down { to, from, bound } => r.set(to, r.get(from).down(r.get(bound))),
                 Op::Reverse { to, from, onto } => {
-                    let chunks = r[from].len / 64;
-                    r[to] = self.heap.prepend_reversed(r[from], r[onto]);
+                    let chunks = r.len(from) / 64;
+                    r.set(to, self.heap.prepend_reversed(r.get(from), r.get(onto)));
                     count_steps!(chunks as i32);
                 }
                 Op::Ask { to, question } => {
-                    self.check(&mut r, cost)?;
-                    r[to] = self.ask(question, &r)?;
+                    self.check(r.lend(), cost)?;
+                    let answer = self.ask(question, r.lend())?;
+                    r.set(to, answer);
                 }
 
                 Op::Charge { fixed, ref terms } => {
-                    let amount = |term: &Term| {
-                        term.price().at(r[term.base].len.saturating_sub(term.dropped).into())
-                    };
+                    let amount =
+                        |term: &Weight| weigh(r.len(term.word), term.per_bit, term.if_empty);
                     cost += u64::from(fixed) + terms.iter().map(amount).sum::<u64>();
                 }
                 Op::CutOff { crec } => self.count_cut_off(crec),
 
                 Op::Jump { target } => next = target as usize,
                 Op::UnlessLonger { word, length, target } => {
-                    jump_unless(r[word].len > length, target, &mut next);
+                    jump_unless(r.len(word) > length, target, &mut next);
                 }
                 Op::UnlessStarts { word, bit, target } => {
-                    jump_unless(r[word].starts_with(bit), target, &mut next);
+                    jump_unless(r.get(word).starts_with(bit), target, &mut next);
                 }
                 Op::UnlessFits { word, bound, margin, target } => {
-                    jump_unless(fits(r[word], r[bound], margin), target, &mut next);
+                    jump_unless(fits(r.get(word), r.get(bound), margin), target, &mut next);
                 }
-                Op::Round { clock, from, bound, margin, stride, target } => {
-                    r[clock].len = r[from].len.wrapping_add(1);
+                Op::Round { clock, from, bound, margin, stride, body, exit } => {
+                    r.set_len(clock, r.len(from).wrapping_add(1));
                     if let Some(index) = stride
                         && self.strides[usize::from(index)].is_due()
                     {
-                        loop {
+                        let end = loop {
                             let stride = &mut self.strides[usize::from(index)];
-                            let burst = stride.run(&mut r, &mut self.heap, &mut self.table_room);
+                            let burst = stride.run(r.lend(), &mut self.heap, &mut self.table_room);
                             cost += burst.cost;
                             count_steps!(burst.leaps as i32);
-                            if !burst.goes_on {
-                                break;
+                            if burst.end != BurstEnd::Pause {
+                                break burst.end;
                             }
+                        };
+                        if end == BurstEnd::Exit {
+                            next = exit as usize;
+                            continue;
                         }
                     }
                     count_steps!(1);
-                    next = target as usize + 1;
-                    jump_unless(fits(r[clock], r[bound], margin), target, &mut next);
+                    next = body as usize + 1;
+                    jump_unless(fits(r.get(clock), r.get(bound), margin), body, &mut next);
                 }
 
-                Op::Save { from } => self.saved.push(r[from].reloaded()),
-                Op::Restore { to } => r[to] = self.saved.pop().expect("a word was saved"),
+                Op::Save { from } => self.saved.push(r.get(from)),
+                Op::Restore { to } => r.set(to, self.saved.pop().expect("a word was saved")),
                 Op::Link { target } => self.returns.push(target),
                 Op::Call { target } => {
                     self.returns.push(next as Address);
@@ -179,9 +168,9 @@ impl Machine<'_, '_, '_> {
     }
 
     #[inline(never)]
-    fn ask(&mut self, question: u32, registers: &Registers<'_>) -> Result<Bits, RunError> {
+    fn ask(&mut self, question: u32, r: Registers<'_>) -> Result<Bits, RunError> {
         let (symbol, words) = &self.questions[question as usize];
-        let words = words.iter().map(|&word| self.heap.read(registers[word])).collect();
+        let words = words.iter().map(|&word| self.heap.read(r.get(word))).collect();
         self.heap.load(&self.oracles.ask(self.call.oracle(*symbol).0, words)?)
     }
 
@@ -196,7 +185,7 @@ impl Machine<'_, '_, '_> {
 
     /// Holds the run to its limits, and collects the heap if that is due.
     #[cold]
-    fn check(&mut self, registers: &mut Registers<'_>, cost: u64) -> Result<(), RunError> {
+    fn check(&mut self, mut r: Registers<'_>, cost: u64) -> Result<(), RunError> {
         self.check_fuel(cost)?;
         self.budget.report(cost)?;
         if self.heap.has_overlong_word() {
@@ -209,9 +198,10 @@ impl Machine<'_, '_, '_> {
         let room = self.budget.memory.checked_sub(held).ok_or(self.budget.out_of_memory())?;
         if self.heap.wants_collection() {
             let mut collection = self.heap.collect();
-            for word in registers.0.iter_mut().chain(&mut self.saved) {
-                *word = collection.keep(*word);
+            for register in (0..self.registers).map(Reg) {
+                r.set(register, collection.keep(r.get(register)));
             }
+            self.saved.iter_mut().for_each(|word| *word = collection.keep(*word));
             if !collection.fits(room) {
                 return Err(self.budget.out_of_memory());
             }

@@ -11,6 +11,7 @@ mod emit;
 mod machine;
 mod op;
 mod passes;
+mod registers;
 mod stride;
 mod tree;
 
@@ -43,6 +44,8 @@ pub enum Optimisation {
     RebuiltParameter,
     Frame,
     Leap,
+    LeapOutOfLoop,
+    LeapThroughInnerLoop,
     LeapOverSeveralReaders,
     LeapWithState,
     LeapWithOuterTest,
@@ -52,12 +55,13 @@ pub enum Optimisation {
 
 impl Optimisation {
     #[rustfmt::skip]
-    pub const ALL: [Optimisation; 18] = {
+    pub const ALL: [Optimisation; 20] = {
         use Optimisation::*;
         [
             SharedFunction, DecidedTest, FusedTest, FixedParameter, UnusedWord, ForkedChoice,
             DelayedCall, TailCall, GatheredBits, Trail, RebuiltParameter, Frame, Leap,
-            LeapOverSeveralReaders, LeapWithState, LeapWithOuterTest, LeapPastDown, WiderWindows,
+            LeapOutOfLoop, LeapThroughInnerLoop, LeapOverSeveralReaders, LeapWithState,
+            LeapWithOuterTest, LeapPastDown, WiderWindows,
         ]
     };
 }
@@ -84,11 +88,11 @@ impl Tariff {
 fn with_lowered<T>(
     call: &Call<'_>,
     tariff: Tariff,
-    mut work: impl FnMut(&Unit<'_>) -> T,
+    mut work: impl FnMut(&Unit<'_>) -> Result<T, Refusal>,
 ) -> Result<T, Refusal> {
     let mut attempts = DEPTHS.into_iter().map(|depth| {
         let bytes = depth * STACK_PER_LEVEL;
-        stacker::maybe_grow(bytes, bytes, || Ok(work(&passes::lower(call, tariff, depth)?)))
+        stacker::maybe_grow(bytes, bytes, || work(&passes::lower(call, tariff, depth)?))
     });
     attempts.find(|result| !matches!(result, Err(Refusal::TooDeep))).ok_or(Refusal::TooDeep)?
 }
@@ -100,7 +104,7 @@ fn add_up(
     budget: Budget<'_>,
 ) -> Result<Result<Outcome, RunError>, Refusal> {
     with_lowered(call, tariff, |unit| {
-        machine::run(call, unit, &mut emit::emit(unit), oracles, budget)
+        Ok(machine::run(call, unit, &mut emit::emit(unit)?, oracles, budget))
     })
 }
 
@@ -121,24 +125,30 @@ pub(crate) fn tally(
     budget: Budget<'_>,
 ) -> Result<(Outcome, [Tally; Rule::ALL.len()]), RunError> {
     let mut tallies = [Tally::default(); Rule::ALL.len()];
-    let Ok(outcome) = add_up(call, Tariff::Cost, oracles, budget) else {
-        return Ok((cek::run(call, oracles, budget, &mut tallies)?, tallies));
+    // The error is `None` for a refusal.
+    let mut by_reruns = || {
+        let mut run = |tariff| add_up(call, tariff, oracles, budget).or(Err(None))?.map_err(Some);
+        let outcome = run(Tariff::Cost)?;
+        for (rule, tally) in Rule::ALL.into_iter().zip(&mut tallies) {
+            tally.count = run(Tariff::CountOf(rule))?.cost;
+            let is_plain = rule.price() == Price::UNIT || tally.count == 0;
+            tally.cost = if is_plain { tally.count } else { run(Tariff::CostOf(rule))?.cost };
+        }
+        Ok(outcome)
     };
-    let outcome = outcome?;
-    let mut total = |tariff| {
-        let again = add_up(call, tariff, oracles, budget).expect("prices do not affect a refusal");
-        again.map(|outcome| outcome.cost)
+    let outcome = match by_reruns() {
+        Ok(outcome) => outcome,
+        Err(Some(error)) => return Err(error),
+        Err(None) => {
+            tallies = Default::default();
+            cek::run(call, oracles, budget, &mut tallies)?
+        }
     };
-    for (rule, tally) in Rule::ALL.into_iter().zip(&mut tallies) {
-        tally.count = total(Tariff::CountOf(rule))?;
-        let is_plain = rule.price() == Price::UNIT || tally.count == 0;
-        tally.cost = if is_plain { tally.count } else { total(Tariff::CostOf(rule))? };
-    }
     Ok((outcome, tallies))
 }
 
 pub(crate) fn listing(call: &Call<'_>) -> Result<String, Refusal> {
-    with_lowered(call, Tariff::Cost, |unit| unit.listing(call))
+    with_lowered(call, Tariff::Cost, |unit| emit::emit(unit).map(|_| unit.listing(call)))
 }
 
 /// Runs, whatever comes of it, and says what that took.
@@ -148,9 +158,9 @@ pub(crate) fn optimisations(
     budget: Budget<'_>,
 ) -> Result<BTreeSet<Optimisation>, Refusal> {
     with_lowered(call, Tariff::Cost, |unit| {
-        let mut code = emit::emit(unit);
+        let mut code = emit::emit(unit)?;
         let _ = machine::run(call, unit, &mut code, oracles, budget);
-        let at_run_time = code.strides.iter().flat_map(|stride| stride.optimisations());
-        unit.ledger.applied.iter().copied().chain(at_run_time).collect()
+        let at_run_time = code.strides.iter().flat_map(|stride| &stride.optimisations);
+        Ok(unit.ledger.applied.iter().chain(at_run_time).copied().collect())
     })
 }

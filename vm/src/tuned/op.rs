@@ -1,7 +1,7 @@
 //! The tuned machine's instructions. They are never stored, and may change with any release.
 
 use super::stride::Stride;
-use super::tree::{Reg, Term};
+use super::tree::Reg;
 use crate::Pc;
 use crate::call::Symbol;
 use crate::heap::Bits;
@@ -10,7 +10,20 @@ use crate::heap::Bits;
 pub(crate) type Address = u32;
 
 /// How many terms one instruction charges.
-pub(crate) const TERMS: usize = 2;
+pub(crate) const TERMS: usize = 3;
+
+/// What a word costs. See [`weigh`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weight {
+    pub word: Reg,
+    pub per_bit: u16,
+    pub if_empty: u16,
+}
+
+#[inline(always)]
+pub(crate) fn weigh(len: u32, per_bit: u16, if_empty: u16) -> u64 {
+    (u64::from(per_bit) * u64::from(len)).max(if_empty.into())
+}
 
 #[derive(Clone, Copy, Debug)]
 #[rustfmt::skip]
@@ -31,7 +44,7 @@ pub(crate) enum Op {
     Ask { to: Reg, question: u32 },
 
     /// `cost += fixed + Σ terms`
-    Charge { fixed: u32, terms: [Term; TERMS] },
+    Charge { fixed: u32, terms: [Weight; TERMS] },
     /// Counts a cut-off of this `crec`.
     CutOff { crec: Pc },
 
@@ -43,8 +56,12 @@ pub(crate) enum Op {
     /// Jumps unless `|word| ≤ |bound| + margin`.
     UnlessFits { word: Reg, bound: Reg, margin: i32, target: Address },
     /// Starts a round: `|clock| ← |from| + 1`, then as many rounds as `stride` can take. Jumps to
-    /// `target`, or one further if `|clock| ≤ |bound| + margin`, which is then what `target` tests.
-    Round { clock: Reg, from: Reg, bound: Reg, margin: i32, stride: Option<u16>, target: Address },
+    /// `exit` if they end the loop. Else jumps to `body`, or one further if
+    /// `|clock| ≤ |bound| + margin`, which is then what `body` tests.
+    Round {
+        clock: Reg, from: Reg, bound: Reg, margin: i32, stride: Option<u16>,
+        body: Address, exit: Address,
+    },
 
     /// Pushes a word.
     Save { from: Reg },
@@ -59,15 +76,16 @@ pub(crate) enum Op {
 }
 
 impl Op {
+    /// Where this may go forward to, or call.
     pub fn target_mut(&mut self) -> Option<&mut Address> {
         match self {
             Op::Jump { target }
             | Op::UnlessLonger { target, .. }
             | Op::UnlessStarts { target, .. }
             | Op::UnlessFits { target, .. }
-            | Op::Round { target, .. }
             | Op::Link { target }
-            | Op::Call { target } => Some(target),
+            | Op::Call { target }
+            | Op::Round { exit: target, .. } => Some(target),
             _ => None,
         }
     }
@@ -79,8 +97,9 @@ pub(crate) struct Code<'u> {
     pub start: Address,
     /// Holds the run's value when it is over.
     pub result: Reg,
-    /// The registers at the start, short constants in place.
-    pub registers: Vec<Bits>,
+    pub registers: u32,
+    /// The registers that start with a short constant.
+    pub constants: Vec<(Reg, Bits)>,
     pub questions: Vec<(Symbol, Vec<Reg>)>,
     pub strides: Vec<Stride<'u>>,
 }

@@ -12,6 +12,7 @@ use bumpalo::Bump;
 use crate::call::Symbol;
 use crate::cost::{CLOCK_TEST, Measures};
 use crate::scope::Scope;
+use crate::tuned::registers::MOST_REGISTERS;
 use crate::tuned::tree::{
     Block, Branch, Charge, End, Function, Ledger, Loop, Reg, Step, Test, Unit, Value, View,
 };
@@ -31,6 +32,8 @@ pub enum Refusal {
     TooDeep,
     #[error("it would expand to more than {MOST_NODES} instructions")]
     TooLarge,
+    #[error("it would need more than {MOST_REGISTERS} registers")]
+    TooManyWords,
     /// Only code that the compiler did not write.
     #[error("a recursion is not affine")]
     NotAffine,

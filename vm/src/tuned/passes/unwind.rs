@@ -111,9 +111,8 @@ fn again(arguments: &[View], last: View) -> Block {
 fn gather(result: Reg, mut recursion: Loop, ledger: &mut Ledger) -> Vec<Step> {
     let (gathered, last) = (add_parameter(&mut recursion, ledger), ledger.fresh());
     rewrite_sites(&mut recursion.body, &mut Facts::default(), &mut |site, _| {
-        let View { prefix, added, .. } = site.then.plain_result().expect("only conses follow");
-        let reversed = prefix.reverse_bits().unbounded_shr(u32::BITS - added);
-        again(&site.arguments, View::adding(reversed, added, gathered))
+        let word = site.then.plain_result().expect("only conses follow");
+        again(&site.arguments, View::adding(word.reversed_prefix(), word.added, gathered))
     });
     vec![
         Step::Let(last, Value::Loop(Box::new(recursion))),

@@ -22,8 +22,6 @@ pub(crate) struct Term {
 }
 
 impl Term {
-    pub const ZERO: Term = Term { base: Reg::EMPTY, dropped: 0, per_bit: 0, if_empty: 0 };
-
     pub fn word(self) -> View {
         View::dropping(self.dropped, self.base)
     }

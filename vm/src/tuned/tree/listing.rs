@@ -4,7 +4,6 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Block, Branch, Charge, End, Loop, Reg, Step, Test, Unit, Value, View};
 use crate::disasm::DEEPEST_INDENT;
-use crate::tuned::stride::Stride;
 use crate::{Call, Pc, Word, abridged};
 
 impl Unit<'_> {
@@ -89,12 +88,6 @@ impl<'l> Listing<'l, '_> {
             depth,
             format_args!("{lead}loop {name}({params}) counting |{clock}| from {start}"),
         )?;
-        if let Some(stride) = Stride::plan(recursion) {
-            let lanes = stride.lanes();
-            let [read, written] = [&lanes.readers, &lanes.stacks]
-                .map(|lanes| listed(lanes.iter().map(|lane| lane.register)));
-            self.line(depth + 1, format_args!("leap, reading [{read}] and writing [{written}]"))?;
-        }
         self.block(body, depth + 1)
     }
 

@@ -10,7 +10,7 @@ mod view;
 use std::collections::BTreeSet;
 use std::slice;
 
-pub(crate) use charge::{Charge, Term};
+pub(crate) use charge::Charge;
 pub(crate) use view::{Reg, Test, View};
 
 use super::Optimisation;

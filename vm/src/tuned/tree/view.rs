@@ -55,6 +55,11 @@ impl View {
         self.added as i32 - self.dropped as i32
     }
 
+    /// The added bits, the rightmost lowest.
+    pub fn reversed_prefix(self) -> u32 {
+        self.prefix.reverse_bits().unbounded_shr(u32::BITS - self.added)
+    }
+
     /// This view with `inner` in place of its base, if that is within reach.
     pub fn over(self, inner: View) -> Option<View> {
         let cancelled = self.dropped.min(inner.added);

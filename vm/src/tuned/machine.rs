@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::op::{Address, Code, Op, Weight, weigh};
 use super::registers::Registers;
-use super::stride::{BurstEnd, Stride};
+use super::stride::Stride;
 use super::tree::{Reg, Unit};
 use crate::call::Symbol;
 use crate::heap::{Bits, Heap};
@@ -71,6 +71,7 @@ fn table_share(budget: Budget<'_>) -> usize {
 
 impl Machine<'_, '_, '_> {
     /// Returns the cost.
+    #[inline(never)]
     fn execute(
         &mut self,
         ops: &[Op],
@@ -100,7 +101,7 @@ impl Machine<'_, '_, '_> {
                 Op::Down { to, from, bound } => r.set(to, r.get(from).down(r.get(bound))),
                 Op::Reverse { to, from, onto } => {
                     let chunks = r.len(from) / 64;
-                    r.set(to, self.heap.prepend_reversed(r.get(from), r.get(onto)));
+                    reverse(&mut self.heap, r.lend(), [to, from, onto]);
                     count_steps!(chunks as i32);
                 }
                 Op::Ask { to, question } => {
@@ -128,19 +129,13 @@ impl Machine<'_, '_, '_> {
                 }
                 Op::Round { clock, from, bound, margin, stride, body, exit } => {
                     r.set_len(clock, r.len(from).wrapping_add(1));
-                    if let Some(index) = stride
-                        && self.strides[usize::from(index)].is_due()
+                    if let Some(stride) = stride.map(|index| &mut self.strides[usize::from(index)])
+                        && stride.is_due()
                     {
-                        let end = loop {
-                            let stride = &mut self.strides[usize::from(index)];
-                            let burst = stride.run(r.lend(), &mut self.heap, &mut self.table_room);
-                            cost += burst.cost;
-                            count_steps!(burst.leaps as i32);
-                            if burst.end != BurstEnd::Pause {
-                                break burst.end;
-                            }
-                        };
-                        if end == BurstEnd::Exit {
+                        let done = stride.run(r.lend(), &mut self.heap, &mut self.table_room);
+                        cost += done.cost;
+                        count_steps!(i32::from(done.leaps));
+                        if done.has_exited {
                             next = exit as usize;
                             continue;
                         }
@@ -208,6 +203,12 @@ impl Machine<'_, '_, '_> {
         }
         Ok(())
     }
+}
+
+/// Apart from the main loop, which would lose its processor registers to it.
+#[inline(never)]
+fn reverse(heap: &mut Heap, mut r: Registers<'_>, [to, from, onto]: [Reg; 3]) {
+    r.set(to, heap.prepend_reversed(r.get(from), r.get(onto)));
 }
 
 #[inline(always)]

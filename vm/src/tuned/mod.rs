@@ -44,6 +44,7 @@ pub enum Optimisation {
     RebuiltParameter,
     Frame,
     Leap,
+    Scanner,
     LeapOutOfLoop,
     LeapThroughInnerLoop,
     LeapOverSeveralReaders,
@@ -55,11 +56,11 @@ pub enum Optimisation {
 
 impl Optimisation {
     #[rustfmt::skip]
-    pub const ALL: [Optimisation; 20] = {
+    pub const ALL: [Optimisation; 21] = {
         use Optimisation::*;
         [
             SharedFunction, DecidedTest, FusedTest, FixedParameter, UnusedWord, ForkedChoice,
-            DelayedCall, TailCall, GatheredBits, Trail, RebuiltParameter, Frame, Leap,
+            DelayedCall, TailCall, GatheredBits, Trail, RebuiltParameter, Frame, Leap, Scanner,
             LeapOutOfLoop, LeapThroughInnerLoop, LeapOverSeveralReaders, LeapWithState,
             LeapWithOuterTest, LeapPastDown, WiderWindows,
         ]

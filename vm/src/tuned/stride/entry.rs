@@ -1,4 +1,4 @@
-//! A leap as a table keeps it: small, and quick to take.
+//! A leap as a [`Transducer`](super::transducer::Transducer) keeps it: small, and quick to take.
 
 use std::array;
 

@@ -46,6 +46,8 @@ pub(crate) struct Lanes {
     pub readers: usize,
     /// How many others there are: outputs, flags and counters.
     pub stacks: usize,
+    /// Whether they are all outputs.
+    pub stacks_only_grow: bool,
     pub guards: Vec<Guard>,
 }
 
@@ -67,18 +69,22 @@ impl Lanes {
         let mut rounds = Vec::new();
         next_rounds(&recursion.body, &mut rounds);
         let (mut readers, mut stacks) = (Vec::new(), Vec::new());
+        let mut stacks_only_grow = true;
         for (index, &register) in recursion.params.iter().enumerate() {
-            let only_loses =
-                |next: &&[View]| next[index] == View::dropping(next[index].dropped, register);
-            if rounds.iter().all(only_loses) && readers.len() < MOST_READERS {
+            let always = |holds: fn(View) -> bool| {
+                rounds.iter().all(|next| next[index].base == register && holds(next[index]))
+            };
+            if always(|word| word.added == 0) && readers.len() < MOST_READERS {
                 readers.push(Lane { width: 1, ..Lane::blind(register) });
             } else {
                 stacks.push(Lane::blind(register));
+                stacks_only_grow &= always(|word| word.dropped == 0);
             }
         }
         (!rounds.is_empty() && stacks.len() <= MOST_STACKS).then(|| Lanes {
             readers: readers.len(),
             stacks: stacks.len(),
+            stacks_only_grow,
             all: [readers, stacks].concat(),
             guards: Vec::new(),
         })

@@ -9,21 +9,23 @@
 //! This file decides when leaps pay. That never changes a value or a cost.
 
 mod entry;
+mod keys;
 mod lanes;
 mod rehearsal;
+mod scanner;
 mod table;
+mod transducer;
 
 use std::collections::BTreeSet;
-
-pub(crate) use table::{Burst, BurstEnd};
 
 use super::Optimisation;
 use super::registers::Registers;
 use super::tree::{Loop, Reg};
 use crate::heap::Heap;
+use keys::{Field, Key};
 use lanes::{Lane, Lanes, MOST_LANES, Want};
 use rehearsal::{Leap, Next};
-use table::Table;
+use table::{Burst, BurstEnd, Table};
 
 /// The most steps in the body of a loop that leaps.
 const MOST_STEPS: usize = 2000;
@@ -32,6 +34,7 @@ const MOST_STEPS: usize = 2000;
 
 /// Before a loop gets a table.
 const WARM_UP: u32 = 16;
+const BURST: i64 = 1;
 const REHEARSAL: i64 = 100;
 /// A stride that has lost this much more than it has saved rests, and then has as much again.
 const ALLOWANCE: i64 = 128 * REHEARSAL;
@@ -40,8 +43,12 @@ const REST: u32 = 16 * ALLOWANCE as u32;
 /// A table that has taken fewer leaps than this is given up for any window that it lacks.
 const LEAPS_TO_SETTLE: u64 = 16;
 
-/// Windows widen once there have been this many leaps for each rehearsal, not counting a loop's last.
-const LEAPS_TO_WIDEN: u64 = 400;
+/// Windows widen after this many leaps for each rehearsal, times the square of its rounds: a longer
+/// leap takes longer to rehearse, and gains less by one round more.
+const LEAPS_TO_WIDEN: u64 = 50;
+
+/// About the most leaps between two looks at the run's limits.
+const LEAPS_AT_ONCE: u16 = 1024;
 
 /// A loop's leaps, and the counts that say when to take them.
 pub(crate) struct Stride<'u> {
@@ -55,6 +62,14 @@ pub(crate) struct Stride<'u> {
     table: Option<Box<dyn Table>>,
     record: Record,
     pub optimisations: BTreeSet<Optimisation>,
+}
+
+/// What a stride has done at one go.
+pub(crate) struct Progress {
+    pub cost: u64,
+    pub leaps: u16,
+    /// Whether the loop is over, with its result in place.
+    pub has_exited: bool,
 }
 
 /// What has happened since the table was made.
@@ -94,53 +109,75 @@ impl<'u> Stride<'u> {
         self.resting.checked_sub(1).map(|left| self.resting = left).is_none()
     }
 
-    /// Takes some leaps. The table's bytes come out of `room`.
+    /// Takes leaps, until the loop ends, is stuck, or the limits are due for a look. The table's
+    /// bytes come out of `room`.
     #[inline(always)]
-    pub fn run(&mut self, mut r: Registers<'_>, heap: &mut Heap, room: &mut usize) -> Burst {
-        let Some(table) = &self.table else { return self.start(room) };
-        let mut burst = table.burst(r.lend(), heap);
-        self.balance += i64::from(burst.rounds);
-        self.record.short_leaps += u64::from(burst.leaps);
-        if burst.end == BurstEnd::Exit {
-            self.record.short_leaps -= 1;
-        } else {
-            r.set_len(self.recursion.clock, r.len(self.recursion.clock) + burst.rounds);
-            burst.end = self.after_interruption(burst.end, room);
+    pub fn run(&mut self, mut r: Registers<'_>, heap: &mut Heap, room: &mut usize) -> Progress {
+        let burst = self.burst(r.lend(), heap);
+        if burst.end == BurstEnd::Exit && self.balance >= 0 && !self.is_ripe() {
+            return Progress { cost: burst.cost, leaps: burst.leaps, has_exited: true };
         }
-        if self.record.short_leaps > self.record.widen_at {
-            self.widen(room);
-        }
+        self.go_on(burst, r, heap, room)
+    }
+
+    #[inline(always)]
+    fn burst(&mut self, r: Registers<'_>, heap: &mut Heap) -> Burst {
+        let Some(table) = &self.table else {
+            return Burst { cost: 0, leaps: 0, rounds: 0, end: BurstEnd::Pause };
+        };
+        let burst = table.burst(r, heap);
+        self.balance += i64::from(burst.rounds) - BURST;
+        // This counts a stuck burst as a leap, and does not count a loop's last.
+        self.record.short_leaps += u64::from(burst.leaps) + u64::from(burst.end == BurstEnd::Stuck);
+        self.record.short_leaps -= u64::from(burst.end == BurstEnd::Exit);
         burst
     }
 
-    #[cold]
-    fn start(&mut self, room: &mut usize) -> Burst {
-        let end = if self.adopt(self.lanes.clone(), room) { BurstEnd::Pause } else { self.rest() };
-        Burst { cost: 0, leaps: 0, rounds: 0, end }
+    fn is_ripe(&self) -> bool {
+        self.record.short_leaps > self.record.widen_at
     }
 
-    fn after_interruption(&mut self, end: BurstEnd, room: &mut usize) -> BurstEnd {
-        self.balance -= 1;
-        match end {
-            _ if self.balance < 0 => self.rest(),
-            BurstEnd::Unseen(key) => self.rehearse(key, room),
-            _ => {
-                self.record.short_leaps += 1;
-                end
+    /// Deals with the end of one burst, and takes more while they get further.
+    #[inline(never)]
+    fn go_on(
+        &mut self,
+        mut last: Burst,
+        mut r: Registers<'_>,
+        heap: &mut Heap,
+        room: &mut usize,
+    ) -> Progress {
+        let (mut cost, mut leaps, clock) = (0, 0, self.recursion.clock);
+        loop {
+            (cost, leaps) = (cost + last.cost, leaps + last.leaps);
+            r.set_len(clock, r.len(clock) + u32::from(last.rounds));
+            let goes_on = match last.end {
+                _ if self.balance < 0 => self.rest(),
+                _ if self.table.is_none() => self.adopt(self.lanes.clone(), room) || self.rest(),
+                BurstEnd::Unseen(key) => self.rehearse(key, room) || self.rest(),
+                end => end == BurstEnd::Pause,
+            };
+            if self.is_ripe() {
+                self.widen(room);
             }
+            if !goes_on || leaps >= LEAPS_AT_ONCE {
+                return Progress { cost, leaps, has_exited: last.end == BurstEnd::Exit };
+            }
+            last = self.burst(r.lend(), heap);
         }
     }
 
-    fn rest(&mut self) -> BurstEnd {
+    /// Returns `false`: no more leaps for now.
+    fn rest(&mut self) -> bool {
         (self.resting, self.balance) = (REST, ALLOWANCE);
-        BurstEnd::Stuck
+        false
     }
 
-    /// Finds the leap for a new key, or else starts a table that has what this one lacks.
+    /// Finds the leap for a new key, or else starts a table that has what this one lacks. Says
+    /// whether there was room.
     #[cold]
-    fn rehearse(&mut self, key: u16, room: &mut usize) -> BurstEnd {
+    fn rehearse(&mut self, key: Key, room: &mut usize) -> bool {
         self.balance -= REHEARSAL;
-        let windows = self.table.as_ref().expect("a burst has run").windows(key);
+        let windows = Vec::from_iter(Field::all(&self.lanes).iter().map(|field| field.window(key)));
         let (leap, want) = rehearsal::rehearse(self.recursion, &self.lanes, &windows);
         if let Some(want) = want {
             let is_new = !matches!(want, Want::Lane(lane) if lane.width > 0);
@@ -148,20 +185,21 @@ impl<'u> Stride<'u> {
             if (is_new || is_urgent)
                 && self.lanes.granting(want).is_some_and(|lanes| self.adopt(lanes, room))
             {
-                return BurstEnd::Pause;
+                return true;
             }
             if !self.record.wants.contains(&want) {
                 self.record.wants.push(want);
             }
         }
         if !self.reserve(table::bytes(&self.lanes, self.record.rehearsals + 1), room) {
-            return self.rest();
+            return false;
         }
         self.record.rehearsals += 1;
-        self.record.widen_at += LEAPS_TO_WIDEN;
+        self.record.widen_at +=
+            LEAPS_TO_WIDEN * leap.map_or(1, |l| l.rounds.clamp(1, 8).pow(2)) as u64;
         leap.inspect(|leap| self.note(leap));
         self.table.as_mut().expect("a burst has run").fill(key, leap.as_ref());
-        BurstEnd::Pause
+        true
     }
 
     /// Widens each window by what a round drops from it, and grants what rehearsals have wanted.
@@ -208,10 +246,11 @@ impl<'u> Stride<'u> {
     fn note(&mut self, leap: &Leap) {
         self.record.rounds += leap.rounds;
         self.record.dropped.iter_mut().zip(leap.words).for_each(|(sum, w)| *sum += w.dropped);
-        let Lanes { all, readers, stacks, guards } = &self.lanes;
+        let Lanes { all, readers, stacks, guards, .. } = &self.lanes;
         let is_seen = |lane: &Lane| lane.width > 0;
         let features = [
             (Optimisation::Leap, leap.rounds > 0),
+            (Optimisation::Scanner, scanner::suits(&self.lanes)),
             (Optimisation::LeapOutOfLoop, matches!(leap.next, Next::Exit(_))),
             (Optimisation::LeapThroughInnerLoop, leap.is_nested),
             (Optimisation::LeapOverSeveralReaders, *readers > 1),

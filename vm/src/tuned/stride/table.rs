@@ -1,23 +1,25 @@
-//! Leaps by the first bits of each word, and the loop that takes them.
+//! What a table of leaps does, and which kind a loop gets.
 
-use std::array;
+use std::hash::Hash;
 
-use smallvec::SmallVec;
-
-use super::entry::{Entry, MOST_LEAPS, Margins};
-use super::lanes::{Guard, Lane, Lanes, MOST_LANES, MOST_READERS, MOST_STACKS};
-use super::rehearsal::{Leap, Next, Window};
-use crate::heap::{Bits, Heap};
-use crate::tuned::op::weigh;
+use super::keys::{Key, Shelf};
+use super::lanes::{Lanes, MOST_READERS, MOST_STACKS};
+use super::rehearsal::{Leap, Next};
+use super::scanner::{self, Scanner};
+use super::transducer::Transducer;
+use crate::heap::Heap;
 use crate::tuned::registers::Registers;
 use crate::tuned::tree::{Reg, View};
-use crate::word::low_bits;
+
+/// The most that a key's entry takes, with its copy among the known ones and room to grow.
+const ENTRY_BYTES: usize = 600;
 
 /// What some leaps have done.
+#[derive(Clone, Copy)]
 pub(crate) struct Burst {
     pub cost: u64,
-    pub leaps: u32,
-    pub rounds: u32,
+    pub leaps: u16,
+    pub rounds: u16,
     pub end: BurstEnd,
 }
 
@@ -29,184 +31,64 @@ pub(crate) enum BurstEnd {
     Pause,
     /// The next round is for the ordinary instructions.
     Stuck,
-    /// This key has not been seen before.
-    Unseen(u16),
+    Unseen(Key),
+}
+
+impl BurstEnd {
+    /// For a burst whose last leap says what comes next.
+    #[inline(always)]
+    pub(super) fn after(next: &Next, result: Reg, mut r: Registers<'_>, heap: &mut Heap) -> Self {
+        match *next {
+            Next::Leap => BurstEnd::Pause,
+            Next::Instructions => BurstEnd::Stuck,
+            Next::Exit(View { prefix, added, dropped, base }) => {
+                let mut word = r.get(base);
+                if dropped > 0 {
+                    word = heap.drop(dropped, word);
+                }
+                if added > 0 {
+                    word = heap.prepend(prefix.into(), added, word);
+                }
+                r.set(result, word);
+                BurstEnd::Exit
+            }
+        }
+    }
+
+    /// For a burst that could take no leap at this key.
+    #[inline(always)]
+    pub(super) fn before<E: Copy + Eq + Hash>(key: u32, shelf: &Shelf<E>) -> Self {
+        if shelf.has_seen(key) { BurstEnd::Stuck } else { BurstEnd::Unseen(key as Key) }
+    }
 }
 
 pub(crate) trait Table {
+    /// Takes leaps, and leaves the loop's parameters as they would be after those rounds.
     fn burst(&self, registers: Registers<'_>, heap: &mut Heap) -> Burst;
 
-    /// What a key shows of each lane.
-    fn windows(&self, key: u16) -> SmallVec<[Window; MOST_LANES]>;
-
-    fn fill(&mut self, key: u16, leap: Option<&Leap>);
+    fn fill(&mut self, key: Key, leap: Option<&Leap>);
 }
 
 /// The most bytes that a table with this many keys filled can take.
 pub(crate) fn bytes(lanes: &Lanes, filled: u32) -> usize {
-    let entry = size_of::<Entry<MOST_READERS, MOST_STACKS>>();
-    (size_of::<u16>() << lanes.key_bits()) + 2 * entry * (filled as usize + 2)
+    (size_of::<u16>() << lanes.key_bits()) + ENTRY_BYTES * (filled as usize + 2)
 }
 
 /// An empty table. There is a type for each number of lanes, so that a burst keeps them at hand.
 pub(crate) fn new(lanes: &Lanes, result: Reg) -> Box<dyn Table> {
     type Maker = fn(&Lanes, Reg) -> Box<dyn Table>;
-    const fn with_readers<const R: usize>() -> [Maker; MOST_STACKS + 1] {
-        [make::<R, 0>, make::<R, 1>, make::<R, 2>, make::<R, 3>, make::<R, 4>]
+    const fn transducers<const R: usize>() -> [Maker; MOST_STACKS + 1] {
+        use Transducer as T;
+        [T::<R, 0>::boxed, T::<R, 1>::boxed, T::<R, 2>::boxed, T::<R, 3>::boxed, T::<R, 4>::boxed]
     }
-    const MAKERS: [[Maker; MOST_STACKS + 1]; MOST_READERS + 1] =
-        [with_readers::<0>(), with_readers::<1>(), with_readers::<2>(), with_readers::<3>()];
-    MAKERS[lanes.readers][lanes.stacks](lanes, result)
-}
-
-/// Where a word's first bits stand in a key: at most `width` of them, and then a 1.
-#[derive(Clone, Copy)]
-struct Field {
-    register: Reg,
-    width: u32,
-    shift: u32,
-    /// The bits that are seen.
-    mask: u64,
-}
-
-impl Field {
-    #[inline(always)]
-    fn of(&self, first_bits: u64, len: u32) -> u64 {
-        (first_bits & self.mask | 1 << len.min(self.width)) << self.shift
-    }
-
-    #[inline(always)]
-    fn of_word(&self, word: Bits, heap: &Heap) -> u64 {
-        if self.width == 0 { 0 } else { self.of(heap.peek(word), word.len) }
-    }
-
-    fn window(&self, key: u16) -> Window {
-        let field = (u64::from(key) >> self.shift) & low_bits(self.width + 1);
-        let len = if self.width == 0 { 0 } else { field.ilog2() };
-        Window { bits: field & low_bits(len), len }
-    }
-}
-
-/// The first two entries of every table.
-const UNSEEN: u16 = 0;
-const NO_LEAP: u16 = 1;
-
-struct Leaps<const R: usize, const S: usize> {
-    readers: [Field; R],
-    stacks: [Field; S],
-    fixed: Vec<Field>,
-    guards: Vec<Guard>,
-    result: Reg,
-    /// How many leaps are sure to stay within the first 64 bits of each reader.
-    leaps_a_look: u32,
-    /// For each key, an index into `entries`.
-    index: Vec<u16>,
-    entries: Vec<Entry<R, S>>,
-}
-
-fn make<const R: usize, const S: usize>(lanes: &Lanes, result: Reg) -> Box<dyn Table> {
-    let mut key_bits = 0;
-    let field = |lane: &Lane| {
-        let (Lane { register, width, sees_bits }, shift) = (*lane, key_bits);
-        key_bits += lane.key_bits();
-        Field { register, width, shift, mask: if sees_bits { low_bits(width) } else { 0 } }
+    const TRANSDUCERS: [[Maker; MOST_STACKS + 1]; MOST_READERS + 1] =
+        [transducers::<0>(), transducers::<1>(), transducers::<2>(), transducers::<3>()];
+    let make = match (scanner::suits(lanes), lanes.readers, lanes.stacks) {
+        (true, 1, 0) => Scanner::<1, 0>::boxed,
+        (true, 1, 1) => Scanner::<1, 1>::boxed,
+        (true, 2, 0) => Scanner::<2, 0>::boxed,
+        (true, 2, 1) => Scanner::<2, 1>::boxed,
+        (_, readers, stacks) => TRANSDUCERS[readers][stacks],
     };
-    let fields: Vec<Field> = lanes.all.iter().map(field).collect();
-    Box::new(Leaps::<R, S> {
-        readers: array::from_fn(|lane| fields[lane]),
-        stacks: array::from_fn(|stack| fields[R + stack]),
-        fixed: fields[R + S..].to_vec(),
-        guards: lanes.guards.clone(),
-        result,
-        leaps_a_look: 64 / fields[..R].iter().map(|field| field.width).fold(4, u32::max),
-        index: vec![UNSEEN; 1 << key_bits],
-        entries: vec![Entry::impossible(); 2],
-    })
-}
-
-impl<const R: usize, const S: usize> Table for Leaps<R, S> {
-    fn burst(&self, mut r: Registers<'_>, heap: &mut Heap) -> Burst {
-        let mut stacks = self.stacks.each_ref().map(|field| r.get(field.register));
-        let context = self.fixed.iter().fold(0, |key, f| key | f.of_word(r.get(f.register), heap));
-        let margin = |guard: &Guard| i64::from(r.len(guard.long)) - i64::from(r.len(guard.short));
-        let mut margins = Margins::new(self.guards.iter().map(margin));
-        let (mut cost, mut leaps, mut rounds) = (0u64, 0, 0);
-        let (mut fixed_per_bit, mut fixed_if_empty) = (0, 0);
-
-        let outcome = loop {
-            let words = self.readers.each_ref().map(|field| r.get(field.register));
-            let (mut ahead, mut lens) = (words.map(|w| heap.peek(w)), words.map(|w| w.len));
-            let look_again_at = leaps + self.leaps_a_look;
-            let outcome = loop {
-                let mut key = context;
-                (0..R).for_each(|lane| key |= self.readers[lane].of(ahead[lane], lens[lane]));
-                (0..S).for_each(|stack| key |= self.stacks[stack].of_word(stacks[stack], heap));
-                let entry = &self.entries[usize::from(self.index[key as usize])];
-                let Some(left) = margins.after(entry) else { break Err(key as u16) };
-                margins = left;
-                fixed_per_bit += entry.fixed_per_bit;
-                fixed_if_empty += entry.fixed_if_empty;
-                cost = cost.wrapping_add_signed(entry.fixed.into());
-                for (lane, read) in entry.reads.iter().enumerate() {
-                    cost = cost.wrapping_add(weigh(lens[lane], read.per_bit, 0));
-                    ahead[lane] >>= read.dropped;
-                    lens[lane] -= u32::from(read.dropped);
-                }
-                for (stack, change) in entry.rewrites.iter().enumerate() {
-                    let mut word = stacks[stack];
-                    cost = cost.wrapping_add(weigh(word.len, change.per_bit, change.if_empty));
-                    if self.stacks[stack].width > 0 {
-                        word = heap.drop(change.dropped.into(), word);
-                    }
-                    let rest = word.or_empty(change.keeps);
-                    stacks[stack] = heap.prepend(change.prefix.into(), change.added.into(), rest);
-                }
-                rounds += u32::from(entry.rounds);
-                leaps += 1;
-                if !matches!(entry.next, Next::Leap) || leaps == look_again_at {
-                    break Ok(&entry.next);
-                }
-            };
-            for (lane, field) in self.readers.iter().enumerate() {
-                let word = r.get(field.register);
-                r.set(field.register, heap.drop_many(word.len - lens[lane], word));
-            }
-            if !matches!(outcome, Ok(Next::Leap)) || leaps + self.leaps_a_look > MOST_LEAPS {
-                break outcome;
-            }
-        };
-
-        self.stacks.iter().zip(stacks).for_each(|(field, word)| r.set(field.register, word));
-        for field in &self.fixed {
-            let amount = weigh(r.len(field.register), fixed_per_bit as u16, fixed_if_empty as u16);
-            cost = cost.wrapping_add(amount);
-            (fixed_per_bit, fixed_if_empty) = (fixed_per_bit >> 16, fixed_if_empty >> 16);
-        }
-        let end = match outcome {
-            Ok(&Next::Exit(View { prefix, added, dropped, base })) => {
-                let rest = heap.drop(dropped, r.get(base));
-                r.set(self.result, heap.prepend(prefix.into(), added, rest));
-                BurstEnd::Exit
-            }
-            Ok(Next::Leap) => BurstEnd::Pause,
-            Err(key) if self.index[usize::from(key)] == UNSEEN => BurstEnd::Unseen(key),
-            Ok(Next::Instructions) | Err(_) => BurstEnd::Stuck,
-        };
-        Burst { cost, leaps, rounds, end }
-    }
-
-    fn windows(&self, key: u16) -> SmallVec<[Window; MOST_LANES]> {
-        let fields = self.readers.iter().chain(&self.stacks).chain(&self.fixed);
-        fields.map(|field| field.window(key)).collect()
-    }
-
-    fn fill(&mut self, key: u16, leap: Option<&Leap>) {
-        self.index[usize::from(key)] = match leap.zip(u16::try_from(self.entries.len()).ok()) {
-            Some((leap, next)) => {
-                self.entries.push(Entry::new(leap));
-                next
-            }
-            None => NO_LEAP,
-        };
-    }
+    make(lanes, result)
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Refusal;
 use super::op::{Address, Code, Op, TERMS, Weight};
 use super::registers::MOST_REGISTERS;
-use super::stride::Stride;
+use super::stride::{Shortcut, Stride};
 use super::tree::{Block, Branch, Charge, End, Loop, Reg, Step, Test, Unit, Value, View};
 use crate::heap::Bits;
 
@@ -67,7 +67,25 @@ struct Emitter<'u> {
 
 impl<'u> Emitter<'u> {
     fn block(&mut self, block: &'u Block, exit: Exit) {
-        block.steps.iter().for_each(|step| self.step(step));
+        let mut steps = block.steps.as_slice();
+        while let [step, rest @ ..] = steps {
+            steps = rest;
+            if let Step::Let(last, Value::Loop(gathering)) = step
+                && let [reversal @ Step::Let(result, Value::Reversed(word, onto)), rest @ ..] = rest
+                && gathering.params.last().is_some_and(|&gathered| *word == gathered.into())
+                && *onto == (*last).into()
+            {
+                let (reversing, after) = (self.label(), self.label());
+                let exit = Exit { result: *last, leave: Op::Jump { target: reversing } };
+                self.recursion(gathering, exit, Some((*result, after)));
+                self.place(reversing);
+                self.step(reversal);
+                self.place(after);
+                steps = rest;
+            } else {
+                self.step(step);
+            }
+        }
         match &block.end {
             End::Yield(word) => {
                 self.assign(exit.result, *word);
@@ -113,9 +131,11 @@ impl<'u> Emitter<'u> {
             Value::Branch(branch) => self.branch(branch, exit),
             Value::Loop(recursion) if recursion.body.recurs() => {
                 self.push(Op::Link { target: after });
-                self.recursion(recursion, Exit { leave: Op::Return, ..exit });
+                self.recursion(recursion, Exit { leave: Op::Return, ..exit }, None);
             }
-            Value::Loop(recursion) => self.recursion(recursion, exit),
+            Value::Loop(recursion) => {
+                self.recursion(recursion, exit, (!recursion.is_outlived).then_some((to, after)));
+            }
             Value::Recur { arguments, saved } => {
                 let back = self.label();
                 saved.iter().for_each(|&from| self.push(Op::Save { from }));
@@ -183,7 +203,8 @@ impl<'u> Emitter<'u> {
         self.push(op);
     }
 
-    fn recursion(&mut self, recursion: &'u Loop, exit: Exit) {
+    /// A shortcut, if the loop may have one, puts its result in this register and goes to this label.
+    fn recursion(&mut self, recursion: &'u Loop, exit: Exit, shortcut: Option<(Reg, Label)>) {
         let Loop { clock, start, params, first_values, body, .. } = recursion;
         let (clock, first, last) = (*clock, self.label(), self.label());
         let (bound, margin) = match &body.end {
@@ -197,14 +218,25 @@ impl<'u> Emitter<'u> {
             }
             _ => (clock, -1),
         };
+        let mut first_values = first_values.clone();
         let stride = u16::try_from(self.code.strides.len()).ok().and_then(|index| {
-            self.code.strides.push(Stride::plan(recursion, exit.result)?);
+            let mut stride = Stride::plan(recursion, exit.result)?;
+            if let Some((result, target)) = shortcut.filter(|_| stride.may_have_shortcut()) {
+                first_values.iter_mut().for_each(|word| *word = self.register(*word).into());
+                let sources = first_values.iter().map(|word| word.base);
+                let mut starts = Vec::from_iter(params.iter().copied().zip(sources));
+                starts.push((clock, self.constant(0, *start)));
+                let gathered = params.last().copied().filter(|_| recursion.is_outlived);
+                stride.allow(Shortcut { starts, gathered, result });
+                self.push(Op::Shortcut { stride: index, target });
+            }
+            self.code.strides.push(stride);
             Some(index)
         });
         let round =
             |from| Op::Round { clock, from, bound, margin, stride, body: first, exit: last };
 
-        self.assign_all(params, first_values);
+        self.assign_all(params, &first_values);
         let before_start = self.constant(0, start.wrapping_sub(1));
         self.push(round(before_start));
         self.place(first);

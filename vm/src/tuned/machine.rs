@@ -127,6 +127,13 @@ impl Machine<'_, '_, '_> {
                 Op::UnlessFits { word, bound, margin, target } => {
                     jump_unless(fits(r.get(word), r.get(bound), margin), target, &mut next);
                 }
+                Op::Shortcut { stride, target } => {
+                    let stride = &mut self.strides[usize::from(stride)];
+                    if let Some((amount, leaps)) = stride.shortcut(r.lend(), &mut self.heap) {
+                        (cost, next) = (cost + amount, target as usize);
+                        count_steps!(i32::from(leaps.get()));
+                    }
+                }
                 Op::Round { clock, from, bound, margin, stride, body, exit } => {
                     r.set_len(clock, r.len(from).wrapping_add(1));
                     if let Some(stride) = stride.map(|index| &mut self.strides[usize::from(index)])

@@ -45,6 +45,7 @@ pub enum Optimisation {
     Frame,
     Leap,
     Scanner,
+    Shortcut,
     LeapOutOfLoop,
     LeapThroughInnerLoop,
     LeapOverSeveralReaders,
@@ -56,12 +57,12 @@ pub enum Optimisation {
 
 impl Optimisation {
     #[rustfmt::skip]
-    pub const ALL: [Optimisation; 21] = {
+    pub const ALL: [Optimisation; 22] = {
         use Optimisation::*;
         [
             SharedFunction, DecidedTest, FusedTest, FixedParameter, UnusedWord, ForkedChoice,
             DelayedCall, TailCall, GatheredBits, Trail, RebuiltParameter, Frame, Leap, Scanner,
-            LeapOutOfLoop, LeapThroughInnerLoop, LeapOverSeveralReaders, LeapWithState,
+            Shortcut,            LeapOutOfLoop, LeapThroughInnerLoop, LeapOverSeveralReaders, LeapWithState,
             LeapWithOuterTest, LeapPastDown, WiderWindows,
         ]
     };
@@ -161,7 +162,7 @@ pub(crate) fn optimisations(
     with_lowered(call, Tariff::Cost, |unit| {
         let mut code = emit::emit(unit)?;
         let _ = machine::run(call, unit, &mut code, oracles, budget);
-        let at_run_time = code.strides.iter().flat_map(|stride| &stride.optimisations);
-        Ok(unit.ledger.applied.iter().chain(at_run_time).copied().collect())
+        let at_run_time = code.strides.iter().flat_map(|stride| stride.optimisations());
+        Ok(unit.ledger.applied.iter().copied().chain(at_run_time).collect())
     })
 }

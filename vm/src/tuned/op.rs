@@ -55,6 +55,8 @@ pub(crate) enum Op {
     UnlessStarts { word: Reg, bit: bool, target: Address },
     /// Jumps unless `|word| ≤ |bound| + margin`.
     UnlessFits { word: Reg, bound: Reg, margin: i32, target: Address },
+    /// Stands before a loop. If `stride` can run all of it at once, does so and jumps.
+    Shortcut { stride: u16, target: Address },
     /// Starts a round: `|clock| ← |from| + 1`, then as many rounds as `stride` can take. Jumps to
     /// `exit` if they end the loop. Else jumps to `body`, or one further if
     /// `|clock| ≤ |bound| + margin`, which is then what `body` tests.
@@ -83,6 +85,7 @@ impl Op {
             | Op::UnlessLonger { target, .. }
             | Op::UnlessStarts { target, .. }
             | Op::UnlessFits { target, .. }
+            | Op::Shortcut { target, .. }
             | Op::Link { target }
             | Op::Call { target }
             | Op::Round { exit: target, .. } => Some(target),

@@ -13,7 +13,8 @@ pub(crate) const ENTRY: &str = "main";
 
 /// A program, and the type of its entry.
 pub(crate) fn program(rng: Rng) -> (Vec<Declaration>, Type) {
-    let mut generator = Generator { rng, scope: Vec::new(), names: 0, program: Vec::new() };
+    let mut generator =
+        Generator { rng, scope: Vec::new(), names: 0, program: Vec::new(), style: Style::Free };
     let entry =
         if generator.chance(60) { generator.loop_program() } else { generator.any_program() };
     (generator.program, entry)
@@ -53,12 +54,23 @@ enum Context {
     Infers,
 }
 
+/// What kind of loops are being made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Style {
+    Free,
+    /// With few parameters, and likely to end within a few rounds.
+    Brief,
+    /// With few parameters, and calling other loops.
+    Calling,
+}
+
 struct Generator {
     rng: Rng,
     /// Innermost last. A recursive function is not in it inside its own body.
     scope: Vec<Binding>,
     names: usize,
     program: Vec<Declaration>,
+    style: Style,
 }
 
 impl Generator {
@@ -98,7 +110,10 @@ impl Generator {
                 self.define(name, &ty, role, |this, context| this.helper(role, context));
             }
         }
-        let inner_loops = if self.chance(50) { self.rng.usize(1..=3) } else { 0 };
+        let inner_loops = if self.chance(60) { self.rng.usize(1..=3) } else { 0 };
+        if inner_loops > 0 && self.chance(45) {
+            self.style = Style::Brief;
+        }
         for _ in 0..inner_loops {
             let (mut ty, name) = (self.first_order_type(), self.fresh("scan"));
             ty.params[0] = Type::word(0);
@@ -110,10 +125,13 @@ impl Generator {
                 this.abstraction(&ty, context, |this| this.bit_loop(ty.result))
             });
         }
+        if self.style == Style::Brief {
+            self.style = Style::Calling;
+        }
         let ty = self.entry_type();
         self.define(ENTRY.into(), &ty, Role::Any, |this, context| {
             this.abstraction(&ty, context, |this| match this.rng.u8(..10) {
-                0..=2 if inner_loops > 0 => this.call_loop(ty.result),
+                0..=2 if inner_loops > 0 && this.style == Style::Free => this.call_loop(ty.result),
                 3 | 4 => this.loop_with_closure(ty.result),
                 _ => this.bit_loop(ty.result),
             })

@@ -377,7 +377,7 @@ impl<'a, 'c> Specialiser<'a, 'c> {
         let end = End::Branch(Branch::new(test, round, cut_off));
         let body = Block { steps: vec![Step::Charge(clock_test)], end };
         let start = self.program.recursion(crec).clock.len() as u32;
-        let recursion = Loop { crec, clock, start, params, first_values, body };
+        let recursion = Loop { crec, clock, start, params, first_values, is_outlived: false, body };
         self.steps.push(Step::Let(result, Value::Loop(Box::new(recursion))));
         Ok(Known::Word(result.into()))
     }

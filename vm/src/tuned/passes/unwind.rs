@@ -96,11 +96,12 @@ fn rewrite_sites(
     }
 }
 
-/// Gives a loop one more parameter, which starts as ε.
+/// Gives a loop one more parameter, which starts as ε and is read after it.
 fn add_parameter(recursion: &mut Loop, ledger: &mut Ledger) -> Reg {
     let param = ledger.fresh();
     recursion.params.push(param);
     recursion.first_values.push(View::EMPTY);
+    recursion.is_outlived = true;
     param
 }
 
@@ -186,6 +187,7 @@ fn leave_trail(
         start: 0,
         params: after.iter().copied().chain([result, unread]).collect(),
         first_values: rebuilt.iter().chain([&last, &trail]).map(|&from| from.into()).collect(),
+        is_outlived: false,
         body: End::Branch(Branch::new(Test::NonEmpty(unread.into()), rounds, done)).into(),
     };
     Some(vec![

@@ -17,6 +17,9 @@ mod table;
 mod transducer;
 
 use std::collections::BTreeSet;
+use std::num::NonZeroU16;
+
+pub(crate) use table::Shortcut;
 
 use super::Optimisation;
 use super::registers::Registers;
@@ -35,6 +38,8 @@ const MOST_STEPS: usize = 2000;
 /// Before a loop gets a table.
 const WARM_UP: u32 = 16;
 const BURST: i64 = 1;
+/// What each leap of a shortcut is taken to save.
+const SHORTCUT_LEAP: i64 = 4;
 const REHEARSAL: i64 = 100;
 /// A stride that has lost this much more than it has saved rests, and then has as much again.
 const ALLOWANCE: i64 = 128 * REHEARSAL;
@@ -54,14 +59,19 @@ const LEAPS_AT_ONCE: u16 = 1024;
 pub(crate) struct Stride<'u> {
     /// Rounds to leave to the ordinary instructions.
     resting: u32,
+    /// Whether one burst ran all of the loop, the last time.
+    is_short: bool,
     /// The time that it may still lose.
     balance: i64,
     recursion: &'u Loop,
     result: Reg,
+    shortcut: Option<Shortcut>,
     lanes: Lanes,
     table: Option<Box<dyn Table>>,
     record: Record,
-    pub optimisations: BTreeSet<Optimisation>,
+    /// For tests: what its leaps have been like.
+    features: BTreeSet<Optimisation>,
+    has_cut_short: bool,
 }
 
 /// What a stride has done at one go.
@@ -93,14 +103,38 @@ impl<'u> Stride<'u> {
         let lanes = Lanes::of(recursion).filter(|_| recursion.body.size() <= MOST_STEPS)?;
         Some(Stride {
             resting: WARM_UP,
+            is_short: false,
             balance: ALLOWANCE,
             recursion,
             result,
+            shortcut: None,
             lanes,
             table: None,
             record: Record::default(),
-            optimisations: BTreeSet::new(),
+            features: BTreeSet::new(),
+            has_cut_short: false,
         })
+    }
+
+    pub fn may_have_shortcut(&self) -> bool {
+        scanner::may_suit(&self.lanes)
+    }
+
+    pub fn allow(&mut self, shortcut: Shortcut) {
+        self.shortcut = Some(shortcut);
+    }
+
+    /// Runs all of the loop from its first values, or does nothing. Gives the cost and the leaps.
+    #[inline(always)]
+    pub fn shortcut(&mut self, r: Registers<'_>, heap: &mut Heap) -> Option<(u64, NonZeroU16)> {
+        let done = self.table.as_ref().filter(|_| self.is_short)?.shortcut(r, heap);
+        if let Some((_, leaps)) = done {
+            self.has_cut_short = true;
+            self.balance += SHORTCUT_LEAP * i64::from(leaps.get());
+            self.record.short_leaps += u64::from(leaps.get() - 1);
+        }
+        self.is_short = done.is_some() && !self.is_ripe();
+        done
     }
 
     /// Whether to try leaps at the start of this round.
@@ -115,6 +149,7 @@ impl<'u> Stride<'u> {
     pub fn run(&mut self, mut r: Registers<'_>, heap: &mut Heap, room: &mut usize) -> Progress {
         let burst = self.burst(r.lend(), heap);
         if burst.end == BurstEnd::Exit && self.balance >= 0 && !self.is_ripe() {
+            self.is_short = true;
             return Progress { cost: burst.cost, leaps: burst.leaps, has_exited: true };
         }
         self.go_on(burst, r, heap, room)
@@ -218,7 +253,7 @@ impl<'u> Stride<'u> {
         let wider = wider.unwrap_or_else(|| self.lanes.clone());
         let wider = wants.iter().fold(wider, |lanes, &want| lanes.granting(want).unwrap_or(lanes));
         if wider != self.lanes && self.adopt(wider, room) {
-            self.optimisations.insert(Optimisation::WiderWindows);
+            self.features.insert(Optimisation::WiderWindows);
         } else {
             self.record.widen_at = 2 * self.record.short_leaps;
         }
@@ -232,7 +267,7 @@ impl<'u> Stride<'u> {
         self.record = Record { bytes: self.record.bytes, ..Record::default() };
         self.record.widen_at = LEAPS_TO_SETTLE;
         self.table = None;
-        self.table = Some(table::new(&lanes, self.result));
+        self.table = Some(table::new(&lanes, self.result, self.shortcut.as_ref()));
         self.lanes = lanes;
         true
     }
@@ -241,6 +276,10 @@ impl<'u> Stride<'u> {
     fn reserve(&mut self, bytes: usize, room: &mut usize) -> bool {
         let left = (*room + self.record.bytes).checked_sub(bytes);
         left.map(|left| (*room, self.record.bytes) = (left, bytes)).is_some()
+    }
+
+    pub fn optimisations(&self) -> impl Iterator<Item = Optimisation> {
+        self.features.iter().copied().chain(self.has_cut_short.then_some(Optimisation::Shortcut))
     }
 
     fn note(&mut self, leap: &Leap) {
@@ -258,6 +297,6 @@ impl<'u> Stride<'u> {
             (Optimisation::LeapWithOuterTest, self.lanes.fixed().iter().any(is_seen)),
             (Optimisation::LeapPastDown, guards.len() > 1 && !leap.is_nested),
         ];
-        self.optimisations.extend(features.into_iter().filter_map(|(f, has)| has.then_some(f)));
+        self.features.extend(features.into_iter().filter_map(|(f, has)| has.then_some(f)));
     }
 }

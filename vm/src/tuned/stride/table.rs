@@ -1,13 +1,14 @@
 //! What a table of leaps does, and which kind a loop gets.
 
 use std::hash::Hash;
+use std::num::NonZeroU16;
 
 use super::keys::{Key, Shelf};
 use super::lanes::{Lanes, MOST_READERS, MOST_STACKS};
 use super::rehearsal::{Leap, Next};
 use super::scanner::{self, Scanner};
 use super::transducer::Transducer;
-use crate::heap::Heap;
+use crate::heap::{Bits, Heap};
 use crate::tuned::registers::Registers;
 use crate::tuned::tree::{Reg, View};
 
@@ -41,15 +42,8 @@ impl BurstEnd {
         match *next {
             Next::Leap => BurstEnd::Pause,
             Next::Instructions => BurstEnd::Stuck,
-            Next::Exit(View { prefix, added, dropped, base }) => {
-                let mut word = r.get(base);
-                if dropped > 0 {
-                    word = heap.drop(dropped, word);
-                }
-                if added > 0 {
-                    word = heap.prepend(prefix.into(), added, word);
-                }
-                r.set(result, word);
+            Next::Exit(view) => {
+                r.set(result, seen_as(view, r.get(view.base), heap));
                 BurstEnd::Exit
             }
         }
@@ -62,11 +56,32 @@ impl BurstEnd {
     }
 }
 
+/// A view with `word` for its base.
+#[inline(always)]
+pub(crate) fn seen_as(view: View, word: Bits, heap: &mut Heap) -> Bits {
+    let rest = if view.dropped > 0 { heap.drop(view.dropped, word) } else { word };
+    if view.added > 0 { heap.prepend(view.prefix.into(), view.added, rest) } else { rest }
+}
+
 pub(crate) trait Table {
     /// Takes leaps, and leaves the loop's parameters as they would be after those rounds.
     fn burst(&self, registers: Registers<'_>, heap: &mut Heap) -> Burst;
 
+    /// Runs all of the loop from its first values, or does nothing. Gives the cost and the leaps.
+    fn shortcut(&self, _: Registers<'_>, _: &mut Heap) -> Option<(u64, NonZeroU16)> {
+        None
+    }
+
     fn fill(&mut self, key: Key, leap: Option<&Leap>);
+}
+
+/// What it takes to run a loop without ever setting its parameters.
+pub(crate) struct Shortcut {
+    /// For each parameter and the clock, the register with its first value.
+    pub starts: Vec<(Reg, Reg)>,
+    /// A parameter that starts as ε, and whose last value goes in front of the result, reversed.
+    pub gathered: Option<Reg>,
+    pub result: Reg,
 }
 
 /// The most bytes that a table with this many keys filled can take.
@@ -75,7 +90,7 @@ pub(crate) fn bytes(lanes: &Lanes, filled: u32) -> usize {
 }
 
 /// An empty table. There is a type for each number of lanes, so that a burst keeps them at hand.
-pub(crate) fn new(lanes: &Lanes, result: Reg) -> Box<dyn Table> {
+pub(crate) fn new(lanes: &Lanes, result: Reg, shortcut: Option<&Shortcut>) -> Box<dyn Table> {
     type Maker = fn(&Lanes, Reg) -> Box<dyn Table>;
     const fn transducers<const R: usize>() -> [Maker; MOST_STACKS + 1] {
         use Transducer as T;
@@ -83,12 +98,11 @@ pub(crate) fn new(lanes: &Lanes, result: Reg) -> Box<dyn Table> {
     }
     const TRANSDUCERS: [[Maker; MOST_STACKS + 1]; MOST_READERS + 1] =
         [transducers::<0>(), transducers::<1>(), transducers::<2>(), transducers::<3>()];
-    let make = match (scanner::suits(lanes), lanes.readers, lanes.stacks) {
-        (true, 1, 0) => Scanner::<1, 0>::boxed,
-        (true, 1, 1) => Scanner::<1, 1>::boxed,
-        (true, 2, 0) => Scanner::<2, 0>::boxed,
-        (true, 2, 1) => Scanner::<2, 1>::boxed,
-        (_, readers, stacks) => TRANSDUCERS[readers][stacks],
-    };
-    make(lanes, result)
+    match (scanner::suits(lanes), lanes.readers, lanes.stacks) {
+        (true, 1, 0) => Scanner::<1, 0>::boxed(lanes, result, shortcut),
+        (true, 1, 1) => Scanner::<1, 1>::boxed(lanes, result, shortcut),
+        (true, 2, 0) => Scanner::<2, 0>::boxed(lanes, result, shortcut),
+        (true, 2, 1) => Scanner::<2, 1>::boxed(lanes, result, shortcut),
+        (_, readers, stacks) => TRANSDUCERS[readers][stacks](lanes, result),
+    }
 }

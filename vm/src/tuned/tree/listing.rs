@@ -80,7 +80,7 @@ impl<'l> Listing<'l, '_> {
     }
 
     fn recursion(&mut self, lead: &str, recursion: &Loop, depth: usize) -> fmt::Result {
-        let Loop { crec, clock, start, params, first_values, body } = recursion;
+        let Loop { crec, clock, start, params, first_values, body, .. } = recursion;
         let params =
             params.iter().zip(first_values).map(|(param, first)| format!("{param} = {first}"));
         let (name, params) = (self.recursion_name(*crec), listed(params));

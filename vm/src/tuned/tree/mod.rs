@@ -98,7 +98,7 @@ pub(crate) struct Branch {
     pub arms: [Block; 2],
 }
 
-/// A recursion. If it has no [`Value::Recur`], its parameters keep their last values after it.
+/// A recursion.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Loop {
     pub crec: Pc,
@@ -107,6 +107,8 @@ pub(crate) struct Loop {
     pub start: u32,
     pub params: Vec<Reg>,
     pub first_values: Vec<View>,
+    /// Whether later code reads the last values of its parameters. It then has no [`Value::Recur`].
+    pub is_outlived: bool,
     pub body: Block,
 }
 

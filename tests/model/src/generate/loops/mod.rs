@@ -4,7 +4,7 @@
 mod round;
 mod step;
 
-use super::{Binding, Context, Generator, Role};
+use super::{Binding, Context, Generator, Role, Style};
 use crate::inputs::random_word;
 use crate::term::*;
 
@@ -141,12 +141,23 @@ impl Generator {
             irregular: self.pick(&[0, 0, 20, 60]),
             measures: self.pick(&[0, 0, 0, 0, 0, 25]),
             foreign: self.pick(&[0, 0, 0, 0, 0, 0, 4, 15]),
-            nested: if has_loops { self.pick(&[0, 40, 70]) } else { 0 },
+            nested: match self.style {
+                Style::Free if has_loops => self.pick(&[0, 40, 70]),
+                Style::Calling => 90,
+                _ => 0,
+            },
         }
     }
 
     /// A loop's parameters. The first is a clock or an input.
     fn uses(&mut self) -> Vec<Use> {
+        if self.style != Style::Free {
+            let mut uses = vec![Use::Clock(Tick::Stays), Use::Input(self.pick(&[1, 1, 2]))];
+            uses.extend(self.chance(25).then_some(Use::Input(1)));
+            let accumulates = self.chance(if self.style == Style::Brief { 30 } else { 80 });
+            uses.extend(accumulates.then_some(Use::Accumulator));
+            return uses;
+        }
         let mut uses = Vec::new();
         for index in 0..self.pick(&[1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 5]) {
             let strides: &[usize] = match index {

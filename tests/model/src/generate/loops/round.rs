@@ -1,7 +1,7 @@
 //! A loop's body: the tests that choose a path, and the paths that leave the loop.
 
 use super::{Emit, Plan, Use};
-use crate::generate::{Generator, Role};
+use crate::generate::{Generator, Role, Style};
 use crate::term::*;
 
 /// What a path has bound with `let` so far.
@@ -31,6 +31,7 @@ impl Generator {
         let round = |this: &mut Self| this.round(plan, &Path::default(), depth);
         let (bit, exit) = (self.rng.bool(), self.exit(plan));
         match self.rng.u8(..23) {
+            0..20 if self.style == Style::Brief => branch(test(bit, x), round(self), exit),
             0..8 => branch(x, round(self), exit),
             8..12 => {
                 let other = branch(test(!bit, x.clone()), round(self), exit);

@@ -10,6 +10,7 @@
 
 mod compare;
 mod library;
+mod lowering;
 
 use std::collections::BTreeMap;
 use std::env;

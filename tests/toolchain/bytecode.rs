@@ -47,6 +47,18 @@ fn disassembly() {
 }
 
 #[test]
+fn lowered_form() {
+    let source = "val main = prn (fn rest below => if t1 rest then c0 below else d below) ε";
+    let scratch = Scratch::with("p.atr", source);
+    insta::assert_snapshot!(
+        "lowered_prn",
+        scratch.atrc(["disasm", "p.atr", "--lowered"]).success()
+    );
+    let head = scratch.atrc(["disasm", "--std", "head", "--lowered"]).success();
+    insta::assert_snapshot!("lowered_head", head);
+}
+
+#[test]
 fn only_the_library_code_that_is_used_is_linked() {
     let program = compile("val main = fn (l : N_e) => head (head l)").unwrap();
     let names: Vec<_> = program.definitions().map(|(_, def)| def.name.as_str()).collect();

@@ -66,7 +66,7 @@ pub(crate) fn run(
 
 /// The part of a run's memory that tables may take.
 fn table_share(budget: Budget<'_>) -> usize {
-    (budget.memory / 16).min(32 << 20)
+    (budget.memory / 8).min(128 << 20)
 }
 
 impl Machine<'_, '_, '_> {

@@ -20,6 +20,9 @@ const LEAPS_TO_SETTLE: u64 = 16;
 /// leap takes longer to rehearse, and gains less by one round more.
 const LEAPS_TO_WIDEN: u64 = 50;
 
+/// A table with more keys is not widened: the next would no longer stay in the cache.
+const MOST_KEYS_TO_WIDEN: u32 = 1200;
+
 pub(crate) struct Repertoire<'u> {
     recursion: &'u Loop,
     result: Reg,
@@ -131,7 +134,8 @@ impl<'u> Repertoire<'u> {
         });
         let wider = wider.unwrap_or_else(|| self.lanes.clone());
         let wider = wants.iter().fold(wider, |lanes, &want| lanes.granting(want).unwrap_or(lanes));
-        if wider != self.lanes && self.adopt(wider, room) {
+        let is_small = self.record.rehearsals <= MOST_KEYS_TO_WIDEN;
+        if is_small && wider != self.lanes && self.adopt(wider, room) {
             self.features.insert(Optimisation::WiderWindows);
         } else {
             self.record.widen_at = 2 * self.record.short_leaps;

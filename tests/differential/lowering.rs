@@ -40,11 +40,17 @@ fn doubling(levels: usize, main: &str) -> String {
 #[test]
 fn a_call_that_cannot_be_lowered_runs_all_the_same() {
     let nested = format!("val main = fn (x : N_e) => {}x", "if t0 x then x else ".repeat(41_000));
+    let loops = format!(
+        "val main = fn (x : N_e) => {}x{}",
+        "letrec f : N_e -> N_e = fn x => ".repeat(3_000),
+        " in f x end".repeat(3_000)
+    );
     let tests = "fn y => t0 (t1 (t0 (t1 (t0 (t1 (t0 (t1 (t0 (t1 y)))))))))";
     for (source, refusal) in [
         (doubling(20, "if t1 x then d x else f20 (fn y => c0 y) x"), Refusal::TooLarge),
         (doubling(13, &format!("if t1 x then d x else f13 ({tests}) x")), Refusal::TooManyWords),
         (nested, Refusal::TooDeep),
+        (loops, Refusal::TooDeep),
     ] {
         let program = program(&source);
         let run = last_call(&program, &[Word::from_number(5)]);

@@ -79,8 +79,9 @@ fn symbols_pasted_from_a_pdf_work() {
 
 #[test]
 fn a_legacy_encoding_outside_a_comment_is_named() {
-    let scratch = Scratch::with("p.atr", b"val caf\xe9 = 1");
-    scratch.atrc(["check", "p.atr"]).fails(1, "save the file as UTF-8");
+    for source in [b"val caf\xe9 = 1".as_slice(), b"val a : N_\xa1\xf3 = 1"] {
+        Scratch::with("p.atr", source).atrc(["check", "p.atr"]).fails(1, "save the file as UTF-8");
+    }
 }
 
 #[test]

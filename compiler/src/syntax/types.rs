@@ -45,6 +45,10 @@ impl Cursor<'_> {
     }
 
     fn bad_label(&self) -> Diagnostic {
+        // Bytes in a legacy encoding cut a label short.
+        if self.source[self.span.end as usize..].starts_with(char::REPLACEMENT_CHARACTER) {
+            return self.stray_character(self.span.end);
+        }
         Diagnostic::new(Code::BadLabel, format!("there is no type `{}`", shortened(self.text())))
             .at(self.span, "")
             .note("a label is ε, or alternates □ and ◇ and ends in ◇")

@@ -50,7 +50,7 @@ impl fmt::Display for Wanted {
 impl Cursor<'_> {
     pub fn unexpected(&self, wanted: Wanted) -> Diagnostic {
         let found = match self.token {
-            Token::Invalid => return self.stray_character(),
+            Token::Invalid => return self.stray_character(self.span.start),
             Token::Comment(ending) => return self.bad_comment(ending),
             Token::EndOfFile => "the end of the text".to_owned(),
             _ => format!("`{}`", shortened(self.text())),
@@ -144,10 +144,10 @@ impl Cursor<'_> {
             .help("end it with `*)`; comments nest, so each `(*` inside needs its own")
     }
 
-    fn stray_character(&self) -> Diagnostic {
-        let rest = &self.source[self.span.start as usize..];
+    pub fn stray_character(&self, start: u32) -> Diagnostic {
+        let rest = &self.source[start as usize..];
         let c = rest.chars().next().unwrap_or_default();
-        let place = Span { end: self.span.start + c.len_utf8() as u32, ..self.span };
+        let place = Span { start, end: start + c.len_utf8() as u32 };
         if QUOTES.contains(&c) {
             return Diagnostic::new(Code::Unclosed, "this quotation is never closed")
                 .at(place, "it starts here")

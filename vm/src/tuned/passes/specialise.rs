@@ -22,6 +22,9 @@ use crate::{Argument, Call, DefId, Instr, Pc, Program, Rule, Word};
 /// Instructions that one call may expand to. It also keeps every sum in a [`Charge`] in range.
 const MOST_NODES: usize = 1 << 20;
 
+/// Loops inside one another. Passes go over a loop once for each loop around it.
+const MOST_NESTED_LOOPS: usize = 32;
+
 /// A definition that expands to more instructions than this is called, not inlined.
 const MOST_INLINED: usize = 500;
 
@@ -92,6 +95,7 @@ struct Specialiser<'a, 'c> {
     may_recur: Option<Reg>,
     nodes_left: usize,
     depth_left: usize,
+    open_loops: usize,
     /// For each definition up to the last one looked at, how many instructions it expands to.
     sizes: Vec<usize>,
     outlined: HashMap<DefId, usize>,
@@ -115,6 +119,7 @@ pub(crate) fn run<'c>(
         may_recur: None,
         nodes_left: MOST_NODES,
         depth_left: depth,
+        open_loops: 0,
         sizes: Vec::new(),
         outlined: HashMap::new(),
         constants: HashMap::new(),
@@ -358,7 +363,10 @@ impl<'a, 'c> Specialiser<'a, 'c> {
         });
 
         let enclosing = self.may_recur.replace(result);
+        self.open_loops += 1;
+        (self.open_loops <= MOST_NESTED_LOOPS).then_some(()).ok_or(Refusal::TooDeep)?;
         let round = self.block(|this| this.eval(crec + 1, env))?;
+        self.open_loops -= 1;
         self.may_recur = enclosing;
         let cut_off = self.block(|this| {
             this.steps.push(Step::CutOff(crec));

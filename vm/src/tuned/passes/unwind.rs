@@ -3,7 +3,7 @@
 //! - A tail call starts the next round.
 //! - If all that follows any call is `c0` and `c1`, the bits are gathered on the way down, and put
 //!   in front of the result at the end.
-//! - If what follows is simple, the way down leaves a *trail*: a word with a few bits for each
+//! - Else, if what follows needs only parameters, the way down leaves a *trail*: a word with a few bits for each
 //!   call, which say what must follow it. A second loop reads the trail back. Parameters that it
 //!   needs are rebuilt as it goes, from the bits that the way down dropped.
 
@@ -19,6 +19,9 @@ const MOST_CASES: usize = 16;
 
 /// The most bits that one call may drop from the parameters that are rebuilt.
 const MOST_DROPPED: u32 = 3;
+
+/// The most steps in all the cases of a trail, if any holds a loop: copies of copies multiply.
+const MOST_STEPS: usize = 400;
 
 pub(crate) fn run(block: &mut Block, ledger: &mut Ledger) {
     block.children_mut().for_each(|child| run(child, ledger));
@@ -151,7 +154,9 @@ fn leave_trail(
             again(&site.arguments, View::adding(code as u32, 0, trail))
         })
     });
-    if cases.len() > MOST_CASES {
+    let is_small = cases.iter().all(|case| case.then.is_simple())
+        || cases.iter().map(|case| case.then.size()).sum::<usize>() <= MOST_STEPS;
+    if cases.len() > MOST_CASES || !is_small {
         return None;
     }
     let width = cases.len().next_power_of_two().ilog2().max(1);
@@ -201,7 +206,6 @@ fn parameters_to_rebuild(result: Reg, recursion: &Loop, sites: &[Site]) -> Optio
     let locals = recursion.locals(result);
     let mut needed = BTreeSet::new();
     for Site { then, .. } in sites {
-        then.is_simple().then_some(())?;
         needed.extend(Usage::of(&then.steps, &then.end).inputs().filter(|r| locals.contains(r)));
     }
     let index_of = |register| recursion.params.iter().position(|&param| param == register);

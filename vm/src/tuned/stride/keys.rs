@@ -28,9 +28,9 @@ impl Field {
     pub fn all(lanes: &Lanes) -> SmallVec<[Field; MOST_LANES]> {
         let mut key_bits = 0;
         let field = |lane: &Lane| {
-            let (Lane { register, width, sees_bits }, shift) = (*lane, key_bits);
+            let (Lane { register, width, seen }, shift) = (*lane, key_bits);
             key_bits += lane.key_bits();
-            Field { register, width, shift, mask: if sees_bits { (1 << width) - 1 } else { 0 } }
+            Field { register, width, shift, mask: seen as u32 }
         };
         lanes.all.iter().map(field).collect()
     }

@@ -19,8 +19,8 @@ pub(crate) struct Lane {
     pub register: Reg,
     /// A leap knows the word's length if it is less than this.
     pub width: u32,
-    /// Whether it also knows the bits up to there.
-    pub sees_bits: bool,
+    /// The places before that whose bits it also knows, the leftmost lowest.
+    pub seen: u64,
 }
 
 /// A comparison of lengths, which a leap takes to come out one way: `short` fits in `long`.
@@ -54,7 +54,13 @@ pub(crate) struct Lanes {
 impl Lane {
     /// A lane that is only measured.
     pub fn blind(register: Reg) -> Lane {
-        Lane { register, width: 0, sees_bits: false }
+        Lane { register, width: 0, seen: 0 }
+    }
+
+    /// This sight, and the same of what is left when `dropped` bits have gone.
+    pub fn further(self, dropped: u32) -> Lane {
+        let seen = self.seen | self.seen.unbounded_shl(dropped);
+        Lane { width: self.width + dropped, seen, ..self }
     }
 
     /// What it takes of a key: its bits, and a 1 that marks their end.
@@ -98,8 +104,20 @@ impl Lanes {
         self.all.iter().map(|lane| lane.key_bits()).sum()
     }
 
+    pub fn bits_seen(&self) -> u32 {
+        self.all.iter().map(|lane| lane.seen.count_ones()).sum()
+    }
+
     pub fn position(&self, register: Reg) -> Option<usize> {
         self.all.iter().position(|lane| lane.register == register)
+    }
+
+    /// Whether this is more than a wish to see further.
+    pub fn is_new(&self, want: Want) -> bool {
+        let Want::Lane(wanted) = want else { return true };
+        self.position(wanted.register).map(|index| self.all[index]).is_none_or(|lane| {
+            (lane.width == 0 && wanted.width > 0) || (lane.seen == 0 && wanted.seen != 0)
+        })
     }
 
     /// These lanes with what is wanted, if there is room for it.
@@ -112,7 +130,7 @@ impl Lanes {
                 Some(index) => {
                     let lane = &mut lanes.all[index];
                     lane.width = lane.width.max(wanted.width);
-                    lane.sees_bits |= wanted.sees_bits;
+                    lane.seen |= wanted.seen;
                 }
                 None => lanes.all.push(wanted),
             },

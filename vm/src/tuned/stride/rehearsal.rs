@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::lanes::{Guard, Lane, Lanes, MOST_GUARDS, MOST_LANES, Want};
 use crate::tuned::tree::{Block, Branch, Charge, End, Loop, Reg, Step, Test, Value, View};
+use crate::word::low_bits;
 
 /// The most that a leap charges for each bit of one word.
 pub(crate) const MOST_WEIGHT: u32 = 1023;
@@ -244,7 +245,7 @@ impl<'l> Rehearsal<'l> {
     }
 
     fn is_empty(&self, word: View) -> Result<bool, Stop> {
-        Ok(word.added == 0 && self.look(word.base, word.dropped + 1, false)?.len <= word.dropped)
+        Ok(word.added == 0 && self.look(word.base, word.dropped + 1, 0)?.len <= word.dropped)
     }
 
     /// `None` for the empty word.
@@ -252,28 +253,28 @@ impl<'l> Rehearsal<'l> {
         if word.added > 0 {
             return Ok(Some(word.prefix & 1 == 1));
         }
-        let window = self.look(word.base, word.dropped + 1, true)?;
+        let window = self.look(word.base, word.dropped + 1, 1 << word.dropped)?;
         Ok((word.dropped < window.len).then_some(window.bits >> word.dropped & 1 == 1))
     }
 
     /// `word` as a view of a word before the leap. That has all the bits that the view drops.
     fn value(&self, word: View) -> Result<View, Stop> {
         let word = self.carried.resolve(self.written.resolve(word)?)?;
-        let dropped = word.dropped.min(self.look(word.base, word.dropped, false)?.len);
+        let dropped = word.dropped.min(self.look(word.base, word.dropped, 0)?.len);
         Ok(View { dropped, ..word })
     }
 
-    /// The window onto a word before the leap, if that shows `width` bits or the word's end.
-    fn look(&self, register: Reg, width: u32, sees_bits: bool) -> Result<Window, Stop> {
+    /// The window onto a word before the leap, if that shows as much as this sight, or the word's end.
+    fn look(&self, register: Reg, width: u32, seen: u64) -> Result<Window, Stop> {
         if width == 0 || register == Reg::EMPTY {
             return Ok(Window { bits: 0, len: 0 });
         }
-        let seen = self.lanes.position(register).filter(|&index| {
-            let (lane, window) = (self.lanes.all[index], self.windows[index]);
-            (width <= lane.width || window.len < lane.width) && (lane.sees_bits || !sees_bits)
+        let index = self.lanes.position(register).filter(|&index| {
+            let (lane, Window { len, .. }) = (self.lanes.all[index], self.windows[index]);
+            (width <= lane.width || len < lane.width) && seen & low_bits(len) & !lane.seen == 0
         });
-        let want = Want::Lane(Lane { register, width, sees_bits });
-        seen.map(|index| self.windows[index]).ok_or(Stop::Wants(want))
+        let want = Want::Lane(Lane { register, width, seen });
+        index.map(|index| self.windows[index]).ok_or(Stop::Wants(want))
     }
 }
 

@@ -20,13 +20,18 @@ const LEAPS_TO_SETTLE: u64 = 16;
 /// leap takes longer to rehearse, and gains less by one round more.
 const LEAPS_TO_WIDEN: u64 = 50;
 
-/// A table with more keys is not widened: the next would no longer stay in the cache.
-const MOST_KEYS_TO_WIDEN: u32 = 1200;
+/// And after this many for each key that the wider table can have.
+const LEAPS_A_NEW_KEY: u64 = 25;
+
+/// A table with more would not stay in the cache.
+const MOST_KEYS: u64 = 8000;
 
 pub(crate) struct Repertoire<'u> {
     recursion: &'u Loop,
     result: Reg,
     pub shortcut: Option<Shortcut>,
+    /// The lanes as they were before any widening, and as they are.
+    narrow: Lanes,
     lanes: Lanes,
     table: Option<Box<dyn Table>>,
     /// What the table takes of the run's memory.
@@ -52,11 +57,13 @@ struct Record {
 impl<'u> Repertoire<'u> {
     /// `None` if the loop cannot leap.
     pub fn new(recursion: &'u Loop, result: Reg) -> Option<Self> {
+        let lanes = Lanes::of(recursion).filter(|_| recursion.body.size() <= MOST_STEPS)?;
         Some(Repertoire {
             recursion,
             result,
             shortcut: None,
-            lanes: Lanes::of(recursion).filter(|_| recursion.body.size() <= MOST_STEPS)?,
+            narrow: lanes.clone(),
+            lanes,
             table: None,
             bytes: 0,
             record: Record::default(),
@@ -96,11 +103,15 @@ impl<'u> Repertoire<'u> {
         let windows = Vec::from_iter(Field::all(&self.lanes).iter().map(|field| field.window(key)));
         let (leap, want) = rehearsal::rehearse(self.recursion, &self.lanes, &windows);
         if let Some(want) = want {
-            let needs_no_window = !matches!(want, Want::Lane(lane) if lane.width > 0);
-            let is_urgent = leap.is_none() && self.record.short_leaps < LEAPS_TO_SETTLE;
-            if (needs_no_window || is_urgent)
-                && self.lanes.granting(want).is_some_and(|lanes| self.adopt(lanes, room))
+            let is_settled =
+                self.record.short_leaps >= LEAPS_TO_SETTLE || self.lanes != self.narrow;
+            let is_urgent = leap.is_none() && !is_settled;
+            // What is new makes the windows start again, or they would be out of proportion.
+            if (is_urgent || self.lanes.is_new(want))
+                && let Some(lanes) = self.narrow.granting(want)
+                && self.adopt(lanes.clone(), room)
             {
+                self.narrow = lanes;
                 return true;
             }
             if !self.record.wants.contains(&want) {
@@ -118,28 +129,33 @@ impl<'u> Repertoire<'u> {
         true
     }
 
-    /// Widens each window by what a round drops from it, and grants what rehearsals have wanted.
+    /// Starts a table with wider windows, or says when to think of that again.
     #[cold]
     pub fn widen(&mut self, room: &mut usize) {
-        let Record { rounds, dropped, wants, .. } = &self.record;
-        let paces = dropped.map(|bits| (bits + rounds / 2) / rounds.max(&1));
-        let lookers = self.lanes.all.iter().zip(paces).filter(|(l, pace)| l.sees_bits && *pace > 0);
-        // A step should not make for much more than four times the keys.
-        let most_rounds = if lookers.count() > 1 { 1 } else { 2 };
-        let wider = (1..=most_rounds).rev().find_map(|rounds| {
-            let lanes = self.lanes.all.iter().zip(paces);
-            lanes
-                .map(|(lane, pace)| Want::Lane(Lane { width: lane.width + rounds * pace, ..*lane }))
-                .try_fold(self.lanes.clone(), |lanes, want| lanes.granting(want))
-        });
-        let wider = wider.unwrap_or_else(|| self.lanes.clone());
-        let wider = wants.iter().fold(wider, |lanes, &want| lanes.granting(want).unwrap_or(lanes));
-        let is_small = self.record.rehearsals <= MOST_KEYS_TO_WIDEN;
-        if is_small && wider != self.lanes && self.adopt(wider, room) {
+        let keys = |lanes: &Lanes| {
+            u64::from(self.record.rehearsals) << (lanes.bits_seen() - self.lanes.bits_seen())
+        };
+        let affordable = MOST_KEYS.min(self.record.short_leaps / LEAPS_A_NEW_KEY);
+        let candidates = (0..=2).rev().filter_map(|more| self.wider(more));
+        let wider = candidates.filter(|lanes| *lanes != self.lanes).find(|l| keys(l) <= affordable);
+        if wider.is_some_and(|lanes| self.adopt(lanes, room)) {
             self.features.insert(Optimisation::WiderWindows);
         } else {
             self.record.widen_at = 2 * self.record.short_leaps;
         }
+    }
+
+    /// The lanes for leaps of so many more rounds, at the pace that rehearsals have had, and with
+    /// what they have wanted.
+    fn wider(&self, more: u32) -> Option<Lanes> {
+        let Record { rounds, dropped, ref wants, .. } = self.record;
+        let further = |(lane, dropped): (&Lane, u32)| {
+            let pace = (dropped + rounds / 2) / rounds.max(1);
+            Want::Lane((0..more).fold(*lane, |lane, _| lane.further(pace)))
+        };
+        let mut sights = self.lanes.all.iter().zip(dropped).map(further);
+        let lanes = sights.try_fold(self.lanes.clone(), |lanes, want| lanes.granting(want))?;
+        Some(wants.iter().fold(lanes, |lanes, &want| lanes.granting(want).unwrap_or(lanes)))
     }
 
     /// Starts a new table, if there is room.

@@ -3,9 +3,9 @@
 //! - A tail call starts the next round.
 //! - If all that follows any call is `c0` and `c1`, the bits are gathered on the way down, and put
 //!   in front of the result at the end.
-//! - Else, if what follows needs only parameters, the way down leaves a *trail*: a word with a few bits for each
-//!   call, which say what must follow it. A second loop reads the trail back. Parameters that it
-//!   needs are rebuilt as it goes, from the bits that the way down dropped.
+//! - Else, if what follows needs only parameters, the way down leaves a *trail*: a word with a few
+//!   bits for each call, which say what must follow it. A second loop reads the trail back. It
+//!   rebuilds those parameters as it goes, from the bits that the way down dropped.
 
 use std::collections::BTreeSet;
 use std::mem::take;

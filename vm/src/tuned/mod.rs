@@ -62,7 +62,7 @@ impl Optimisation {
         [
             SharedFunction, DecidedTest, FusedTest, FixedParameter, UnusedWord, ForkedChoice,
             DelayedCall, TailCall, GatheredBits, Trail, RebuiltParameter, Frame, Leap, Scanner,
-            Shortcut,            LeapOutOfLoop, LeapThroughInnerLoop, LeapOverSeveralReaders, LeapWithState,
+            Shortcut, LeapOutOfLoop, LeapThroughInnerLoop, LeapOverSeveralReaders, LeapWithState,
             LeapWithOuterTest, LeapPastDown, WiderWindows,
         ]
     };

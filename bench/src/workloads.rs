@@ -8,7 +8,7 @@ use fastrand::Rng;
 pub struct Workload {
     pub name: &'static str,
     pub source: &'static str,
-    /// Enough to keep `ocamlrun` busy for one to three seconds.
+    /// Enough to keep `ocamlrun` busy for a second or two.
     pub size: usize,
     /// What the size counts.
     pub unit: &'static str,

@@ -7,7 +7,6 @@ use super::op::{Address, Code, Op, TERMS, Weight};
 use super::registers::MOST_REGISTERS;
 use super::stride::{Shortcut, Stride};
 use super::tree::{Block, Branch, Charge, End, Loop, Reg, Step, Test, Unit, Value, View};
-use crate::heap::Bits;
 
 pub(crate) fn emit<'u>(unit: &'u Unit<'_>) -> Result<Code<'u>, Refusal> {
     let code = Code {
@@ -15,18 +14,12 @@ pub(crate) fn emit<'u>(unit: &'u Unit<'_>) -> Result<Code<'u>, Refusal> {
         start: 0,
         result: Reg::EMPTY,
         registers: unit.ledger.registers,
-        constants: Vec::new(),
+        constants: HashMap::new(),
         questions: Vec::new(),
         strides: Vec::new(),
     };
-    let mut emitter = Emitter {
-        code,
-        labels: Vec::new(),
-        last_placed: 0,
-        constants: HashMap::new(),
-        callees: Vec::new(),
-        innermost: None,
-    };
+    let mut emitter =
+        Emitter { code, labels: Vec::new(), last_placed: 0, callees: Vec::new(), innermost: None };
     for function in &unit.functions {
         let (start, result) = (emitter.label(), emitter.temporary());
         emitter.place(start);
@@ -59,7 +52,6 @@ struct Emitter<'u> {
     code: Code<'u>,
     labels: Vec<Address>,
     last_placed: Address,
-    constants: HashMap<(u32, u32), Reg>,
     callees: Vec<Callee<'u>>,
     /// The innermost loop's parameters, and the instruction that starts its next round.
     innermost: Option<(&'u [Reg], Op)>,
@@ -70,6 +62,7 @@ impl<'u> Emitter<'u> {
         let mut steps = block.steps.as_slice();
         while let [step, rest @ ..] = steps {
             steps = rest;
+            // A shortcut through a loop that gathers bits reverses them too.
             if let Step::Let(last, Value::Loop(gathering)) = step
                 && let [reversal @ Step::Let(result, Value::Reversed(word, onto)), rest @ ..] = rest
                 && gathering.params.last().is_some_and(|&gathered| *word == gathered.into())
@@ -226,6 +219,7 @@ impl<'u> Emitter<'u> {
                 let sources = first_values.iter().map(|word| word.base);
                 let mut starts = Vec::from_iter(params.iter().copied().zip(sources));
                 starts.push((clock, self.constant(0, *start)));
+                // The only outlived loops that are given a shortcut are those that gather.
                 let gathered = params.last().copied().filter(|_| recursion.is_outlived);
                 stride.allow(Shortcut { starts, gathered, result });
                 self.push(Op::Shortcut { stride: index, target });
@@ -301,11 +295,9 @@ impl<'u> Emitter<'u> {
     }
 
     fn constant(&mut self, bits: u32, length: u32) -> Reg {
-        self.constants.get(&(bits, length)).copied().unwrap_or_else(|| {
-            let register = self.temporary();
-            self.constants.insert((bits, length), register);
-            self.code.constants.push((register, Bits::short(bits.into(), length)));
-            register
+        *self.code.constants.entry((bits, length)).or_insert_with(|| {
+            self.code.registers += 1;
+            Reg(self.code.registers - 1)
         })
     }
 

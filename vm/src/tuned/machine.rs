@@ -50,7 +50,9 @@ pub(crate) fn run(
         cut_offs: BTreeMap::new(),
     };
     let (cost, value) = Registers::with(code.registers, |mut r| {
-        code.constants.iter().for_each(|&(register, word)| r.set(register, word));
+        for (&(bits, length), &register) in &code.constants {
+            r.set(register, Bits::short(bits.into(), length));
+        }
         for (register, word) in unit.arguments.iter().chain(&unit.constants) {
             r.set(*register, machine.heap.load(word)?);
         }

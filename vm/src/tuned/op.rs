@@ -1,10 +1,12 @@
 //! The tuned machine's instructions. They are never stored, and may change with any release.
 
+use std::collections::HashMap;
+
 use super::stride::Stride;
 use super::tree::Reg;
 use crate::Pc;
 use crate::call::Symbol;
-use crate::heap::Bits;
+use crate::cost::Price;
 
 /// An index into [`Code::ops`].
 pub(crate) type Address = u32;
@@ -22,7 +24,7 @@ pub(crate) struct Weight {
 
 #[inline(always)]
 pub(crate) fn weigh(len: u32, per_bit: u16, if_empty: u16) -> u64 {
-    (u64::from(per_bit) * u64::from(len)).max(if_empty.into())
+    Price { fixed: 0, per_bit: per_bit.into(), if_empty: if_empty.into() }.at(len.into())
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -101,8 +103,8 @@ pub(crate) struct Code<'u> {
     /// Holds the run's value when it is over.
     pub result: Reg,
     pub registers: u32,
-    /// The registers that start with a short constant.
-    pub constants: Vec<(Reg, Bits)>,
+    /// The register that holds each short constant, by its bits and its length.
+    pub constants: HashMap<(u32, u32), Reg>,
     pub questions: Vec<(Symbol, Vec<Reg>)>,
     pub strides: Vec<Stride<'u>>,
 }

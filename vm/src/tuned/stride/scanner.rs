@@ -44,7 +44,7 @@ struct Entry<const R: usize, const O: usize> {
     writes: [Write; O],
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Write {
     prefix: u32,
     per_bit: u16,

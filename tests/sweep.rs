@@ -6,7 +6,7 @@ mod common;
 
 use std::fs;
 
-use atr_vm::{Definition, Instr, Label, Origin, Program, Type};
+use atr_vm::{Definition, Instr, Label, Program, Type};
 use common::{Finished, Scratch, repository};
 use svg::parser::Event;
 
@@ -219,13 +219,7 @@ fn clocks_that_run_out_are_counted_over_all_runs() {
 fn names_and_titles_stay_text() {
     let mut program = Program::default();
     let word = Type::word(Label::EMPTY);
-    let definition = Definition {
-        name: "=a,\"<b>&".into(),
-        ty: Type { params: vec![word.clone()], ..word },
-        origin: Origin::Own,
-        visible: true,
-        source: None,
-    };
+    let definition = Definition::new("=a,\"<b>&", Type { params: vec![word.clone()], ..word });
     program.define(definition, vec![Instr::Fn { arity: 0 }, Instr::Var(0)]).unwrap();
     let scratch = Scratch::with("p.atrb", program.to_bytes());
     let csv =

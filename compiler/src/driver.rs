@@ -276,11 +276,10 @@ impl Driver<'_> {
         let source =
             Some(Source { file: file.name.clone(), line, column, text, doc, spans, binders });
         let definition = Definition {
-            name: name.name.to_string(),
-            ty: ty.clone(),
             origin,
             visible: false,
             source,
+            ..Definition::new(&*name.name, ty.clone())
         };
         let id = self
             .linker

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use atr_compiler::bound::{Analysis, BoundError, Flaw};
 use atr_model::Case;
-use atr_vm::{DefId, Definition, Instr, Label, Origin, Program, Recursion, Type, Word};
+use atr_vm::{DefId, Definition, Instr, Label, Program, Recursion, Type, Word};
 use fastrand::Rng;
 
 use crate::trial::{Coverage, Trial};
@@ -80,8 +80,7 @@ fn no_run_of_a_mutant_exceeds_its_bound() {
 fn flaw(body: &[Instr]) -> Flaw {
     let ty = Type { params: vec![Type::word(Label::EMPTY)], result: Label::EMPTY };
     let crec = Instr::Crec(Arc::new(Recursion { clock: Word::empty(), ty: ty.clone() }));
-    let definition =
-        Definition { name: "f".into(), ty, origin: Origin::Own, visible: true, source: None };
+    let definition = Definition::new("f", ty);
     let mut program = Program::default();
     let id = program.define(definition, [&[crec], body].concat()).unwrap();
     match Analysis::new(&program).bound(id) {

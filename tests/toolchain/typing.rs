@@ -161,7 +161,7 @@ fn literals_are_bits_numbers_and_lists() {
     ] {
         assert_eq!(parse_word(text).unwrap().to_string(), bits, "{text}");
     }
-    for text in ["", "00", "1 2", "[,]", "[1,,2]", "[1,000]", "[1;2]", "-1", "1e3", "[1", "１"] {
+    for text in ["", "00", "1 2", "[,]", "[1,,2]", "[1,000]", "-1", "1e3", "[1", "１"] {
         assert!(parse_word(text).is_err(), "{text}");
     }
 }

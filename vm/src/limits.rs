@@ -33,6 +33,15 @@ pub const ARITY: usize = 1_000;
 /// Rank of a label. Inferred ranks can double with each definition.
 pub const RANK: u32 = 200_000;
 
+/// Steps to check one definition, besides ten for each of its expressions.
+pub const CHECK_STEPS: usize = 30_000_000;
+
+/// Parts of one shape. Inferred shapes can double with each definition.
+pub const SHAPE_SIZE: usize = 1_000;
+
+/// Tests and branches that one `fun` or `case` expands to, besides one for each of its patterns.
+pub const PATTERN_TESTS: usize = 20_000;
+
 /// Bits in one word.
 pub const WORD_BITS: usize = 1 << 28;
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::verify::{self, VerifyError};
-use crate::{Type, Word};
+use crate::{Signature, Type, Word};
 
 /// An index into a program's code.
 pub type Pc = u32;
@@ -82,7 +82,7 @@ pub enum Origin {
     Library,
 }
 
-/// A `val` or an `oracle`.
+/// A `val`, a `fun` or an `oracle`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Definition {
     pub name: String,
@@ -92,6 +92,18 @@ pub struct Definition {
     pub visible: bool,
     /// Absent from a stripped program.
     pub source: Option<Source>,
+    /// How to read its arguments and its value, where that is known.
+    pub signature: Option<Signature>,
+    /// Whether it was written with `fun`. It then has a signature, which its arguments must have.
+    pub is_fun: bool,
+}
+
+impl Definition {
+    /// A visible definition of the file's own, with no source and no shapes.
+    pub fn new(name: impl Into<String>, ty: Type) -> Definition {
+        let (name, origin) = (name.into(), Origin::Own);
+        Definition { name, ty, origin, visible: true, source: None, signature: None, is_fun: false }
+    }
 }
 
 /// The text of one definition, and where each of its instructions came from.

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::limits::{self, with_stack};
-use crate::{Definition, Instr, Pc, Program, Source, Type};
+use crate::{Definition, Instr, Pc, Program, Signature, Source, Type};
 
 /// Why a definition cannot join a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,9 +20,9 @@ pub enum VerifyError {
 }
 
 /// A type without labels: the arity of each parameter, the last parameter first.
-type Shape = Vec<u32>;
+type Skeleton = Vec<u32>;
 
-fn shape_of(ty: &Type) -> Shape {
+fn skeleton_of(ty: &Type) -> Skeleton {
     ty.params.iter().rev().map(|param| param.arity() as u32).collect()
 }
 
@@ -43,15 +43,18 @@ pub(crate) fn definition(
         "the number of labels",
     )?;
     check_type(&definition.ty)?;
+    let has_arrows = |signature: &Signature| signature.has_arrows_of(&definition.ty);
+    let fits = definition.signature.as_ref().map_or(!definition.is_fun, has_arrows);
+    ensure(fits, "the shapes do not match the type")?;
     definition.source.iter().try_for_each(|source| check_source(source, code))?;
     if code.is_empty() {
         ensure(definition.ty.suits_an_oracle(), "no oracle may have this type")?;
         return Ok(Vec::new());
     }
     let mut verifier = Verifier { program, code, ends: Vec::new(), scope: Vec::new() };
-    let shape = verifier.term(0)?;
+    let skeleton = verifier.term(0)?;
     ensure(verifier.ends.len() == code.len(), "code follows the end of the term")?;
-    ensure(shape == shape_of(&definition.ty), "the term does not have the declared type")?;
+    ensure(skeleton == skeleton_of(&definition.ty), "the term does not have the declared type")?;
     Ok(verifier.ends)
 }
 
@@ -101,24 +104,24 @@ struct Verifier<'p> {
 
 impl Verifier<'_> {
     /// Reads the next term.
-    fn term(&mut self, depth: usize) -> Result<Shape, VerifyError> {
+    fn term(&mut self, depth: usize) -> Result<Skeleton, VerifyError> {
         within(depth, limits::TERM_DEPTH, "the depth of a term")?;
         let pc = self.ends.len();
         self.ends.push(0);
         let outer_scope = self.scope.len();
-        let shape = with_stack(|| self.instruction(pc, depth + 1))?;
+        let skeleton = with_stack(|| self.instruction(pc, depth + 1))?;
         self.scope.truncate(outer_scope);
         self.ends[pc] = self.ends.len() as Pc;
-        Ok(shape)
+        Ok(skeleton)
     }
 
-    fn instruction(&mut self, pc: usize, depth: usize) -> Result<Shape, VerifyError> {
+    fn instruction(&mut self, pc: usize, depth: usize) -> Result<Skeleton, VerifyError> {
         let bad = |what| VerifyError::BadInstruction(pc as Pc, what);
         let require = |holds: bool, otherwise| holds.then_some(()).ok_or(bad(otherwise));
         match self.code.get(pc).ok_or(bad("is missing"))? {
             Instr::Const(word) => {
                 within(word.len(), limits::WORD_BITS, "the length of a word")?;
-                Ok(Shape::new())
+                Ok(Skeleton::new())
             }
             Instr::Var(index) => {
                 let arity = self.scope.iter().rev().nth(*index as usize);
@@ -127,32 +130,32 @@ impl Verifier<'_> {
             Instr::Def(id) => {
                 let earlier = (*id as usize) < self.program.definitions().len();
                 require(earlier, "names no earlier definition")?;
-                Ok(shape_of(&self.program.definition(*id).ty))
+                Ok(skeleton_of(&self.program.definition(*id).ty))
             }
             Instr::Fn { arity } => {
                 within(*arity as usize, limits::ARITY, "the number of parameters")?;
                 self.scope.push(*arity);
-                let mut shape = self.term(depth)?;
-                shape.push(*arity);
-                within(shape.len(), limits::ARITY, "the number of parameters")?;
-                Ok(shape)
+                let mut skeleton = self.term(depth)?;
+                skeleton.push(*arity);
+                within(skeleton.len(), limits::ARITY, "the number of parameters")?;
+                Ok(skeleton)
             }
             Instr::App => {
-                let mut shape = self.term(depth)?;
-                let arity = shape.pop().ok_or(bad("applies a word"))?;
+                let mut skeleton = self.term(depth)?;
+                let arity = skeleton.pop().ok_or(bad("applies a word"))?;
                 let fits = self.term(depth)? == vec![0; arity as usize];
                 require(fits, "has an argument of the wrong type")?;
-                Ok(shape)
+                Ok(skeleton)
             }
             Instr::Crec(recursion) => {
                 check_type(&recursion.ty)?;
                 within(recursion.clock.len(), limits::WORD_BITS, "the length of a word")?;
                 require(recursion.ty.level() == 1, "recurses on something other than words")?;
-                let shape = shape_of(&recursion.ty);
-                self.scope.push(shape.len() as u32);
-                self.scope.extend(&shape);
+                let skeleton = skeleton_of(&recursion.ty);
+                self.scope.push(skeleton.len() as u32);
+                self.scope.extend(&skeleton);
                 require(self.term(depth)?.is_empty(), "has a function as its body")?;
-                Ok(shape)
+                Ok(skeleton)
             }
             Instr::Letrec => {
                 require(matches!(self.code.get(pc + 1), Some(Instr::Crec(_))), "names no crec")?;
@@ -168,7 +171,7 @@ impl Verifier<'_> {
                 for _ in 0..on_words.operand_count() {
                     require(self.term(depth)?.is_empty(), "has a function as an operand")?;
                 }
-                Ok(Shape::new())
+                Ok(Skeleton::new())
             }
         }
     }

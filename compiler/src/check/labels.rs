@@ -3,7 +3,7 @@
 //! [`Checker::infer`] gives a term its least type. Its hints are the types that the context will
 //! give the term's parameters: they stand in for missing annotations, and choose the shift.
 
-use atr_vm::limits::with_stack;
+use atr_vm::limits::{self, with_stack};
 use atr_vm::{Label, Type};
 
 use super::affine::{Barrier, Call, misplaced};
@@ -67,7 +67,7 @@ pub(super) struct Checker<'t> {
 
 impl Checker<'_> {
     fn infer(&mut self, expr: ExprId, hints: &Hints) -> Checked<Type> {
-        let most_steps = 30_000_000 + 10 * self.tree.exprs.len();
+        let most_steps = limits::CHECK_STEPS + 10 * self.tree.exprs.len();
         if self.steps > most_steps {
             let what = "the number of steps to check one definition";
             return Err(Diagnostic::over_limit(self.tree[expr].span, what, most_steps));

@@ -1,19 +1,12 @@
-//! Constants: bits, decimal numbers and lists. A command's arguments have the same syntax.
+//! Constants: bits, decimal numbers and lists.
 
 use atr_vm::{Word, limits};
 
+use super::Span;
 use super::cursor::Cursor;
 use super::token::Token;
 use super::unexpected::Wanted;
 use crate::diagnostic::{Checked, Code, Diagnostic, shortened};
-
-/// Reads a text that is one constant.
-pub fn parse_word(text: &str) -> Result<Word, Diagnostic> {
-    let mut cursor = Cursor::new(text);
-    let word = cursor.word()?;
-    cursor.expect(Token::EndOfFile)?;
-    Ok(word)
-}
 
 impl<'s> Cursor<'s> {
     pub fn word(&mut self) -> Checked<Word> {
@@ -21,15 +14,22 @@ impl<'s> Cursor<'s> {
     }
 
     fn word_as(&mut self, wanted: Wanted) -> Checked<Word> {
-        let word = match self.token {
-            Token::Epsilon => Word::empty(),
-            Token::Quoted => self.bits(self.unquoted())?,
-            Token::Numeral => self.numeral()?,
-            Token::OpenList => return self.nested(Self::list),
-            _ => return Err(self.unexpected(wanted)),
-        };
+        if self.token == Token::OpenList {
+            return self.nested(Self::list);
+        }
+        let word = self.scalar(wanted)?;
         self.advance();
         Ok(word)
+    }
+
+    /// The word that the token spells.
+    pub fn scalar(&self, wanted: Wanted) -> Checked<Word> {
+        match self.token {
+            Token::Epsilon => Ok(Word::empty()),
+            Token::Quoted => self.bits(self.unquoted()),
+            Token::Numeral => self.numeral(self.text()),
+            _ => Err(self.unexpected(wanted)),
+        }
     }
 
     /// The text of a `Quoted` token.
@@ -48,8 +48,7 @@ impl<'s> Cursor<'s> {
         })
     }
 
-    fn numeral(&self) -> Checked<Word> {
-        let text = self.text();
+    pub fn numeral(&self, text: &str) -> Checked<Word> {
         if let Some(bits) = text.strip_prefix("0b") {
             return self.bits(bits);
         }
@@ -92,17 +91,23 @@ impl<'s> Cursor<'s> {
         let mut list = Word::empty();
         while self.token != Token::CloseList {
             let element = self.word_as(Wanted::Element)?;
-            self.list_bits += 2 * element.len() + 1;
-            if self.list_bits > limits::WORD_BITS {
-                let what = "the number of bits in this file's lists";
-                return Err(Diagnostic::over_limit(opening, what, limits::WORD_BITS));
-            }
-            list.push_element(&element);
+            self.push_element(&mut list, &element, opening)?;
             if !self.accept(Token::Comma) {
                 break;
             }
         }
         self.expect_after(opening, Token::CloseList)?;
         Ok(list)
+    }
+
+    /// Adds to the list that starts at `opening`, within the limit on all of a text's lists.
+    pub fn push_element(&mut self, list: &mut Word, element: &Word, opening: Span) -> Checked<()> {
+        self.list_bits += 2 * element.len() + 1;
+        if self.list_bits > limits::WORD_BITS {
+            let what = "the number of bits in this file's lists";
+            return Err(Diagnostic::over_limit(opening, what, limits::WORD_BITS));
+        }
+        list.push_element(element);
+        Ok(())
     }
 }

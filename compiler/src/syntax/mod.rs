@@ -1,5 +1,6 @@
 //! Source text to syntax trees, one declaration at a time.
 
+mod argument;
 mod cursor;
 mod grammar;
 mod literal;
@@ -9,7 +10,7 @@ mod tree;
 mod types;
 mod unexpected;
 
+pub use argument::{Written, parse_argument, parse_word};
 pub use grammar::Grammar;
-pub use literal::parse_word;
 pub(crate) use parser::Parser;
 pub(crate) use tree::*;

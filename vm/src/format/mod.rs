@@ -28,6 +28,25 @@ mod section {
     /// A reader skips a section from here up if it does not know it, and refuses any other.
     pub const FIRST_OPTIONAL: u8 = 0x80;
     pub const SOURCES: u8 = 0x80;
+    pub const SHAPES: u8 = 0x81;
+}
+
+/// What the section of shapes says of a definition.
+mod shaped {
+    pub const NOT: u8 = 0;
+    pub const VAL: u8 = 1;
+    pub const FUN: u8 = 2;
+}
+
+#[rustfmt::skip]
+mod shape {
+    //                            what follows
+    pub const WORD: u8  = 0;
+    pub const NUM: u8   = 1;
+    pub const BOOL: u8  = 2;
+    pub const LIST: u8  = 3;   // the element's shape
+    pub const TUPLE: u8 = 4;   // a list of shapes
+    pub const ANY: u8   = 5;   // a number
 }
 
 /// A definition's flags.

@@ -3,10 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{CHECKSUM_AT, HEADER_BYTES, MAGIC, VERSION, checksum, flag, opcode, section};
+use super::{
+    CHECKSUM_AT, HEADER_BYTES, MAGIC, VERSION, checksum, flag, opcode, section, shape, shaped,
+};
 use crate::word::low_bits;
 use crate::{
-    Definition, Instr, Label, Origin, Program, Recursion, Source, Type, VerifyError, Word, limits,
+    Definition, Instr, Label, Origin, Program, Recursion, Shape, Signature, Source, Type,
+    VerifyError, Word, limits,
 };
 
 /// Why bytes are not a program.
@@ -45,13 +48,14 @@ impl Program {
     /// Reads and verifies the contents of an `.atrb` file.
     pub fn from_bytes(file: &[u8]) -> Result<Program, LoadError> {
         check_header(file)?;
-        let (mut definitions, mut sources) = (None, None);
+        let (mut definitions, mut sources, mut shapes) = (None, None, None);
         let mut body = Reader { file, unread: HEADER_BYTES..file.len(), labels: 0 };
         while !body.unread.is_empty() {
             let (tag, payload) = (body.byte()?, body.block()?);
             let earlier = match tag {
                 section::DEFINITIONS => definitions.replace(payload),
                 section::SOURCES => sources.replace(payload),
+                section::SHAPES => shapes.replace(payload),
                 _ if tag >= section::FIRST_OPTIONAL => None,
                 _ => return Err(LoadError::UnknownSection(tag)),
             };
@@ -61,14 +65,15 @@ impl Program {
         let mut program = Program::default();
         for index in 0..definitions.count()? {
             let source = sources.as_mut().map(Reader::source).transpose()?.flatten();
-            let definition = definitions.definition(source)?;
+            let mut definition = definitions.definition(source)?;
+            shapes.iter_mut().try_for_each(|shapes| shapes.shapes(&mut definition))?;
             let code = definitions.sequence(Reader::instruction)?;
             program.define(definition, code).map_err(|cause| match cause {
                 VerifyError::OverLimit(what, limit) => LoadError::OverLimit(what, limit),
                 _ => LoadError::Unverifiable(index, cause),
             })?;
         }
-        for section in sources.iter().chain([&definitions]) {
+        for section in sources.iter().chain(&shapes).chain([&definitions]) {
             section.ensure(section.unread.is_empty(), "a section goes on after its last item")?;
         }
         Ok(program)
@@ -187,7 +192,8 @@ impl<'f> Reader<'f> {
             _ => return Err(self.malformed("a definition has unknown flags")),
         };
         let (name, ty) = (self.text()?, self.ty(Type::MAX_LEVEL)?);
-        Ok(Definition { name, ty, origin, visible: flags & flag::VISIBLE != 0, source })
+        let visible = flags & flag::VISIBLE != 0;
+        Ok(Definition { origin, visible, source, ..Definition::new(name, ty) })
     }
 
     fn instruction(&mut self) -> Read<Instr> {
@@ -227,6 +233,41 @@ impl<'f> Reader<'f> {
             })),
             _ => Err(self.malformed("a source is neither present nor absent")),
         }
+    }
+
+    fn shapes(&mut self, definition: &mut Definition) -> Read<()> {
+        let kind = self.byte()?;
+        self.ensure(kind <= shaped::FUN, "a definition's shapes are of no known kind")?;
+        definition.is_fun = kind == shaped::FUN;
+        definition.signature =
+            (kind != shaped::NOT).then(|| self.signature(&definition.ty)).transpose()?;
+        Ok(())
+    }
+
+    fn signature(&mut self, ty: &Type) -> Read<Signature> {
+        let params = ty.params.iter().map(|param| self.signature(param)).collect::<Read<_>>()?;
+        Ok(Signature { params, result: self.shape(&mut 0)? })
+    }
+
+    /// `parts` counts those of the whole shape.
+    fn shape(&mut self, parts: &mut usize) -> Read<Shape> {
+        *parts += 1;
+        if *parts > limits::SHAPE_SIZE {
+            return Err(LoadError::OverLimit("the size of a shape", limits::SHAPE_SIZE));
+        }
+        Ok(match self.byte()? {
+            shape::WORD => Shape::Word,
+            shape::NUM => Shape::Num,
+            shape::BOOL => Shape::Bool,
+            shape::LIST => Shape::list(self.shape(parts)?),
+            shape::TUPLE => {
+                let shapes = self.sequence(|reader| reader.shape(parts))?;
+                self.ensure(shapes.len() > 1, "a tuple has fewer than two parts")?;
+                Shape::Tuple(shapes)
+            }
+            shape::ANY => Shape::Any(self.number()?),
+            _ => return Err(self.malformed("there is no such shape")),
+        })
     }
 
     fn span(&mut self) -> Read<Range<u32>> {

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::{CHECKSUM_AT, HEADER_BYTES, MAGIC, VERSION, checksum, flag, opcode, section};
-use crate::{Instr, Origin, Program, Source, Type, Word};
+use super::{
+    CHECKSUM_AT, HEADER_BYTES, MAGIC, VERSION, checksum, flag, opcode, section, shape, shaped,
+};
+use crate::{Definition, Instr, Origin, Program, Shape, Signature, Source, Type, Word};
 
 impl Program {
     /// The contents of this program's `.atrb` file.
@@ -14,6 +16,11 @@ impl Program {
             body.section(section::SOURCES, |out| {
                 self.definitions()
                     .for_each(|(_, definition)| out.source(definition.source.as_ref()));
+            });
+        }
+        if self.definitions().any(|(_, definition)| definition.signature.is_some()) {
+            body.section(section::SHAPES, |out| {
+                self.definitions().for_each(|(_, definition)| out.shapes(definition));
             });
         }
         let length = body.0.len() as u32;
@@ -108,6 +115,31 @@ impl Writer {
             self.bytes(file.as_bytes()).number(*line).number(*column);
             self.bytes(text.as_bytes()).bytes(doc.as_bytes()).spans(spans).spans(binders);
         }
+    }
+
+    fn shapes(&mut self, definition: &Definition) {
+        let kind = if definition.is_fun { shaped::FUN } else { shaped::VAL };
+        match &definition.signature {
+            Some(signature) => self.byte(kind).signature(signature),
+            None => self.byte(shaped::NOT),
+        };
+    }
+
+    /// The arrows are those of the definition's type, and are not written again.
+    fn signature(&mut self, signature: &Signature) -> &mut Self {
+        signature.params.iter().fold(self, Self::signature).shape(&signature.result)
+    }
+
+    fn shape(&mut self, shape: &Shape) -> &mut Self {
+        match shape {
+            Shape::Word => self.byte(shape::WORD),
+            Shape::Num => self.byte(shape::NUM),
+            Shape::Bool => self.byte(shape::BOOL),
+            Shape::List(_) => self.byte(shape::LIST),
+            Shape::Tuple(parts) => self.byte(shape::TUPLE).number(parts.len() as u32),
+            Shape::Any(number) => self.byte(shape::ANY).number(*number),
+        };
+        shape.parts().iter().fold(self, Self::shape)
     }
 
     fn spans(&mut self, spans: &[Range<u32>]) -> &mut Self {

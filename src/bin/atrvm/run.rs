@@ -4,13 +4,13 @@ use std::io::{self, Write};
 
 use atr_compiler::bound::{Analysis, Bound, Figures};
 use atr_host::Failure;
+use atr_views::{Object, Warnings, object};
 use atr_vm::cost::Tally;
 use atr_vm::{Outcome, Program, Rule, Type};
 use clap::builder::styling::Style;
-use serde_json::{Map, Value, json};
 
-use crate::common::{Output, figures_as_json, remark};
-use crate::cut_offs::{self, CutOffOptions};
+use crate::common::{Output, remark};
+use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
 use crate::notation::{self, Notation};
 use crate::terminal;
@@ -58,7 +58,9 @@ impl Run {
         let figures = bound.as_ref().map(|bound| bound.at_run(&call, &oracles)).transpose()?;
         if self.json {
             let mut object = as_json(call.program(), &outcome, &used);
-            figures.inspect(|figures| object["bound"] = figures_as_json(figures));
+            if let Some(Figures { cost, size, .. }) = figures {
+                object.set("bound", object! {"cost": cost, "size": size});
+            }
             return Ok(writeln!(out, "{object}")?);
         }
         print_answer(&outcome, self.notation, out)?;
@@ -114,14 +116,13 @@ fn print_bound(bound: &Bound, figures: &Figures, cost: u64, out: &mut Output) ->
     Ok(())
 }
 
-pub fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Value {
-    let mut object = json!({"value": outcome.value.to_string(), "cost": outcome.cost});
+pub fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Object {
+    let mut object = object! {"value": outcome.value.to_string(), "cost": outcome.cost};
     if !rules.is_empty() {
         let entry = |(rule, tally): &(Rule, Tally)| {
-            (rule.name().to_owned(), json!({"count": tally.count, "cost": tally.cost}))
+            (rule.name(), object! {"count": tally.count, "cost": tally.cost})
         };
-        object["rules"] = rules.iter().map(entry).collect::<Map<_, _>>().into();
+        object.set("rules", rules.iter().map(entry).collect::<Object>());
     }
-    cut_offs::add_to_json(&mut object, program, outcome);
-    object
+    object.and(Warnings::of(program, [outcome]).json())
 }

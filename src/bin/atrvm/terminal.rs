@@ -60,12 +60,14 @@ pub fn with_running_cost<R>(budget: Budget<'_>, run: impl FnOnce(Budget<'_>) -> 
     with_progress(status, || run(Budget { watch: Some(&watch), ..budget }))
 }
 
-/// Text for standard output, styled if that is a terminal and `NO_COLOR` allows.
+/// Whether standard output is a terminal, and `NO_COLOR` allows styles.
+pub fn is_styled() -> bool {
+    AutoStream::choice(&io::stdout()) != ColorChoice::Never
+}
+
+/// Text for standard output, in `style` if that [is styled](is_styled).
 pub fn styled(style: Style, text: impl Display) -> String {
-    match AutoStream::choice(&io::stdout()) {
-        ColorChoice::Never => text.to_string(),
-        _ => format!("{style}{text}{style:#}"),
-    }
+    if is_styled() { format!("{style}{text}{style:#}") } else { text.to_string() }
 }
 
 /// A value's literal for standard output. On a terminal, a long one loses its middle.

@@ -62,6 +62,7 @@ pub fn remark(line: impl std::fmt::Display) {
 }
 
 /// A bound's value, with all the digits of each number.
+#[allow(dead_code, reason = "only `atrc` uses it")]
 pub fn figures_as_json(Figures { cost, size, .. }: &Figures) -> serde_json::Value {
     let object = format!(r#"{{"cost": {cost}, "size": {size}}}"#);
     object.parse().expect("numbers of any length are JSON")

@@ -67,7 +67,7 @@ impl Experiment<'_> {
             size,
             bits: self.generator.length(kind, size),
             bound: bound.and_then(|bound| Some(bound.at_run(&call, &oracles).ok()?.cost)),
-            cut_offs: outcome.as_ref().map(|ended| ended.cut_offs.clone()).unwrap_or_default(),
+            outcome: outcome.clone().ok(),
             cost: outcome.map(|ended| ended.cost),
         })
     }

@@ -10,7 +10,7 @@ use svg::{Document, Node};
 use super::curves::{Curve, Family, families};
 use super::inputs::listed;
 use super::results::Results;
-use crate::lettering::{Position, bold_within, printable, text, text_within, width};
+use atr_views::lettering::{Position, bold_within, printable, text, text_within, width};
 
 const WIDTH: f64 = 1280.0;
 /// A long legend makes the picture taller.

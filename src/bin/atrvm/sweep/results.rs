@@ -1,8 +1,6 @@
 //! What a sweep found, and the fitted exponent.
 
-use std::collections::BTreeMap;
-
-use atr_vm::{Pc, RunError};
+use atr_vm::{Outcome, RunError};
 use num_bigint::BigUint;
 
 use super::inputs::Kind;
@@ -33,7 +31,7 @@ pub struct Point {
     /// An error is a limit that the run reached.
     pub cost: Result<u64, RunError>,
     pub bound: Option<BigUint>,
-    pub cut_offs: BTreeMap<Pc, u64>,
+    pub outcome: Option<Outcome>,
 }
 
 impl Results {
@@ -52,13 +50,8 @@ impl Results {
         Some(format!("{count} of {all} runs reached a limit, first {run}: {error}"))
     }
 
-    /// For each recursion whose clock ran out, how often it did in all the runs.
-    pub fn cut_offs(&self) -> BTreeMap<Pc, u64> {
-        let mut sums = BTreeMap::new();
-        for (crec, count) in self.points().flat_map(|(_, point)| &point.cut_offs) {
-            *sums.entry(*crec).or_default() += count;
-        }
-        sums
+    pub fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
+        self.points().flat_map(|(_, point)| &point.outcome)
     }
 
     fn points(&self) -> impl Iterator<Item = (&Series, &Point)> {

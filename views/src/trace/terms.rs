@@ -8,7 +8,8 @@ use std::fmt::{self, Display, Formatter, from_fn};
 use atr_vm::cek::{Charge, Glimpse, Part, Site};
 use atr_vm::{Argument, Call, Instr, Pc, Rule};
 
-use crate::outline::{Function, Outline, Position, clip};
+use crate::outline::{Function, Outline, Position};
+use crate::text::clip;
 
 /// A node of a derivation, without its premises.
 #[derive(Clone, Copy)]

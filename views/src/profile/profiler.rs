@@ -12,7 +12,7 @@ use super::stacks::{StackId, Stacks};
 use crate::outline::{FunctionId, Outline};
 
 /// Some of a run's cost.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Share {
     pub cost: u64,
     /// The part of `cost` that went on clock tests.
@@ -36,13 +36,13 @@ impl Sub for Share {
 }
 
 /// How often a term was evaluated or a rule applied, and what those nodes cost.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Usage {
     pub count: u64,
     pub share: Share,
 }
 
-pub struct Profiler<'o> {
+pub(super) struct Profiler<'o> {
     pub outline: &'o Outline<'o>,
     pub entry: DefId,
     /// The nodes that apply the entry to its arguments, which have no instruction.

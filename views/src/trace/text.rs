@@ -1,4 +1,4 @@
-//! `--format text`: a table with a row for each rule, as it is charged.
+//! A table with a row for each rule, as it is charged.
 
 use std::io::{self, Write};
 

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use atr_vm::Source;
-use serde_json::Value;
 
-use super::clip;
+use crate::text::clip;
+use crate::{Object, object};
 
 /// Characters of a file's name that a report shows.
 const FILE_WIDTH: usize = 200;
@@ -54,24 +54,45 @@ impl<'p> Position<'p> {
     pub fn line_text(self) -> &'p str {
         self.source.text[self.line_start..].lines().next().unwrap_or_default().trim()
     }
-
-    pub fn file(self) -> String {
-        clip(&self.source.file, FILE_WIDTH)
-    }
-}
-
-/// Adds the keys `file`, `line` and `column` to a JSON object, if they are known.
-pub fn with_position(mut object: Value, position: Option<Position<'_>>) -> Value {
-    if let Some(Position { source, line, column, .. }) = position {
-        object["file"] = source.file.as_str().into();
-        object["line"] = line.into();
-        object["column"] = column.into();
-    }
-    object
 }
 
 impl fmt::Display for Position<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file(), self.line, self.column)
+        write!(f, "{}:{}:{}", clip(&self.source.file, FILE_WIDTH), self.line, self.column)
+    }
+}
+
+/// A [`Position`] that outlives its program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Location {
+    /// `file:line`.
+    pub(crate) fn of_line(&self) -> String {
+        format!("{}:{}", clip(&self.file, FILE_WIDTH), self.line)
+    }
+}
+
+impl From<Position<'_>> for Location {
+    fn from(Position { source, line, column, .. }: Position<'_>) -> Self {
+        Location { file: source.file.clone(), line, column }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.of_line(), self.column)
+    }
+}
+
+impl Object {
+    /// Adds the keys `file`, `line` and `column`, if they are known.
+    pub(crate) fn at(self, location: &Option<Location>) -> Object {
+        let Some(Location { file, line, column }) = location else { return self };
+        self.and(object! {"file": file, "line": *line, "column": *column})
     }
 }

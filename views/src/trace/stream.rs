@@ -3,12 +3,10 @@
 use std::io;
 use std::ops::ControlFlow;
 
-use atr_host::Failure;
 use atr_vm::cek::{Charge, Observer, StateView};
 use atr_vm::{Budget, Call, Oracles, Outcome};
 
-use super::{Cut, Gap};
-use crate::terminal::with_running_cost;
+use super::{Cut, Gap, Trace, TraceError};
 
 /// A line format.
 pub trait Lines {
@@ -27,10 +25,10 @@ pub fn stream(
     call: &Call<'_>,
     oracles: &mut Oracles<'_>,
     budget: Budget<'_>,
-    cut: Cut,
-    with_states: bool,
+    trace: &Trace,
     lines: impl Lines,
-) -> Result<Outcome, Failure> {
+) -> Result<Outcome, TraceError> {
+    let (cut, with_states) = (trace.cut(u64::MAX), trace.with_states);
     let (written, gap) = (Gap::default(), Gap::default());
     let mut stream =
         Stream { lines, cut, with_states, shown: 0, written, gap, at_limit: false, output: Ok(()) };
@@ -39,7 +37,7 @@ pub fn stream(
     if stream.at_limit {
         // The rest only has to be added up, and a run without an observer is much faster.
         stream.lines.flush()?;
-        let tallied = with_running_cost(budget, |budget| call.tally(oracles, budget));
+        let tallied = trace.silently(budget, |budget| call.tally(oracles, budget));
         outcome = tallied.map(|(outcome, tallies)| {
             let nodes: u64 = tallies.iter().map(|tally| tally.count).sum();
             let Gap { nodes: nodes_written, cost: cost_written } = stream.written;

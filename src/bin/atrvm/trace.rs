@@ -1,37 +1,19 @@
 //! `atrvm trace`: a run's derivation, node by node.
 
-mod derivation;
-mod jsonl;
-mod latex;
-mod reader;
-mod state;
-mod stream;
-mod terms;
-mod text;
-mod tree;
-
-use std::fmt;
 use std::io::Write;
 use std::ops::ControlFlow;
 
 use atr_host::Failure;
-use atr_vm::cek::{Part, Site};
+use atr_views::trace::{self, TraceError};
 use atr_vm::{Budget, Call, Oracles, Outcome};
 
 use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
 use crate::notation::Notation;
+use crate::reader;
 use crate::run::print_answer;
 use crate::terminal::with_running_cost;
-use derivation::Derivation;
-use jsonl::JsonLines;
-use stream::stream;
-use terms::Terms;
-use text::Text;
-
-/// Nodes that the formats which hold a derivation in memory show, unless told otherwise.
-const HELD_NODES: u64 = 1_000_000;
 
 /// Run a program, and show each rule that is applied
 #[derive(clap::Args)]
@@ -111,75 +93,27 @@ impl TraceOptions {
         budget: Budget<'_>,
         out: &mut dyn Write,
     ) -> Result<Outcome, Failure> {
-        let cut = |nodes| Cut {
-            depth: self.depth.unwrap_or(usize::MAX),
-            limit: self.limit.unwrap_or(nodes).max(1),
+        let format = match self.format {
+            Format::Text => trace::Format::Text,
+            Format::Tree => trace::Format::Tree,
+            Format::Jsonl => trace::Format::JsonLines,
+            Format::Latex => trace::Format::Latex,
         };
-        let terms = |widths| Terms::new(call, widths);
-        match self.format {
-            Format::Text => {
-                let lines = Text::start(terms(text::WIDTHS), out)?;
-                stream(call, oracles, budget, cut(u64::MAX), self.machine, lines)
-            }
-            Format::Jsonl => {
-                let lines = JsonLines::new(terms(jsonl::WIDTHS), out);
-                stream(call, oracles, budget, cut(u64::MAX), self.machine, lines)
-            }
-            Format::Tree | Format::Latex if self.machine => Err(Failure::wrong_call(
+        if self.machine && !format.streams() {
+            return Err(Failure::wrong_call(
                 "`--machine` follows the run step by step, so it needs the format `text` or `jsonl`",
-            )),
-            Format::Tree | Format::Latex => {
-                let (derivation, outcome) = with_running_cost(budget, |budget| {
-                    Derivation::record(call, oracles, budget, cut(HELD_NODES))
-                })?;
-                match self.format {
-                    Format::Tree => tree::write(&terms(tree::WIDTHS), &derivation, out)?,
-                    _ => latex::write(&terms(latex::WIDTHS), &derivation, out)?,
-                }
-                Ok(outcome)
-            }
+            ));
         }
-    }
-}
-
-/// Which nodes are shown.
-#[derive(Clone, Copy)]
-struct Cut {
-    depth: usize,
-    limit: u64,
-}
-
-impl Cut {
-    fn shows(self, depth: usize, shown_before: u64) -> bool {
-        depth <= self.depth && shown_before < self.limit
-    }
-}
-
-/// Some nodes, known only by their number and their cost.
-#[derive(Clone, Copy, Default)]
-struct Gap {
-    nodes: u64,
-    cost: u64,
-}
-
-impl Gap {
-    fn add(&mut self, more: Gap) {
-        self.nodes += more.nodes;
-        self.cost += more.cost;
-    }
-}
-
-impl fmt::Display for Gap {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} node{} left out", self.nodes, if self.nodes == 1 { "" } else { "s" })
-    }
-}
-
-/// What ends the line of a node that a recursion's clock makes.
-fn remark_on(site: Site) -> &'static str {
-    match site.part {
-        Part::CutOff => "  [cut off]",
-        part if part.is_clock_test() => "  [clock]",
-        _ => "",
+        let trace = trace::Trace {
+            format,
+            depth: self.depth,
+            limit: self.limit,
+            with_states: self.machine,
+            wait: Some(|budget, run| with_running_cost(budget, run)),
+        };
+        trace.write(call, oracles, budget, out).map_err(|error| match error {
+            TraceError::Run(error) => error.into(),
+            TraceError::Output(error) => error.into(),
+        })
     }
 }

@@ -1,18 +1,16 @@
-//! `--format svg`: a flame graph as a slide, with no script.
+//! A flame graph as a slide, with no script.
 //!
 //! A box is as wide as its cost, and stands on its caller. What nothing stands on is its own cost.
 
 use std::cmp::Reverse;
 
-use atr_vm::Origin;
-use indicatif::HumanCount;
 use svg::node::element::{Group, Rectangle, Title};
 use svg::{Document, Node};
 
-use super::profiler::Profiler;
 use super::stacks::{StackId, Stacks};
-use super::summary::percent;
+use super::{Profile, percent};
 use crate::lettering::{bold_within, printable, text, text_within, width};
+use crate::text::grouped;
 
 const WIDTH: f64 = 1280.0;
 const MARGIN: f64 = 36.0;
@@ -56,15 +54,16 @@ struct Block<'o> {
     cost: u64,
 }
 
-pub fn graph(profiler: &Profiler<'_>, title: Option<String>) -> String {
-    let (all, blocks) = (profiler.spent, blocks(profiler));
+pub fn graph(profile: &Profile, title: Option<&str>) -> String {
+    let (all, blocks) = (profile.all, blocks(profile));
     let rows = blocks.iter().map(|block| block.row + 1).max().unwrap_or(1) as f64;
     let row_height = (ROWS_HEIGHT / rows).floor().clamp(ROW_LIMITS.0, ROW_LIMITS.1);
     let bottom = TOP + rows * row_height;
     let height = bottom + LEGEND_HEIGHT;
-    let title = title.unwrap_or_else(|| format!("Where the cost of {} goes", blocks[0].name));
+    let title =
+        title.map_or_else(|| format!("Where the cost of {} goes", blocks[0].name), Into::into);
     let clock = percent(all.clock, all.cost);
-    let subtitle = format!("cost {}, of which {clock} in clock tests", HumanCount(all.cost));
+    let subtitle = format!("cost {}, of which {clock} in clock tests", grouped(all.cost));
     let mut slide = Document::new()
         .set("viewBox", (0, 0, WIDTH, height))
         .set("width", WIDTH)
@@ -84,19 +83,17 @@ pub fn graph(profiler: &Profiler<'_>, title: Option<String>) -> String {
 
 /// The boxes that are wide enough to see, the root first. On each, its clock tests stand leftmost,
 /// and then what it calls, the costliest first.
-fn blocks<'o>(profiler: &Profiler<'o>) -> Vec<Block<'o>> {
-    let Profiler { outline, stacks, spent, .. } = profiler;
+fn blocks(profile: &Profile) -> Vec<Block<'_>> {
+    let Profile { stacks, all, .. } = profile;
     let totals = stacks.totals();
-    let visible = |cost: u64| cost as f64 * ACROSS >= NARROWEST * spent.cost as f64;
+    let visible = |cost: u64| cost as f64 * ACROSS >= NARROWEST * all.cost as f64;
     let mut blocks = Vec::new();
     let mut pending = vec![(Stacks::ROOT, 0)];
     while let Some((id, mut left)) = pending.pop() {
         let stack = &stacks.all[id];
-        let definition = stack.top.map(|function| outline.function(function).definition);
-        let in_library =
-            definition.is_some_and(|id| outline.program.definition(id).origin == Origin::Library);
+        let in_library = stack.top.is_some_and(|function| profile.names[&function].in_library);
         let kind = if in_library { Kind::Library } else { Kind::Program };
-        let (name, row, clock) = (stack.name(outline), stack.frames - 1, stack.own.clock);
+        let (name, row, clock) = (profile.name(stack), stack.frames - 1, stack.own.clock);
         blocks.push(Block { name, kind, row, left, cost: totals[id] });
         if visible(clock) {
             blocks.push(Block {

@@ -1,4 +1,4 @@
-//! `--format latex`: the derivation as a document for `bussproofs`.
+//! The derivation as a document for `bussproofs`.
 //!
 //! Few derivations fit a page, and TeX has no box wider than 5.75 m. So, as in a paper, a premise
 //! that does not fit is given a name, 𝒟ₙ, and is displayed by itself later.

@@ -1,10 +1,9 @@
 //! The stacks of functions that a run has had, as a tree, each with its own cost.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
 use super::profiler::Share;
-use crate::outline::{FunctionId, Outline};
+use crate::outline::FunctionId;
 
 /// An index into [`Stacks::all`].
 pub type StackId = usize;
@@ -14,15 +13,13 @@ pub type StackId = usize;
 const MOST_FRAMES: usize = 100;
 const MOST_STACKS: usize = 100_000;
 
-/// The frame of a recursion's clock tests.
-pub const CLOCK: &str = "[clock]";
-const DEEPER: &str = "[deeper]";
-
 /// Each stack comes after its caller's.
+#[derive(Clone, Debug)]
 pub struct Stacks {
     pub all: Vec<Stack>,
 }
 
+#[derive(Clone, Debug)]
 pub struct Stack {
     /// The function on top, or none for the frame that stands for all past a limit.
     pub top: Option<FunctionId>,
@@ -34,10 +31,6 @@ pub struct Stack {
 impl Stack {
     fn new(top: Option<FunctionId>, frames: usize) -> Self {
         Stack { top, own: Share::default(), frames, callees: BTreeMap::new() }
-    }
-
-    pub fn name<'o>(&self, outline: &'o Outline<'_>) -> &'o str {
-        self.top.map_or(DEEPER, |function| &outline.function(function).name)
     }
 }
 
@@ -72,25 +65,5 @@ impl Stacks {
             totals[id] = stack.own.cost + stack.callees.values().map(|&id| totals[id]).sum::<u64>();
         }
         totals
-    }
-
-    /// Writes a line for each stack that has a cost: `main;loop;[clock] 57`.
-    pub fn write_folded(&self, outline: &Outline<'_>, out: &mut impl Write) -> io::Result<()> {
-        let mut names = Vec::new();
-        let mut pending = vec![Stacks::ROOT];
-        while let Some(stack) = pending.pop().map(|id| &self.all[id]) {
-            names.truncate(stack.frames - 1);
-            // The format has no escapes.
-            names.push(stack.name(outline).replace([';', ' '], "_"));
-            let (frames, Share { cost, clock }) = (names.join(";"), stack.own);
-            if cost > clock {
-                writeln!(out, "{frames} {}", cost - clock)?;
-            }
-            if clock > 0 {
-                writeln!(out, "{frames};{CLOCK} {clock}")?;
-            }
-            pending.extend(stack.callees.values().rev());
-        }
-        Ok(())
     }
 }

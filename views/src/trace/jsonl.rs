@@ -1,15 +1,14 @@
-//! `--format jsonl`: an object for each node, as it is charged.
+//! An object for each node, as it is charged.
 
 use std::io::{self, Write};
 
 use atr_vm::cek::{Charge, Part, StateView};
-use serde_json::{Value, json};
 
 use super::Gap;
 use super::state::State;
 use super::stream::Lines;
 use super::terms::{Terms, Widths};
-use crate::outline::with_position;
+use crate::{Json, Object, object};
 
 pub const WIDTHS: Widths = Widths { term: 100, word: 64 };
 
@@ -24,12 +23,6 @@ impl<'t> JsonLines<'t> {
     pub fn new(terms: Terms<'t>, out: &'t mut dyn Write) -> Self {
         JsonLines { terms, out, state: None }
     }
-
-    fn write(&mut self, object: &Value) -> io::Result<()> {
-        let mut line = serde_json::to_vec(object)?;
-        line.push(b'\n');
-        self.out.write_all(&line)
-    }
 }
 
 impl Lines for JsonLines<'_> {
@@ -40,29 +33,30 @@ impl Lines for JsonLines<'_> {
 
     fn node(&mut self, charge: Charge<'_>) -> io::Result<()> {
         let Charge { site, depth, rule, cost, total, .. } = charge;
-        let object = json!({
+        let mut object = object! {
             "rule": rule.name(),
             "cost": cost,
             "total": total,
             "depth": depth,
             "term": self.terms.node(charge.into()),
-            "function": self.terms.function(site).name,
-        });
-        let mut object = with_position(object, self.terms.position(site));
+            "function": &self.terms.function(site).name,
+        }
+        .at(&self.terms.position(site).map(Into::into));
         if site.part.is_clock_test() {
-            object["clock_test"] = true.into();
+            object.set("clock_test", true);
         }
         if site.part == Part::CutOff {
-            object["cut_off"] = true.into();
+            object.set("cut_off", true);
         }
         if let Some(state) = &self.state {
-            object["machine"] = machine(state);
+            object.set("machine", machine(state));
         }
-        self.write(&object)
+        writeln!(self.out, "{object}")
     }
 
     fn gap(&mut self, Gap { nodes, cost }: Gap, total: u64) -> io::Result<()> {
-        self.write(&json!({"rule": null, "cost": cost, "total": total, "left_out": nodes}))
+        let object = object! {"rule": Json::Null, "cost": cost, "total": total, "left_out": nodes};
+        writeln!(self.out, "{object}")
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -70,14 +64,14 @@ impl Lines for JsonLines<'_> {
     }
 }
 
-fn machine(State { control, returns, environment, continuation }: &State) -> Value {
-    let binding = |(name, value): &(String, String)| json!({"name": name, "value": value});
-    json!({
+fn machine(State { control, returns, environment, continuation }: &State) -> Object {
+    let binding = |(name, value): &(String, String)| object! {"name": name, "value": value};
+    object! {
         "control": control,
-        "returns": returns,
-        "environment": environment.shown.iter().map(binding).collect::<Value>(),
+        "returns": *returns,
+        "environment": environment.shown.iter().map(binding).collect::<Json>(),
         "bindings_left_out": environment.left_out,
-        "continuation": continuation.shown,
+        "continuation": continuation.shown.iter().collect::<Json>(),
         "frames_left_out": continuation.left_out,
-    })
+    }
 }

@@ -1,4 +1,4 @@
-//! A user's text as part of one line of bounded length.
+//! Small pieces of a line of text.
 
 use std::fmt::{self, Display, Write};
 
@@ -34,4 +34,17 @@ impl Write for Line {
         }
         Ok(())
     }
+}
+
+/// A number with commas between its thousands.
+pub fn grouped(number: u64) -> String {
+    match number / 1000 {
+        0 => number.to_string(),
+        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+    }
+}
+
+/// A table's heading: bold on a terminal if `styled`.
+pub fn heading(text: &str, styled: bool) -> String {
+    if styled { format!("\x1b[1m{text}\x1b[0m") } else { text.to_owned() }
 }

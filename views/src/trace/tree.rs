@@ -1,4 +1,4 @@
-//! `--format tree`: the derivation from its root down, with premises indented under each node.
+//! The derivation from its root down, with premises indented under each node.
 
 use std::io::{self, Write};
 

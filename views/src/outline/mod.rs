@@ -3,7 +3,6 @@
 //! Stripped bytecode has names only for its definitions. Its variables are numbered by how deep
 //! they are bound: `x1`, `x2`, … for words and `f1`, `f2`, … for functions.
 
-mod clip;
 mod position;
 
 use std::collections::HashMap;
@@ -12,8 +11,8 @@ use std::iter::successors;
 use atr_vm::limits::with_stack;
 use atr_vm::{DefId, Instr, Pc, Program};
 
-pub use clip::clip;
-pub use position::{Position, with_position};
+use crate::text::clip;
+pub use position::{Location, Position};
 
 /// Characters of a name that a report shows.
 const NAME_WIDTH: usize = 60;
@@ -107,6 +106,10 @@ impl<'p> Outline<'p> {
 
     pub fn position(&self, pc: Pc) -> Option<Position<'p>> {
         self.positions[pc as usize]
+    }
+
+    pub fn location(&self, pc: Pc) -> Option<Location> {
+        self.position(pc).map(Location::from)
     }
 
     /// The name of the variable at `pc`, or of the `index`th that the instruction binds.

@@ -1,24 +1,16 @@
 //! `atrvm profile`: where a run's cost goes.
 
-mod flame;
-mod profiler;
-mod stacks;
-mod summary;
-mod tables;
-
 use std::io::Write;
 
 use atr_host::Failure;
+use atr_views::profile;
 
 use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
 use crate::notation::Notation;
-use crate::outline::Outline;
 use crate::run;
-use crate::terminal::with_running_cost;
-use profiler::Profiler;
-use summary::Summary;
+use crate::terminal::{is_styled, with_running_cost};
 
 /// Run a program, and divide its cost by function, rule and source line
 #[derive(clap::Args)]
@@ -65,22 +57,20 @@ impl Profile {
         let prepared = self.invocation.prepare()?;
         let call = prepared.call()?;
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
-        let outline = Outline::new(call.program());
-        let mut profiler = Profiler::new(&outline, call.entry());
-        let outcome =
-            with_running_cost(budget, |budget| call.trace(&mut oracles, budget, &mut profiler))?;
+        let (profile, outcome) = with_running_cost(budget, |budget| {
+            profile::Profile::record(&call, &mut oracles, budget)
+        })?;
         match self.format {
             Format::Text => {
                 run::print_answer(&outcome, self.notation, out)?;
-                tables::write(&Summary::new(&profiler), self.top, out)?;
+                write!(out, "{}", profile.tables(self.top, is_styled()))?;
             }
             Format::Json => {
-                let mut report = run::as_json(call.program(), &outcome, &[]);
-                Summary::new(&profiler).add_to_json(&mut report);
-                writeln!(out, "{report}")?;
+                let report = run::as_json(call.program(), &outcome, &[]);
+                writeln!(out, "{}", report.and(profile.json()))?;
             }
-            Format::Folded => profiler.stacks.write_folded(&outline, out)?,
-            Format::Svg => out.write_all(flame::graph(&profiler, self.title).as_bytes())?,
+            Format::Folded => profile.folded().try_for_each(|line| write!(out, "{line}"))?,
+            Format::Svg => write!(out, "{}", profile.flame_graph(self.title.as_deref()))?,
         }
         out.flush()?;
         self.cut_offs.warn(call.program(), &outcome);

@@ -1,0 +1,17 @@
+//! What can be shown of runs: traces, profiles, sweeps, the dearest input, and their pictures.
+//!
+//! This crate opens no file, starts no thread and reads no clock, so every front end can use it.
+//! It is internal: embed ATR through the `atr` crate, whose API is stable.
+
+mod json;
+pub mod lettering;
+mod outline;
+pub mod profile;
+mod text;
+pub mod trace;
+mod warnings;
+
+pub use json::{Json, Object};
+pub use outline::{Location, Outline, Position};
+pub use text::{clip, grouped};
+pub use warnings::{Warning, Warnings};

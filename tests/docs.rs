@@ -5,7 +5,7 @@
 //!
 //! | Fence | Meaning |
 //! |---|---|
-//! | `console` | Each `$ command` is run by `sh`, and must print the lines after it, on standard output and error together. A `\` continues a command, and `$?` is the status of the one before. A line of `...` matches any lines, and `...` within a line any text. |
+//! | `console` | Each `$ command` is run by `sh`, and must print the lines after it, on standard output and error together. A `\` continues a command, and `$?` is the status of the one before. A line of `...` matches any lines, and `...` within a line any text. One that needs Python is skipped aloud where there is none. |
 //! | `atr` | Must compile. |
 //! | `LANGUAGE file=NAME` | Is saved as `NAME`, for later commands. |
 //! | `LANGUAGE from=PATH` | Must be a part of that file, word for word. |
@@ -16,13 +16,15 @@
 
 #![cfg(all(unix, feature = "cli"))]
 
+mod common;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 use std::{env, fs, thread};
 
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 use similar::TextDiff;
-use tempfile::TempDir;
+
+use common::{Scratch, skips_for_python};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const ELLIPSIS: &str = "...";
@@ -100,37 +102,22 @@ fn check_link(page: &Path, link: &str) -> Result<(), String> {
 
 /// Where a page's commands run.
 struct Shell {
-    directory: TempDir,
+    scratch: Scratch,
     last_status: i32,
 }
 
 impl Shell {
     fn new() -> Shell {
-        let directory = TempDir::new().unwrap();
-        for name in ["examples", "bench/workloads"] {
-            copy_directory(&Path::new(ROOT).join(name), &directory.path().join(name));
-        }
-        Shell { directory, last_status: 0 }
-    }
-
-    fn save(&self, name: &str, text: &str) {
-        let path = self.directory.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
+        let scratch = Scratch::new();
+        scratch.copy("examples").copy("bench/workloads");
+        Shell { scratch, last_status: 0 }
     }
 
     fn run(&mut self, command: &str) -> String {
-        let programs = Path::new(env!("CARGO_BIN_EXE_atrc")).parent().unwrap();
-        let output = Command::new("sh")
-            .args(["-c", &format!("exec 2>&1; (exit {}); {command}", self.last_status)])
-            .current_dir(&self.directory)
-            .env("PATH", format!("{}:{}", programs.display(), env::var("PATH").unwrap()))
-            .env("NO_COLOR", "1")
-            .stdin(Stdio::null())
-            .output()
-            .unwrap();
-        self.last_status = output.status.code().unwrap_or(1);
-        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned()
+        let line = format!("exec 2>&1; (exit {}); {command}", self.last_status);
+        let finished = self.scratch.shell(&line);
+        self.last_status = finished.status.unwrap_or(1);
+        finished.stdout + &finished.stderr
     }
 
     fn check_block(&mut self, block: &Block) -> Vec<Fault> {
@@ -138,7 +125,7 @@ impl Shell {
         let is_ours = |line: &str| line.starts_with("atrc ") || line.starts_with("atrvm ");
         let fault = match (language, option.split_once('=')) {
             (_, Some(("file", name))) => {
-                self.save(name, &block.text);
+                self.scratch.write(name, &block.text);
                 None
             }
             (_, Some(("from", path))) => {
@@ -151,7 +138,7 @@ impl Shell {
                 Some("`sh` blocks are not run; use `console`".to_owned())
             }
             ("atr", _) => {
-                self.save("block.atr", &block.text);
+                self.scratch.write("block.atr", &block.text);
                 let output = self.run("atrc check block.atr");
                 (self.last_status != 0).then(|| format!("this does not compile\n{output}"))
             }
@@ -175,24 +162,15 @@ impl Shell {
             while let Some((_, text)) = lines.next_if(|(_, text)| !text.starts_with("$ ")) {
                 expected = expected + text + "\n";
             }
+            if skips_for_python(&command) {
+                continue;
+            }
             let printed = self.run(&command);
             if !lines_match(&trimmed_lines(&expected), &trimmed_lines(&printed)) {
                 faults.push((line, format!("$ {command}\n{}", difference(&expected, &printed))));
             }
         }
         faults
-    }
-}
-
-fn copy_directory(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).into_iter().flatten().map(Result::unwrap) {
-        let (from, to) = (entry.path(), to.join(entry.file_name()));
-        if from.is_dir() {
-            copy_directory(&from, &to);
-        } else {
-            fs::copy(from, to).unwrap();
-        }
     }
 }
 

@@ -19,6 +19,8 @@ pub enum Failure {
     /// The compiler's errors, with any warnings among them.
     Reports(Vec<Report>),
     Message(Status, String),
+    /// Kept whole, since the remedy depends on how the run was asked for.
+    Run(RunError),
     /// Standard output could not be written.
     Output(io::Error),
 }
@@ -41,6 +43,7 @@ impl Failure {
         match self {
             Failure::Reports(reports) if reports.iter().any(is_limit) => Status::Limit,
             Failure::Message(status, _) => *status,
+            Failure::Run(error) if error.is_limit() => Status::Limit,
             _ => Status::Faulty,
         }
     }
@@ -54,6 +57,7 @@ impl fmt::Display for Failure {
                 f.write_str(&rendered.join("\n\n"))
             }
             Failure::Message(_, message) => f.write_str(message),
+            Failure::Run(error) => error.fmt(f),
             Failure::Output(cause) => write!(f, "cannot write the output: {cause}"),
         }
     }
@@ -79,15 +83,7 @@ impl From<CallError> for Failure {
 
 impl From<RunError> for Failure {
     fn from(error: RunError) -> Self {
-        let status = if error.is_limit() { Status::Limit } else { Status::Faulty };
-        let message = match &error {
-            RunError::Oracle { name, cause: None, .. } => format!(
-                "{error}; bind it with `--oracle {name}=TABLE.json` or `--oracle '{name}=exec:COMMAND'`"
-            ),
-            RunError::OutOfMemory(_) => format!("{error}; --max-memory sets the limit"),
-            _ => error.to_string(),
-        };
-        Failure::Message(status, message)
+        Failure::Run(error)
     }
 }
 

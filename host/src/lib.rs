@@ -4,14 +4,20 @@
 
 mod failure;
 mod files;
+mod guard;
 mod imports;
+#[cfg(feature = "oracles")]
 mod oracles;
+mod output;
 mod programs;
 mod text;
 
 pub use failure::{Failure, Status};
-pub use files::{read_text, refuse_to_overwrite, write_atomically};
-pub use oracles::{Exec, OracleSource, Table};
+pub use files::read_text;
+pub use guard::{Destination, guard_inputs, note_input, refuse_to_overwrite};
+#[cfg(feature = "oracles")]
+pub use oracles::{Exec, Fault, Table};
+pub use output::write_atomically;
 pub use programs::{
     Opened, compile_file, compile_source, extend, find_entry, find_or_link, function_argument,
     open_program,

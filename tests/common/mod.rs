@@ -8,8 +8,11 @@
 
 #![allow(dead_code, reason = "each test binary uses a part")]
 
-use std::ffi::OsStr;
-use std::io::Write;
+#[cfg(unix)]
+mod terminal;
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fmt, fs, thread};
@@ -22,6 +25,25 @@ pub const ATRVM: &str = env!("CARGO_BIN_EXE_atrvm");
 /// A path within the repository.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// `PATH`, with both programs first.
+fn search_path() -> OsString {
+    let programs = Path::new(ATRC).parent().unwrap().to_owned();
+    let inherited = env::var_os("PATH").unwrap_or_default();
+    env::join_paths([programs].into_iter().chain(env::split_paths(&inherited))).unwrap()
+}
+
+/// Whether `command` needs Python and there is none. If so, this says that it is skipped.
+pub fn skips_for_python(command: &str) -> bool {
+    let has_python =
+        || Command::new("python3").arg("-V").output().is_ok_and(|ran| ran.status.success());
+    let skips = command.contains("python3") && !has_python();
+    if skips {
+        // The test harness would hide what `eprintln!` writes.
+        writeln!(io::stderr(), "skipped, as there is no python3: {command}").unwrap();
+    }
+    skips
 }
 
 /// A working directory, which is removed when this is dropped.
@@ -72,11 +94,8 @@ impl Scratch {
 
     /// A command that runs here, without colour, and with both programs on its `PATH`.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
-        let programs = Path::new(ATRC).parent().unwrap().to_owned();
-        let inherited = env::var_os("PATH").unwrap_or_default();
-        let path = env::join_paths([programs].into_iter().chain(env::split_paths(&inherited)));
         let mut command = Command::new(program);
-        command.current_dir(&self.0).env("PATH", path.unwrap());
+        command.current_dir(&self.0).env("PATH", search_path());
         command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
         command
     }

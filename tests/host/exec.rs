@@ -111,3 +111,17 @@ fn nothing_is_left_running_after_a_signal() {
         assert!(said.starts_with("started\n") && !said.contains("survived\n"), "{said}");
     }
 }
+
+#[test]
+fn a_program_that_uses_the_terminal_or_stops_its_group_is_ended() {
+    let scratch = Scratch::with("p.atr", TWICE);
+    let line = "atrvm run p.atr 1 --oracle 'f=exec:read a </dev/tty' --oracle-timeout inf";
+    scratch.terminal(line).expect("it waits for the terminal").exits(1);
+    run_with("kill -s STOP 0", &["1", "--oracle-timeout", "0.1"]).fails(1, "gave no answer");
+}
+
+#[test]
+fn time_spent_suspended_is_not_the_programs() {
+    let suspending = "read x; kill -s STOP $PPID; sleep 3; kill -s CONT $PPID; sleep 0.1; echo 1";
+    run_with(suspending, &["1", "--oracle-timeout", "2"]).success();
+}

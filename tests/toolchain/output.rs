@@ -60,3 +60,23 @@ fn links_pipes_and_permissions_stay_what_they_are() {
     scratch.shell("ln -s p.atr alias; atrc compile p.atr -o alias").fails(2, "would overwrite");
     scratch.shell("atrc compile - -o p.atr < p.atr").fails(2, "would overwrite");
 }
+
+#[cfg(unix)]
+#[test]
+fn a_dangling_link_gets_its_file() {
+    let scratch = Scratch::with("p.atr", "val main = 1");
+    let line = "mkdir d && ln -s real d/link && atrc compile p.atr -o d/link && test -L d/link";
+    assert_eq!(scratch.shell(&format!("{line} && atrvm run d/real")).success(), "0b1\ncost 1\n");
+    scratch.shell("ln -s loop loop; atrc compile p.atr -o loop").fails(1, "lead in a circle");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_stream_is_added_to_and_never_replaced() {
+    for output in ["/dev/stdout >> log", "/dev/stderr 2>> log", "/dev/fd/5 5>> log"] {
+        let scratch = Scratch::with("log", "earlier\n");
+        let csv = scratch.shell("atrvm sweep --std rev --sizes 4 --csv -").success();
+        scratch.shell(&format!("atrvm sweep --std rev --sizes 4 --csv {output}")).success();
+        assert!(scratch.read_text("log").starts_with(&format!("earlier\n{csv}")), "{output}");
+    }
+}

@@ -4,13 +4,21 @@ use std::ffi::OsStr;
 use std::io;
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+#[cfg(unix)]
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
+
+use super::patience::Patience;
+
+/// The time between two looks at a process that should be ending.
+const MOMENT: Duration = Duration::from_millis(1);
 
 /// Reads the command's process id, and waits for its input to end. It then kills any group that a
 /// descendant has made, as `timeout` does, and last its own. It ignores signals sent to that group.
 #[cfg(unix)]
 const GUARD: &str = "
-    trap '' HUP INT TERM
+    trap '' HUP INT TERM TSTP TTIN TTOU
     kill_groups() {
         kill -s 0 $1 && for child in $(pgrep -P $1); do kill_groups $child; done
         kill -s KILL -- -$1
@@ -53,29 +61,56 @@ impl Family {
         told.map(|()| family)
     }
 
-    #[cfg(not(unix))]
+    /// `cmd` reads its line by rules of its own, so the command must not be quoted as an argument.
+    #[cfg(windows)]
     fn spawn(command: &OsStr) -> io::Result<Family> {
+        use std::os::windows::process::CommandExt;
+
+        let mut line = std::ffi::OsString::from("/S /C \"");
+        line.extend([command, "\"".as_ref()]);
         let mut shell = Command::new("cmd");
-        shell.arg("/C").arg(command).stdin(Stdio::piped()).stdout(Stdio::piped());
+        shell.raw_arg(line).stdin(Stdio::piped()).stdout(Stdio::piped());
         Ok(Family { shell: shell.spawn()?, guard: None })
     }
 
-    /// How the command ended, if it does within `patience`.
-    pub fn wait(&mut self, patience: Duration) -> Option<ExitStatus> {
-        let start = Instant::now();
+    /// How the command ended, if it does within `time`.
+    pub fn wait(&mut self, time: Duration) -> Option<ExitStatus> {
+        let mut patience = Patience::new(time);
         loop {
             match self.shell.try_wait() {
-                Ok(None) if start.elapsed() < patience => thread::sleep(Duration::from_millis(1)),
+                Ok(None) if !patience.is_spent() => thread::sleep(MOMENT),
                 status => return status.ok().flatten(),
             }
         }
     }
+
+    /// Whether the system has stopped the family because one of it used the terminal.
+    #[cfg(unix)]
+    pub fn waits_for_terminal(&self) -> bool {
+        let look = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        let status = waitid(WaitId::Pid(Pid::from_child(&self.shell)), look).ok().flatten();
+        let signal = status.and_then(|status| status.stopping_signal());
+        [Signal::TTIN, Signal::TTOU].iter().any(|stop| signal == Some(stop.as_raw()))
+    }
+
+    #[cfg(windows)]
+    pub fn waits_for_terminal(&self) -> bool {
+        false
+    }
 }
 
 impl Drop for Family {
+    /// Each step fails only if its process is already gone.
     fn drop(&mut self) {
-        // Waiting closes the guard's input. Each step fails only if its process is already gone.
-        let _ = self.guard.as_mut().map(Child::wait);
+        if let Some(guard) = &mut self.guard {
+            guard.stdin = None;
+            while let Ok(None) = guard.try_wait() {
+                // The guard may have been stopped with its group.
+                #[cfg(unix)]
+                let _ = kill_process(Pid::from_child(guard), Signal::CONT);
+                thread::sleep(MOMENT);
+            }
+        }
         let _ = self.shell.kill();
         let _ = self.shell.wait();
     }

@@ -73,7 +73,7 @@ impl Table {
         Ok(Table { path, answers, arity, default: file.default.map(|Bits(word)| word) })
     }
 
-    pub(super) fn answer(&self, question: &[Word]) -> Result<Word, String> {
+    pub fn answer(&self, question: &[Word]) -> Result<Word, String> {
         let (path, count) = (&self.path, question.len());
         if let Some(arity) = self.arity.filter(|arity| *arity != count) {
             return Err(format!("the entries of {path} have {arity} `args`, not {count}"));

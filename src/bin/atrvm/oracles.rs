@@ -7,8 +7,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use atr_compiler::closest_name;
-use atr_host::{Exec, Failure, OracleSource, Table};
-use atr_vm::Oracles;
+use atr_host::{Exec, Failure, Fault, Table};
+use atr_vm::{Answerer, Oracles, limits};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap_lex::OsStrExt;
 
@@ -50,6 +50,33 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().filter(|seconds: &f64| *seconds > 0.0);
     let seconds = seconds.ok_or("write a number above 0, such as 0.5 or 60")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+/// Where an oracle's answers come from.
+#[derive(Clone)]
+pub enum OracleSource {
+    Table(Arc<Table>),
+    Exec(Exec),
+}
+
+impl OracleSource {
+    /// Answerers share a table, and each runs its own copy of a program.
+    pub fn answerer(&self) -> Answerer<'static> {
+        match self.clone() {
+            OracleSource::Table(table) => Box::new(move |question| table.answer(question)),
+            OracleSource::Exec(exec) => {
+                let (command, mut ask) = (exec.command.display().to_string(), exec.oracle());
+                Box::new(move |question| {
+                    ask(question, limits::WORD_BITS).map_err(|fault| match fault {
+                        Fault::Silent(_) => {
+                            format!("`{command}` {fault}, and --oracle-timeout gives it longer")
+                        }
+                        _ => format!("`{command}` {fault}"),
+                    })
+                })
+            }
+        }
+    }
 }
 
 /// Oracles with their tables read. Threads can share them.
@@ -99,6 +126,10 @@ impl OracleOptions {
 
     pub fn source(&self, Binding { name, source }: &Binding) -> Result<OracleSource, Failure> {
         if let Some(command) = source.strip_prefix("exec:") {
+            // The command may read any file that it names, such as its script.
+            let words = command.to_string_lossy();
+            let words = words.split(|c: char| c.is_whitespace() || "'\"<>|;&()".contains(c));
+            words.map(Path::new).filter(|path| path.is_file()).for_each(atr_host::note_input);
             let (timeout, interrupt) = (self.oracle_timeout, self.interrupt.clone());
             return Ok(OracleSource::Exec(Exec { command: command.into(), timeout, interrupt }));
         }

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use atr_compiler::Report;
 use atr_compiler::bound::Figures;
 use atr_host::Failure;
-use atr_vm::Program;
+use atr_vm::{Program, RunError};
 
 pub use completions::Completions;
 
@@ -21,6 +21,7 @@ pub fn finish(
     print_failure: impl FnOnce(&Failure),
     command: impl FnOnce(&mut Output) -> Result<(), Failure>,
 ) -> ExitCode {
+    atr_host::guard_inputs();
     let mut out = BufWriter::new(io::stdout().lock());
     let outcome = command(&mut out);
     match outcome.and(out.flush().map_err(Failure::from)) {
@@ -36,6 +37,22 @@ pub fn finish(
 }
 
 pub fn print_failure(failure: &Failure) {
+    print_failure_with(failure, advice);
+}
+
+/// The option that would let a run go on.
+pub fn advice(error: &RunError) -> Option<String> {
+    match error {
+        RunError::Oracle { name, cause: None, .. } => Some(format!(
+            "bind it with `--oracle {name}=TABLE.json` or `--oracle '{name}=exec:COMMAND'`"
+        )),
+        RunError::OutOfMemory(_) => Some("--max-memory sets the limit".to_owned()),
+        _ => None,
+    }
+}
+
+pub fn print_failure_with(failure: &Failure, advice: fn(&RunError) -> Option<String>) {
+    const ERROR: &str = "\x1b[1;91merror\x1b[0m";
     match failure {
         Failure::Reports(reports) => {
             print_reports(reports);
@@ -47,7 +64,10 @@ pub fn print_failure(failure: &Failure) {
                 ));
             }
         }
-        _ => remark(format_args!("\x1b[1;91merror\x1b[0m: {failure}")),
+        Failure::Run(error) if let Some(advice) = advice(error) => {
+            remark(format_args!("{ERROR}: {error}; {advice}"));
+        }
+        _ => remark(format_args!("{ERROR}: {failure}")),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use atr_vm::{Argument, Call, Oracles, Word};
+use atr_vm::{Argument, Call, Oracles, Size, Word};
 use num_bigint::BigUint;
 
 use super::Bound;
@@ -51,16 +51,31 @@ impl Bound {
         self.at_with(&lengths, |_, _, _| None)
     }
 
+    /// Evaluates a first-order bound, given a size for each parameter that is a word.
+    pub fn at_sizes(&self, sizes: &[Size]) -> Result<Figures, AtError> {
+        self.at(&sizes.iter().map(length).collect::<Vec<_>>())
+    }
+
     /// Evaluates the bound of a call that has run with `oracles`.
     ///
     /// An oracle that answered ε to every other question would have given the same run. So the
     /// bound holds with `|f|(n)` taken over the questions that were asked.
     pub fn at_run(&self, call: &Call<'_>, oracles: &Oracles<'_>) -> Result<Figures, AtError> {
         let lengths = call.arguments().iter().filter_map(|argument| match argument {
-            Argument::Word(word) => Some(word.len() as u128),
+            Argument::Word(word) => Some(Size::of_word(word.len() as u64)),
             _ => None,
         });
-        self.at_with(&lengths.collect::<Vec<_>>(), |function, measure, most| {
+        self.at_sized_run(call, oracles, &lengths.collect::<Vec<_>>())
+    }
+
+    /// As [`Bound::at_run`], where the call's words have these sizes.
+    pub fn at_sized_run(
+        &self,
+        call: &Call<'_>,
+        oracles: &Oracles<'_>,
+        sizes: &[Size],
+    ) -> Result<Figures, AtError> {
+        self.at_with(&sizes.iter().map(length).collect::<Vec<_>>(), |function, measure, most| {
             let name = match function {
                 Opaque::Oracle(id) => &call.program().definition(id).name,
                 Opaque::Parameter(index) => match &call.arguments()[index] {
@@ -101,6 +116,12 @@ impl Bound {
         let args: Vec<_> = args.iter().map(BigUint::to_string).collect();
         Notation::Text.measure(self.cost.names().function(*function), *measure, &args)
     }
+}
+
+fn length(size: &Size) -> u128 {
+    let coded =
+        |bits: u128, &count: &u64| (bits.saturating_mul(2) | 1).saturating_mul(count.into());
+    size.counts.iter().rev().fold(size.bits.into(), coded)
 }
 
 type Asked = (Opaque, Measure, Vec<BigUint>);

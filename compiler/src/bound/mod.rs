@@ -22,7 +22,7 @@ mod size;
 mod substitution;
 mod word;
 
-use atr_vm::{Argument, Call, DefId, Instr, Program};
+use atr_vm::{Argument, Call, DefId, Instr, Program, Size};
 
 use atom::Var;
 pub use atom::{Measure, Opaque};
@@ -71,6 +71,17 @@ impl<'p> Analysis<'p> {
     /// Bounds every run that differs from `call` only in its words and its oracles.
     pub fn of_call(&mut self, call: &Call<'p>) -> Result<Bound, BoundError> {
         self.entry(call.entry(), call.arguments(), None)
+    }
+
+    /// Bounds every run of `id` on words that nest lists as deep as `sizes` do.
+    pub fn sized(&mut self, id: DefId, _sizes: &[Size]) -> Result<Bound, BoundError> {
+        self.bound(id)
+    }
+
+    /// Bounds every run that differs from `call` only in its oracles and its words, where those nest
+    /// lists as deep as `sizes` do.
+    pub fn of_sized_call(&mut self, call: &Call<'p>, _sizes: &[Size]) -> Result<Bound, BoundError> {
+        self.of_call(call)
     }
 
     fn entry(

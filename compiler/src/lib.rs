@@ -15,4 +15,4 @@ pub use diagnostic::{Code, Diagnostic, Mark};
 pub use driver::{Compilation, ImportError, Loader, NoImports, SourceFile, compile, extend};
 pub use globals::closest_name;
 pub use report::Report;
-pub use syntax::{Grammar, Written, parse_argument, parse_word};
+pub use syntax::{Grammar, Written, parse_argument, parse_argument_as, parse_word};

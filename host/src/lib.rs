@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod guard;
 mod imports;
+mod lists;
 #[cfg(feature = "oracles")]
 mod oracles;
 mod output;
@@ -15,6 +16,7 @@ mod text;
 pub use failure::{Failure, Status};
 pub use files::read_text;
 pub use guard::{Destination, guard_inputs, note_input, refuse_to_overwrite};
+pub use lists::read_argument;
 #[cfg(feature = "oracles")]
 pub use oracles::{Exec, Fault, Table};
 pub use output::write_atomically;

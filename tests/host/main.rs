@@ -7,5 +7,6 @@ mod embedding;
 #[cfg(unix)]
 mod exec;
 mod imports;
+mod lists;
 mod repl;
 mod tables;

@@ -1,4 +1,4 @@
-//! `atrvm repl`, fed by a pipe.
+//! `atrvm repl`, fed by a pipe or typed at.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
@@ -131,5 +131,65 @@ fn ctrl_c_stops_a_run_and_keeps_the_definitions() {
         assert_eq!(remarks.collect::<Vec<_>>(), ["error: interrupted"]);
         let output = String::from_utf8(repl.wait_with_output().unwrap().stdout).unwrap();
         assert!(output.ends_with("0b0 : N_◇\ncost 2\n"), "{output}");
+    }
+}
+
+#[test]
+fn it_is_the_last_value_and_is_not_run_again() {
+    let output = repl(":as number\nmul 6 7\nit\nnowhere\nval x = it\nsucc\nit x\nval it = 1\nit");
+    let output = output.success();
+    let lines: Vec<_> = output.lines().collect();
+    assert_eq!(lines[2..5], ["42 : N_◇", "cost 1", "x : N_◇"]);
+    assert!(lines[6].starts_with("43 : ") && lines[9] == "1 : N_◇", "{output}");
+}
+
+#[test]
+fn advice_is_in_the_prompts_own_words() {
+    let errors = repl("oracle f : N_e -> N_d\nf 1").stderr;
+    assert!(errors.contains("not bound; `:oracle f=") && !errors.contains("--oracle"), "{errors}");
+}
+
+#[test]
+fn a_path_is_read_however_it_is_quoted() {
+    let scratch = Scratch::with("my table.json", r#"{"default": "000"}"#);
+    for binding in
+        ["f=my table.json", "f = \"my table.json", "f='my table.json'", "'f=my table.json'"]
+    {
+        let output =
+            repl_in(&scratch, &[], &format!(":oracle {binding}\noracle f : N_e -> N_d\nf 1"));
+        assert!(output.stdout.contains("0b000"), "{binding}\n{output}");
+    }
+}
+
+#[cfg(unix)]
+mod at_a_terminal {
+    use super::*;
+
+    #[test]
+    fn a_byte_that_is_not_utf8_loses_no_definition() {
+        for term in ["xterm", "dumb"] {
+            let scratch = Scratch::new();
+            let mut terminal = scratch.terminal(&format!("TERM={term} atrvm repl"));
+            terminal.expect("atr> ").send("val x = 5\n").expect("x : N_◇").expect("atr> ");
+            terminal.send(b"caf\xe9\n").expect("UTF-8").expect("atr> ");
+            terminal.send("x\n").expect("0b101").expect("atr> ").send("\x04").exits(0);
+        }
+    }
+
+    #[test]
+    fn a_dumb_terminal_has_ctrl_c_and_keeps_its_prompts() {
+        let scratch = Scratch::new();
+        let mut terminal = scratch.terminal("TERM=dumb exec atrvm repl > answers");
+        terminal.expect("atr> ").send("val x = (1\n").expect("...> ").send("half\x03");
+        terminal.expect("atr> ").send("2\n").expect("atr> ").send("\x04").exits(0);
+        assert_eq!(scratch.read_text("answers"), "0b10 : N_◇\ncost 1\n");
+    }
+
+    #[test]
+    fn oracle_accepts_what_tab_completes() {
+        let scratch = Scratch::with("my (own) table.json", r#"{"default": "000"}"#);
+        let mut terminal = scratch.terminal("atrvm repl");
+        terminal.expect("atr> ").send("oracle guess : N_e -> N_d\n").expect("binds it");
+        terminal.expect("atr> ").send(":oracle g\tmy\t\nguess 1\n").expect("0b000");
     }
 }

@@ -87,10 +87,9 @@ fn a_legacy_encoding_outside_a_comment_is_named() {
 #[test]
 fn an_argument_file_is_never_misread() {
     for (text, cause) in [
-        ("5 3 8", "brackets and commas"),
-        ("5,3,8", "brackets and commas"),
+        ("[5 3 8]", "brackets and commas"),
         ("0110\n", "0b0110"),
-        ("0b01\n10", "the end of the word"),
+        ("[5]\n3", "the end of the word"),
         ("[1.5]", "numbers are whole"),
         ("", "expected a word"),
     ] {

@@ -5,6 +5,7 @@
 
 mod json;
 pub mod lettering;
+mod notation;
 mod outline;
 pub mod profile;
 mod text;
@@ -12,6 +13,7 @@ pub mod trace;
 mod warnings;
 
 pub use json::{Json, Object};
+pub use notation::Notation;
 pub use outline::{Location, Outline, Position};
 pub use text::{clip, grouped};
 pub use warnings::{Warning, Warnings};

@@ -10,7 +10,7 @@ mod tree;
 mod types;
 mod unexpected;
 
-pub use argument::{Written, parse_argument, parse_word};
+pub use argument::{Written, parse_argument, parse_argument_as, parse_word};
 pub use grammar::Grammar;
 pub(crate) use parser::Parser;
 pub(crate) use tree::*;

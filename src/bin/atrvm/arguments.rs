@@ -5,9 +5,9 @@ use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
 
-use atr_compiler::{Report, SourceFile};
+use atr_compiler::{Report, SourceFile, Written};
 use atr_host::Failure;
-use atr_vm::{Argument, CallError, DefId, Program, Word};
+use atr_vm::{Argument, CallError, DefId, Program, Shape, Size, Word};
 use clap_lex::OsStrExt;
 
 use crate::oracles::OracleOptions;
@@ -24,6 +24,8 @@ struct Parameter {
     /// Absent from stripped bytecode.
     name: Option<String>,
     is_function: bool,
+    /// What its argument must be. Only a `fun` asks for more than a word.
+    shape: Shape,
 }
 
 impl Parameter {
@@ -34,21 +36,27 @@ impl Parameter {
 
 impl Reader<'_> {
     /// `operands` has an argument for each parameter, or for each that `--oracle` does not name.
+    /// Each word's size, as it was written, is returned too.
     pub fn arguments(
         &mut self,
         entry: DefId,
         operands: &[&OsStr],
-    ) -> Result<Vec<Argument>, Failure> {
-        let word = |position, operand: &OsStr| word(position, operand).map(Some);
-        Ok(self.arguments_with_gaps(entry, operands, word)?.into_iter().flatten().collect())
+    ) -> Result<(Vec<Argument>, Vec<Size>), Failure> {
+        let mut sizes = Vec::new();
+        let arguments = self.arguments_with_gaps(entry, operands, |position, operand, shape| {
+            let Written { word, size } = written(position, operand, shape)?;
+            sizes.push(size);
+            Ok(Some(word))
+        })?;
+        Ok((arguments.into_iter().flatten().collect(), sizes))
     }
 
-    /// The same, where `word` reads each operand, and may leave a gap for it.
+    /// The arguments, where `word` reads each operand, and may leave a gap for it.
     pub fn arguments_with_gaps(
         &mut self,
         entry: DefId,
         operands: &[&OsStr],
-        mut word: impl FnMut(usize, &OsStr) -> Result<Option<Word>, Failure>,
+        mut word: impl FnMut(usize, &OsStr, &Shape) -> Result<Option<Word>, Failure>,
     ) -> Result<Vec<Option<Argument>>, Failure> {
         let parameters = self.parameters(entry);
         let oracles = self.oracles;
@@ -73,7 +81,7 @@ impl Reader<'_> {
                 return Ok(Some(Argument::Oracle(name)));
             }
             let (operand, position) = operands.next().expect("they were counted");
-            match word(position, operand) {
+            match word(position, operand, &parameter.shape) {
                 Err(_) if parameter.is_function => {
                     self.function(&operand.to_string_lossy()).map(Some)
                 }
@@ -88,11 +96,16 @@ impl Reader<'_> {
     }
 
     fn parameters(&self, entry: DefId) -> Vec<Parameter> {
-        let (names, ty) = (self.program.parameter_names(entry), &self.program.definition(entry).ty);
-        let parameters = names.into_iter().zip(&ty.params);
-        parameters
-            .map(|(name, ty)| Parameter { name: name.map(Into::into), is_function: !ty.is_word() })
-            .collect()
+        let definition = self.program.definition(entry);
+        let signature = definition.signature.as_ref().filter(|_| definition.is_fun);
+        let parameter = |(index, name): (usize, Option<&str>)| {
+            let is_function = !definition.ty.params[index].is_word();
+            let shape = signature.filter(|_| !is_function).map(|all| &all.params[index].result);
+            let shape = shape.cloned().unwrap_or(Shape::Word);
+            Parameter { name: name.map(Into::into), is_function, shape }
+        };
+        let names = self.program.parameter_names(entry).into_iter().take(definition.ty.arity());
+        names.enumerate().map(parameter).collect()
     }
 
     fn miscount(&self, entry: DefId, explicit: &[&Parameter], operands: usize) -> Failure {
@@ -116,16 +129,15 @@ impl Reader<'_> {
     }
 }
 
-/// The word that an operand spells, or that the file `@PATH` holds. Positions count from 1.
-pub fn word(position: usize, operand: &OsStr) -> Result<Word, Failure> {
-    let source = match operand.strip_prefix("@") {
-        Some(path) => {
-            SourceFile::named(&path.to_string_lossy(), atr_host::read_text(Path::new(path))?)
-        }
-        // The shell has taken the quotes from "".
-        None if operand.is_empty() => return Ok(Word::empty()),
-        None => SourceFile::named(&format!("argument {position}"), operand.to_string_lossy()),
-    };
-    let word = atr_compiler::parse_word(&source.text);
-    word.map_err(|diagnostic| Failure::Reports(vec![Report { file: Arc::new(source), diagnostic }]))
+/// What an operand spells, or the file `@PATH` holds. Positions count from 1.
+pub fn written(position: usize, operand: &OsStr, shape: &Shape) -> Result<Written, Failure> {
+    if let Some(path) = operand.strip_prefix("@") {
+        return atr_host::read_argument(Path::new(path), shape);
+    }
+    // The shell has taken the quotes from "".
+    let text = if operand.is_empty() { "ε".into() } else { operand.to_string_lossy() };
+    atr_compiler::parse_argument_as(&text, shape).map_err(|diagnostic| {
+        let file = Arc::new(SourceFile::named(&format!("argument {position}"), text));
+        Failure::Reports(vec![Report { file, diagnostic }])
+    })
 }

@@ -1,42 +1,64 @@
-//! Telling the user that a clock ran out: the call then returns ε, and nothing else shows it.
+//! Telling the user that a clock ran out or a `down` dropped a word. Either gives ε, and nothing else
+//! shows it.
 
-use atr_views::Warnings;
+use atr_host::Failure;
+use atr_views::{Warning, Warnings};
 use atr_vm::{Outcome, Program};
 
-use crate::common::remark;
+use crate::common::{ERROR, remark};
 
-/// Recursions that a warning names.
+const WARNING: &str = "\x1b[1;33mwarning\x1b[0m";
+
+/// Places of one kind that are named.
 const MOST_NAMED: usize = 10;
 
 #[derive(Clone, Copy, Default, clap::Args)]
 pub struct CutOffOptions {
-    /// Do not warn when a recursion's clock runs out
+    /// Do not warn when a recursion's clock runs out, or a `down` drops a word
     #[arg(long)]
     allow_cut_offs: bool,
+    /// Make either an error, with exit status 1
+    #[arg(long, conflicts_with = "allow_cut_offs")]
+    strict: bool,
 }
 
 impl CutOffOptions {
-    /// Says on standard error which recursions were cut off, if any were and the user wants to know.
-    pub fn warn(self, program: &Program, outcome: &Outcome) {
-        self.warn_of(&Warnings::of(program, [outcome]));
+    /// Says on standard error what a run cut off or dropped. Under `--strict`, it then fails.
+    pub fn check(self, program: &Program, outcome: &Outcome) -> Result<(), Failure> {
+        self.check_all(&Warnings::of(program, [outcome]))
     }
 
     /// The same, for warnings that may be summed over several runs.
-    pub fn warn_of(self, Warnings { cut_offs }: &Warnings) {
-        if self.allow_cut_offs || cut_offs.is_empty() {
+    pub fn check_all(self, warnings: &Warnings) -> Result<(), Failure> {
+        if self.allow_cut_offs || warnings.is_empty() {
+            return Ok(());
+        }
+        self.print(
+            &warnings.cut_offs,
+            "recursions were cut off",
+            "give the recursion a base case that it reaches in time, or a longer first argument",
+            "the clock is meant to end it",
+        );
+        if self.strict {
+            return Err(Failure::faulty("the value may be wrong, so --strict refuses it"));
+        }
+        Ok(())
+    }
+
+    fn print(self, warnings: &[Warning], summary: &str, remedy: &str, intent: &str) {
+        if warnings.is_empty() {
             return;
         }
-        for warning in cut_offs.iter().take(MOST_NAMED) {
-            remark(format_args!("{WARNING}: {warning}"));
+        let heading = if self.strict { ERROR } else { WARNING };
+        for warning in warnings.iter().take(MOST_NAMED) {
+            remark(format_args!("{heading}: {warning}"));
         }
-        if cut_offs.len() > MOST_NAMED {
-            remark(format_args!("{WARNING}: in all, {} recursions were cut off", cut_offs.len()));
+        if warnings.len() > MOST_NAMED {
+            remark(format_args!("{heading}: in all, {} {summary}", warnings.len()));
         }
-        remark(
-            "  = help: give the recursion a base case that it reaches in time, or a longer first argument\n  \
-             = help: if the clock is meant to end it, `--allow-cut-offs` silences this warning",
-        );
+        remark(format_args!("  = help: {remedy}"));
+        if !self.strict {
+            remark(format_args!("  = help: if {intent}, `--allow-cut-offs` silences this warning"));
+        }
     }
 }
-
-const WARNING: &str = "\x1b[1;33mwarning\x1b[0m";

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use atr_host::Failure;
-use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program};
+use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, Size};
 
 use crate::arguments;
 use crate::common::EntryOptions;
@@ -15,8 +15,8 @@ use crate::oracles::OracleOptions;
 pub struct Invocation {
     /// Source or bytecode; left out with --std
     file: Option<OsString>,
-    /// A word (42, 0b0110, ε, [5,3,8]), or @PATH for one in a file (@- is standard input); for a
-    /// function, the name of a definition or an oracle
+    /// A word (42, 0b0110, ε, [5,3,8], true, (1,2)), or @PATH for a word or a table in a file (@- is
+    /// standard input); for a function, the name of a definition or an oracle
     #[arg(value_name = "ARG")]
     arguments: Vec<OsString>,
     #[command(flatten)]
@@ -59,6 +59,8 @@ pub struct Prepared {
     pub program: Cow<'static, Program>,
     pub entry: DefId,
     pub arguments: Vec<Argument>,
+    /// Of each word among the arguments, as it was written.
+    pub sizes: Vec<Size>,
 }
 
 impl Prepared {
@@ -78,8 +80,8 @@ impl Invocation {
             oracles: &self.oracles,
             with_library: !self.entry.no_std,
         };
-        let arguments = reader.arguments(entry, &operands.collect::<Vec<_>>())?;
-        Ok(Prepared { program, entry, arguments })
+        let (arguments, sizes) = reader.arguments(entry, &operands.collect::<Vec<_>>())?;
+        Ok(Prepared { program, entry, arguments, sizes })
     }
 
     pub fn oracles(&self) -> Result<Oracles<'static>, Failure> {

@@ -1,11 +1,11 @@
 //! `atrvm`: runs ATR programs, and shows what they cost.
 
+mod answer;
 mod arguments;
 #[path = "../common/mod.rs"]
 mod common;
 mod cut_offs;
 mod invocation;
-mod notation;
 mod oracles;
 mod profile;
 mod reader;

@@ -5,11 +5,10 @@ use std::io::Write;
 use atr_host::Failure;
 use atr_views::profile;
 
+use crate::answer::{AnswerOptions, as_json};
 use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
-use crate::notation::Notation;
-use crate::run;
 use crate::terminal::{is_styled, with_running_cost};
 
 /// Run a program, and divide its cost by function, rule and source line
@@ -32,9 +31,8 @@ pub struct Profile {
     /// The flame graph's title
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
-    /// How to show the value, above the tables
-    #[arg(long = "as", value_enum, default_value_t)]
-    notation: Notation,
+    #[command(flatten)]
+    answer: AnswerOptions,
     #[command(flatten)]
     cut_offs: CutOffOptions,
 }
@@ -62,18 +60,17 @@ impl Profile {
         })?;
         match self.format {
             Format::Text => {
-                run::print_answer(&outcome, self.notation, out)?;
+                self.answer.print(&call, &outcome, out)?;
                 write!(out, "{}", profile.tables(self.top, is_styled()))?;
             }
             Format::Json => {
-                let report = run::as_json(call.program(), &outcome, &[]);
+                let report = as_json(call.program(), &outcome, &[]);
                 writeln!(out, "{}", report.and(profile.json()))?;
             }
             Format::Folded => profile.folded().try_for_each(|line| write!(out, "{line}"))?,
             Format::Svg => write!(out, "{}", profile.flame_graph(self.title.as_deref()))?,
         }
         out.flush()?;
-        self.cut_offs.warn(call.program(), &outcome);
-        Ok(())
+        self.cut_offs.check(call.program(), &outcome)
     }
 }

@@ -4,15 +4,14 @@ use std::io::{self, Write};
 
 use atr_compiler::bound::{Analysis, Bound, Figures};
 use atr_host::Failure;
-use atr_views::{Object, Warnings, object};
+use atr_views::object;
+use atr_vm::Rule;
 use atr_vm::cost::Tally;
-use atr_vm::{Outcome, Program, Rule, Type};
-use clap::builder::styling::Style;
 
-use crate::common::{Output, remark};
+use crate::answer::{AnswerOptions, as_json};
+use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
-use crate::notation::{self, Notation};
 use crate::terminal;
 
 /// Run a program, and print its value and its cost
@@ -23,9 +22,8 @@ use crate::terminal;
 pub struct Run {
     #[command(flatten)]
     invocation: Invocation,
-    /// How to show the value
-    #[arg(long = "as", value_enum, default_value_t)]
-    notation: Notation,
+    #[command(flatten)]
+    answer: AnswerOptions,
     /// Print one JSON object; its value is always bits
     #[arg(long)]
     json: bool,
@@ -52,7 +50,7 @@ impl Run {
                 Ok((call.run(&mut oracles, budget)?, Default::default()))
             }
         })?;
-        self.cut_offs.warn(call.program(), &outcome);
+        self.cut_offs.check(call.program(), &outcome)?;
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
         let figures = bound.as_ref().map(|bound| bound.at_run(&call, &oracles)).transpose()?;
@@ -63,7 +61,7 @@ impl Run {
             }
             return Ok(writeln!(out, "{object}")?);
         }
-        print_answer(&outcome, self.notation, out)?;
+        self.answer.print(&call, &outcome, out)?;
         if let Some((bound, figures)) = bound.zip(figures) {
             print_bound(&bound, &figures, outcome.cost, out)?;
         }
@@ -75,31 +73,6 @@ impl Run {
         }
         Ok(())
     }
-}
-
-/// Prints a run's value, and under it the cost.
-pub fn print_answer(outcome: &Outcome, notation: Notation, out: &mut Output) -> io::Result<()> {
-    print_typed_answer(outcome, None, notation, out)
-}
-
-/// The same, with a type after the value if there is one.
-pub fn print_typed_answer(
-    outcome: &Outcome,
-    ty: Option<&Type>,
-    notation: Notation,
-    out: &mut Output,
-) -> io::Result<()> {
-    let value = notation.show(&outcome.value).unwrap_or_else(|reason| {
-        remark(format_args!("note: the value is shown as bits, because {reason}"));
-        notation::bits(&outcome.value)
-    });
-    let shown = terminal::shortened(&value);
-    if shown.len() < value.len() {
-        let bits = outcome.value.len();
-        remark(format_args!("note: the value has {bits} bits; a pipe or a file gets them all"));
-    }
-    let ty = ty.map(|ty| format!(" : {ty}")).unwrap_or_default();
-    writeln!(out, "{shown}{ty}\ncost {}", terminal::styled(Style::new().bold(), outcome.cost))
 }
 
 fn print_bound(bound: &Bound, figures: &Figures, cost: u64, out: &mut Output) -> io::Result<()> {
@@ -114,15 +87,4 @@ fn print_bound(bound: &Bound, figures: &Figures, cost: u64, out: &mut Output) ->
         writeln!(out, "  where an oracle's length is taken over the questions of this run")?;
     }
     Ok(())
-}
-
-pub fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Object {
-    let mut object = object! {"value": outcome.value.to_string(), "cost": outcome.cost};
-    if !rules.is_empty() {
-        let entry = |(rule, tally): &(Rule, Tally)| {
-            (rule.name(), object! {"count": tally.count, "cost": tally.cost})
-        };
-        object.set("rules", rules.iter().map(entry).collect::<Object>());
-    }
-    object.and(Warnings::of(program, [outcome]).json())
 }

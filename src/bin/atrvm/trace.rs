@@ -7,12 +7,11 @@ use atr_host::Failure;
 use atr_views::trace::{self, TraceError};
 use atr_vm::{Budget, Call, Oracles, Outcome};
 
+use crate::answer::AnswerOptions;
 use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
-use crate::notation::Notation;
 use crate::reader;
-use crate::run::print_answer;
 use crate::terminal::with_running_cost;
 
 /// Run a program, and show each rule that is applied
@@ -26,9 +25,8 @@ pub struct Trace {
     invocation: Invocation,
     #[command(flatten)]
     options: TraceOptions,
-    /// How to show the value, after a text trace or a tree
-    #[arg(long = "as", value_enum, default_value_t)]
-    notation: Notation,
+    #[command(flatten)]
+    answer: AnswerOptions,
     #[command(flatten)]
     cut_offs: CutOffOptions,
 }
@@ -76,11 +74,10 @@ impl Trace {
         };
         if matches!(self.options.format, Format::Text | Format::Tree) {
             writeln!(out)?;
-            print_answer(&outcome, self.notation, out)?;
+            self.answer.print(&call, &outcome, out)?;
         }
         out.flush()?;
-        self.cut_offs.warn(call.program(), &outcome);
-        Ok(())
+        self.cut_offs.check(call.program(), &outcome)
     }
 }
 

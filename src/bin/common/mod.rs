@@ -16,6 +16,8 @@ pub use completions::Completions;
 
 pub type Output = BufWriter<StdoutLock<'static>>;
 
+pub const ERROR: &str = "\x1b[1;91merror\x1b[0m";
+
 /// Runs a command that writes its results to standard output. A closed pipe ends it quietly.
 pub fn finish(
     print_failure: impl FnOnce(&Failure),
@@ -52,7 +54,6 @@ pub fn advice(error: &RunError) -> Option<String> {
 }
 
 pub fn print_failure_with(failure: &Failure, advice: fn(&RunError) -> Option<String>) {
-    const ERROR: &str = "\x1b[1;91merror\x1b[0m";
     match failure {
         Failure::Reports(reports) => {
             print_reports(reports);

@@ -41,7 +41,7 @@ pub const USAGES: [Usage; 8] = {
         usage(Trace, ":trace", "EXPR", "run, and show each rule as it is charged"),
         usage(Load, ":load", "FILE", "add the definitions of source or bytecode"),
         usage(Oracle, ":oracle", "NAME=SOURCE", "bind an oracle to TABLE.json or to exec:COMMAND"),
-        usage(As, ":as", "NOTATION", "show values as bits, number or list"),
+        usage(As, ":as", "NOTATION", "show values as bits, number, list, a shape, or auto"),
         usage(Help, ":help", "", "show this"),
         usage(Quit, ":quit", "", "leave, as Ctrl-D does"),
     ]
@@ -83,8 +83,8 @@ pub fn help() -> String {
         format!("{:22}{purpose}\n", format!("{name} {operand}"))
     };
     format!(
-        "val NAME = EXPR       define a name; `oracle` and `import` are as in a file\n\
-         EXPR                  show the value, the type and the cost\n\
+        "fun NAME … = EXPR     define a function; `val`, `oracle` and `import` are as in a file\n\
+         EXPR                  show the value, its shape or type, and the cost; `it` is the value\n\
          {}\n\
          An unfinished input goes on in the next line. Tab completes, Up and Ctrl-R recall,\n\
          and Ctrl-C drops the input or stops the run.",

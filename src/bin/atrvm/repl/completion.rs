@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rustyline::completion::{Completer, FilenameCompleter, Pair, extract_word};
+use rustyline::completion::{Completer, FilenameCompleter, Pair, extract_word, unescape};
 use rustyline::highlight::Highlighter;
 use rustyline::hint::Hinter;
 use rustyline::validate::Validator;
@@ -10,11 +10,14 @@ use rustyline::{Context, Helper};
 
 use super::command::{Command, USAGES};
 
-const KEYWORDS: &str = "crec down else end eps fn if import in let letrec oracle rec then val";
+const KEYWORDS: &str = "andalso case crec down else end eps false fn fun if import in let letrec \
+                        of oracle orelse rec then true val";
+const NOTATIONS: &str = "auto bits bool list num number word";
 
 #[derive(Default)]
 pub struct Completion {
     pub names: BTreeSet<String>,
+    pub oracles: Vec<String>,
 }
 
 impl Completion {
@@ -32,7 +35,11 @@ impl Completion {
         let word = extract_word(line, line.len(), None, ends_name);
         // With something after it, a command is whole even before its operand is begun.
         match Command::parse(&format!("{line}_")) {
-            Ok((Command::As, _)) => among(word, &mut ["bits", "number", "list"].into_iter()),
+            Ok((Command::As, _)) => among(word, &mut NOTATIONS.split(' ')),
+            Ok((Command::Oracle, binding)) if !binding.contains('=') => {
+                let bindings: Vec<_> = self.oracles.iter().map(|name| format!("{name}=")).collect();
+                among(word, &mut bindings.iter().map(String::as_str))
+            }
             Ok((Command::Load | Command::Oracle, _)) => files(line),
             _ if line.matches('"').count() % 2 == 1 && line.contains("import") => files(line),
             _ => among(word, &mut self.names.iter().map(String::as_str).chain(KEYWORDS.split(' '))),
@@ -42,6 +49,14 @@ impl Completion {
 
 fn files(line: &str) -> (usize, Vec<Pair>) {
     FilenameCompleter::new().complete_path(line, line.len()).unwrap_or_default()
+}
+
+/// The path that Tab means by `text`: after a quote, which it leaves open, or with escapes.
+pub fn path(text: &str) -> String {
+    const ESCAPE: Option<char> = if cfg!(windows) { None } else { Some('\\') };
+    let inside =
+        |quote| text.strip_prefix(quote).map(|rest| rest.strip_suffix(quote).unwrap_or(rest));
+    inside('\'').map_or_else(|| unescape(inside('"').unwrap_or(text), ESCAPE).into(), Into::into)
 }
 
 impl Completer for Completion {
@@ -73,10 +88,12 @@ mod tests {
 
     #[test]
     fn each_place_offers_what_can_stand_there() {
-        let completion = Completion { names: ["insert", "ins_sort", "l'"].map(Into::into).into() };
+        let names = ["insert", "ins_sort", "l'"].map(Into::into).into();
+        let completion = Completion { names, oracles: vec!["f".into()] };
         for (line, start, offered) in [
             (":t", 0, ":trace :type"),
-            (":as ", 4, "bits list number"),
+            (":as num l", 8, "list"),
+            (":oracle ", 8, "f="),
             (":type ε (ins", 10, "ins_sort insert"),
             ("fn x => l", 8, "l' let letrec"),
             (":load Cargo.t", 6, "Cargo.toml"),

@@ -5,12 +5,14 @@ use std::path::Path;
 
 use atr_compiler::{Grammar, SourceFile};
 use atr_host::Failure;
-use atr_vm::{DefId, Definition, Program};
+use atr_vm::{DefId, Definition, Instr, Label, Program, Signature, Type, Word};
 
 use crate::common::print_reports;
 
 pub struct Definitions {
     program: Program,
+    /// The last value, until a declaration takes it into `program`, where it would stay for ever.
+    it: Option<(Definition, Instr)>,
     with_library: bool,
     /// Texts compiled so far. Messages and traces call each by its number.
     inputs: usize,
@@ -22,61 +24,136 @@ pub struct Expression {
     pub id: DefId,
 }
 
+impl Expression {
+    pub fn ty(&self) -> &Type {
+        &self.program.definition(self.id).ty
+    }
+
+    pub fn signature(&self) -> Option<&Signature> {
+        signature(&self.program, self.id)
+    }
+
+    /// Its shapes if it has any, else its type.
+    pub fn description(&self) -> String {
+        description(&self.program, self.id)
+    }
+}
+
+/// A name that an input has defined.
+pub struct Defined {
+    pub name: String,
+    /// Its shapes if it has any, else its type.
+    pub description: String,
+    pub is_oracle: bool,
+}
+
 impl Definitions {
     pub fn new(with_library: bool) -> Self {
-        Definitions { program: Program::default(), with_library, inputs: 0 }
+        Definitions { program: Program::default(), it: None, with_library, inputs: 0 }
     }
 
     /// The names in scope, the library's too.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         let programs = [Some(&self.program), self.with_library.then(atr_stdlib::library)];
         let all = programs.into_iter().flatten().flat_map(Program::definitions);
-        all.filter(|(_, definition)| definition.visible).map(|(_, found)| found.name.as_str())
+        let all = all.map(|(_, definition)| definition).chain(self.it.iter().map(|(it, _)| it));
+        all.filter(|definition| definition.visible).map(|found| found.name.as_str())
     }
 
-    /// A mark for [`Self::since`].
-    pub fn count(&self) -> usize {
-        self.program.definitions().len()
+    pub fn oracles(&self) -> impl Iterator<Item = &str> {
+        let oracles = self.program.definitions().filter(|(id, _)| self.program.is_oracle(*id));
+        oracles.map(|(_, oracle)| oracle.name.as_str())
     }
 
-    /// The names defined after the first `count`, and for each whether it is an oracle.
-    pub fn since(&self, count: usize) -> impl Iterator<Item = (&Definition, bool)> {
-        let new = self.program.definitions().skip(count).filter(|(_, found)| found.visible);
-        new.map(|(id, definition)| (definition, self.program.is_oracle(id)))
-    }
-
-    pub fn declare(&mut self, text: &str) -> Result<(), Failure> {
-        self.program = self.compile(text, Grammar::Declarations)?;
-        Ok(())
+    /// Adds declarations, and returns the names that they define.
+    pub fn declare(&mut self, text: &str) -> Result<Vec<Defined>, Failure> {
+        let before = self.with_it()?;
+        let count = before.definitions().len();
+        let program = self.compile(before, text, Grammar::Declarations)?;
+        Ok(self.adopt(program, count))
     }
 
     /// Adds what a file defines. The file is compiled alone, so it means what it does to `run`.
-    pub fn load(&mut self, path: &Path) -> Result<(), Failure> {
+    pub fn load(&mut self, path: &Path) -> Result<Vec<Defined>, Failure> {
         let opened = atr_host::open_program(path, self.with_library)?;
         print_reports(&opened.warnings);
-        let (mut program, mut linked) = (self.program.clone(), BTreeMap::new());
+        let (mut program, mut linked) = (self.with_it()?, BTreeMap::new());
+        let count = program.definitions().len();
         for (id, _) in opened.program.definitions().filter(|(_, definition)| definition.visible) {
             let copy = program.link(&opened.program, id, &mut linked).map_err(Failure::limit)?;
             program.set_visible(copy, true);
         }
-        self.program = program;
-        Ok(())
+        Ok(self.adopt(program, count))
     }
 
     pub fn expression(&mut self, text: &str) -> Result<Expression, Failure> {
         if Grammar::of(text).is_none() {
             return Err(Failure::wrong_call("an expression must follow the command"));
         }
-        let program = self.compile(text, Grammar::Expression)?;
+        let program = self.compile(self.with_it()?, text, Grammar::Expression)?;
         let id = program.definitions().len() as DefId - 1;
         Ok(Expression { program, id })
     }
 
-    fn compile(&mut self, text: &str, grammar: Grammar) -> Result<Program, Failure> {
+    /// Makes `it` the value of a word: a constant, so a use does not run the expression again.
+    pub fn remember_word(&mut self, expression: &Expression, value: Word) {
+        let label = if value.is_empty() { Label::EMPTY } else { Label::DIAMOND };
+        let signature = expression.signature().cloned();
+        let it = Definition::new("it", Type::word(label));
+        let it = Definition { is_fun: signature.is_some(), signature, ..it };
+        self.it = Some((it, Instr::Const(value.into())));
+    }
+
+    /// Makes `it` a function, which is its own value.
+    pub fn remember_function(&mut self, expression: Expression) {
+        (self.program, self.it) = (expression.program, None);
+    }
+
+    /// A copy of the definitions, for the next input to extend.
+    fn with_it(&self) -> Result<Program, Failure> {
+        let mut program = self.program.clone();
+        if let Some((it, value)) = self.it.clone() {
+            program.define(it, vec![value]).map_err(Failure::limit)?;
+        }
+        Ok(program)
+    }
+
+    /// Takes `program` for the definitions, and returns its names after the first `count`.
+    fn adopt(&mut self, program: Program, count: usize) -> Vec<Defined> {
+        let new = program.definitions().skip(count).filter(|(_, found)| found.visible);
+        let defined = |(id, definition): (DefId, &Definition)| Defined {
+            name: definition.name.clone(),
+            description: description(&program, id),
+            is_oracle: program.is_oracle(id),
+        };
+        let new = new.map(defined).collect();
+        (self.program, self.it) = (program, None);
+        new
+    }
+
+    fn compile(
+        &mut self,
+        before: Program,
+        text: &str,
+        grammar: Grammar,
+    ) -> Result<Program, Failure> {
         self.inputs += 1;
         let source = SourceFile::named(&format!("<input {}>", self.inputs), text);
-        let opened = atr_host::extend(self.program.clone(), source, grammar, self.with_library)?;
+        let opened = atr_host::extend(before, source, grammar, self.with_library)?;
         print_reports(&opened.warnings);
         Ok(opened.program)
     }
+}
+
+/// The shapes of a `fun`, or of what is built on one. The paper's language has types only.
+fn signature(program: &Program, id: DefId) -> Option<&Signature> {
+    let uses_fun =
+        || program.reachable(id, |_| true).into_iter().any(|id| program.definition(id).is_fun);
+    let definition = program.definition(id);
+    definition.signature.as_ref().filter(|_| definition.is_fun || uses_fun())
+}
+
+fn description(program: &Program, id: DefId) -> String {
+    signature(program, id)
+        .map_or_else(|| program.definition(id).ty.to_string(), Signature::to_string)
 }

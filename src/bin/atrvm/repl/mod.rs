@@ -12,11 +12,12 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use atr_host::Failure;
+use atr_vm::RunError;
 
-use crate::common::{Output, print_failure, remark};
+use crate::answer::AnswerOptions;
+use crate::common::{Output, print_failure_with, remark};
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
-use crate::notation::Notation;
 use crate::oracles::OracleOptions;
 use command::Command;
 use lines::Lines;
@@ -32,9 +33,8 @@ pub struct Repl {
     /// Source or bytecode to load first
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// How to show values
-    #[arg(long = "as", value_enum, default_value_t)]
-    notation: Notation,
+    #[command(flatten)]
+    answer: AnswerOptions,
     /// Leave the standard library out of scope
     #[arg(long)]
     no_std: bool,
@@ -52,12 +52,12 @@ impl Repl {
         let mut session = Session::start(self)?;
         files.iter().try_for_each(|file| session.load(file, out))?;
         out.flush()?;
-        let mut lines = Lines::open()?;
+        let mut lines = Lines::open(session.interrupt_flag())?;
         if lines.is_terminal() {
             remark(concat!("ATR ", env!("CARGO_PKG_VERSION"), ". `:help` lists the commands."));
         }
         loop {
-            lines.offer(session.names());
+            lines.offer(|| session.completion());
             let Some(input) = input::next(&mut lines)? else { return Ok(()) };
             lines.remember(&input);
             let answered = match Command::parse(&input) {
@@ -67,9 +67,22 @@ impl Repl {
             out.flush()?;
             match answered {
                 Err(Failure::Output(cause)) => return Err(cause.into()),
-                Err(failure) => print_failure(&failure),
+                Err(failure) => print_failure_with(&failure, advice),
                 Ok(()) => {}
             }
         }
     }
+}
+
+/// What would let a run go on.
+fn advice(error: &RunError) -> Option<String> {
+    match error {
+        RunError::Oracle { name, cause: None, .. } => Some(how_to_bind(name)),
+        RunError::OutOfMemory(_) => Some("`atrvm repl --max-memory` sets the limit".to_owned()),
+        _ => None,
+    }
+}
+
+fn how_to_bind(oracle: &str) -> String {
+    format!("`:oracle {oracle}=TABLE.json` or `:oracle {oracle}=exec:COMMAND` binds it")
 }

@@ -2,27 +2,24 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use atr_compiler::Grammar;
 use atr_compiler::bound::Analysis;
 use atr_host::Failure;
+use atr_views::Notation;
 use atr_vm::{Budget, Call, Instr, Oracles};
-use clap::ValueEnum;
-use rustyline::completion::unescape;
 
-use super::Repl;
 use super::command::{self, Command};
-use super::definitions::{Definitions, Expression};
+use super::completion::{self, Completion};
+use super::definitions::{Defined, Definitions, Expression};
 use super::interrupt::Interrupt;
+use super::{Repl, how_to_bind};
 use crate::common::{Output, remark};
-use crate::notation::Notation;
 use crate::oracles::Binding;
-use crate::run::print_typed_answer;
 use crate::terminal::with_running_cost;
 use crate::trace::TraceOptions;
-
-/// What Tab puts before a space in a file's name.
-const ESCAPE: Option<char> = if cfg!(windows) { None } else { Some('\\') };
 
 pub struct Session {
     options: Repl,
@@ -42,37 +39,46 @@ impl Session {
     }
 
     pub fn load(&mut self, file: &Path, out: &mut Output) -> Result<(), Failure> {
-        self.define(out, |known| known.load(file))
+        let defined = self.definitions.load(file)?;
+        self.announce(&defined, out)
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.definitions.names()
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        self.interrupt.flag()
+    }
+
+    pub fn completion(&self) -> Completion {
+        let names = self.definitions.names().map(Into::into).collect();
+        Completion { names, oracles: self.definitions.oracles().map(Into::into).collect() }
     }
 
     pub fn obey(&mut self, command: Command, text: &str, out: &mut Output) -> Result<(), Failure> {
         match command {
             Command::Enter => match Grammar::of(text) {
-                Some(Grammar::Declarations) => self.define(out, |known| known.declare(text))?,
+                Some(Grammar::Declarations) => {
+                    let defined = self.definitions.declare(text)?;
+                    self.announce(&defined, out)?;
+                }
                 Some(Grammar::Expression) => self.evaluate(text, None, out)?,
                 None => {}
             },
             Command::Type => {
-                let Expression { program, id } = self.definitions.expression(text)?;
-                writeln!(out, "{}", program.definition(id).ty)?;
+                let expression = self.definitions.expression(text)?;
+                expression.signature().map(|shapes| writeln!(out, "{shapes}")).transpose()?;
+                writeln!(out, "{}", expression.ty())?;
             }
             Command::Bound => self.bound(text, out)?,
             Command::Trace => self.evaluate(text, Some(TraceOptions::default()), out)?,
-            Command::Load => {
-                self.load(Path::new(unescape(unquoted(text), ESCAPE).as_ref()), out)?
-            }
+            Command::Load => self.load(completion::path(text).as_ref(), out)?,
             Command::Oracle => {
-                let binding = Binding::parse(unquoted(text).as_ref());
-                let binding = binding.map_err(Failure::wrong_call)?;
+                let binding =
+                    Binding::parse(binding(text).as_ref()).map_err(Failure::wrong_call)?;
                 self.oracles.bind(&binding.name, self.options.oracles.source(&binding)?.answerer());
             }
             Command::As => {
-                self.options.notation = Notation::from_str(text, true)
-                    .map_err(|_| Failure::wrong_call("write `:as` and bits, number or list"))?;
+                let text = unquoted(text).to_lowercase();
+                let notation = (text != "auto").then(|| text.parse()).transpose();
+                self.options.answer.notation = notation.map_err(Failure::wrong_call)?;
             }
             Command::Help => writeln!(out, "{}", command::help())?,
             Command::Quit => {}
@@ -80,22 +86,12 @@ impl Session {
         Ok(())
     }
 
-    /// Shows the type of each name that `add` defines.
-    fn define(
-        &mut self,
-        out: &mut Output,
-        add: impl FnOnce(&mut Definitions) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let before = self.definitions.count();
-        add(&mut self.definitions)?;
-        for (definition, is_oracle) in self.definitions.since(before) {
-            let name = &definition.name;
-            writeln!(out, "{name} : {}", definition.ty)?;
-            if is_oracle && !self.oracles.is_bound(name) {
+    fn announce(&self, defined: &[Defined], out: &mut Output) -> Result<(), Failure> {
+        for Defined { name, description, is_oracle } in defined {
+            writeln!(out, "{name} : {description}")?;
+            if *is_oracle && !self.oracles.is_bound(name) {
                 out.flush()?;
-                remark(format_args!(
-                    "note: `:oracle {name}=TABLE.json` or `:oracle {name}=exec:COMMAND` binds it"
-                ));
+                remark(format_args!("note: {}", how_to_bind(name)));
             }
         }
         Ok(())
@@ -107,17 +103,18 @@ impl Session {
         trace: Option<TraceOptions>,
         out: &mut Output,
     ) -> Result<(), Failure> {
-        let Expression { program, id } = self.definitions.expression(text)?;
-        let ty = &program.definition(id).ty;
-        if !ty.is_word() {
-            return match trace {
-                None => Ok(writeln!(out, "<function> : {ty}")?),
-                Some(_) => Err(Failure::wrong_call(format!(
-                    "this is a function of type {ty}; give it its arguments to trace it"
-                ))),
-            };
+        let expression = self.definitions.expression(text)?;
+        let description = expression.description();
+        if !expression.ty().is_word() {
+            if trace.is_some() {
+                return Err(Failure::wrong_call(format!(
+                    "this is a function of type {description}; give it its arguments to trace it"
+                )));
+            }
+            self.definitions.remember_function(expression);
+            return Ok(writeln!(out, "<function> : {description}")?);
         }
-        let call = Call::new(&program, id, Vec::new())?;
+        let call = Call::new(&expression.program, expression.id, Vec::new())?;
         let outcome = self.interrupt.catching(|watch| {
             let budget = Budget { watch: Some(watch), ..self.options.limits.budget() };
             match trace {
@@ -130,9 +127,12 @@ impl Session {
         if trace.is_some() {
             writeln!(out)?;
         }
-        print_typed_answer(&outcome, Some(ty), self.options.notation, out)?;
         out.flush()?;
-        self.options.cut_offs.warn(&program, &outcome);
+        self.options.cut_offs.check(&expression.program, &outcome)?;
+        let shape = expression.signature().map(|shapes| Notation::Shape(shapes.result.clone()));
+        let suffix = format!(" : {description}");
+        self.options.answer.print_with(shape.unwrap_or_default(), &outcome, &suffix, out)?;
+        self.definitions.remember_word(&expression, outcome.value);
         Ok(())
     }
 
@@ -146,6 +146,17 @@ impl Session {
             _ => id,
         };
         Ok(write!(out, "{}", Analysis::new(&program).bound(id)?)?)
+    }
+}
+
+/// `NAME=SOURCE`, with a table's path as Tab writes it. A command is left to the shell.
+fn binding(text: &str) -> String {
+    match unquoted(text).split_once('=') {
+        Some((name, source)) if !unquoted(source.trim()).starts_with("exec:") => {
+            format!("{}={}", name.trim(), completion::path(source.trim()))
+        }
+        Some((name, command)) => format!("{}={}", name.trim(), unquoted(command.trim())),
+        None => text.to_owned(),
     }
 }
 

@@ -7,7 +7,7 @@ use atr_host::Failure;
 use atr_vm::{Word, limits};
 use oorandom::Rand32;
 
-use crate::notation::{self, Notation};
+use atr_views::Notation;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Kind {
@@ -48,7 +48,7 @@ impl Kind {
     /// An input as an argument of `atrvm run`.
     pub fn literal(self, input: &Word) -> String {
         let notation = if self.is_list() { Notation::List } else { Notation::Bits };
-        notation.show(input).unwrap_or_else(|_| notation::bits(input))
+        notation.show_or_bits(input)
     }
 }
 

@@ -95,7 +95,7 @@ impl Sweep {
         if let Some(arguments) = self.subjects.fixed_arguments() {
             results.inputs += &format!("; arguments {arguments}");
         }
-        self.cut_offs.warn_of(&atr_views::Warnings::of(&program, results.outcomes()));
+        self.cut_offs.check_all(&atr_views::Warnings::of(&program, results.outcomes()))?;
         self.report(&results, out)?;
         results.limit_reached().map_or(Ok(()), |message| Err(Failure::limit(message)))
     }

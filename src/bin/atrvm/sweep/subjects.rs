@@ -112,9 +112,9 @@ impl SubjectOptions {
         let (mut program, entries) = self.entries()?;
         // Standard input can be read only once.
         let mut words: HashMap<usize, Word> = HashMap::new();
-        let mut word = |position: usize, operand: &OsStr| {
+        let mut word = |position: usize, operand: &OsStr, shape: &atr_vm::Shape| {
             if operand != GAP && !words.contains_key(&position) {
-                words.insert(position, arguments::word(position, operand)?);
+                words.insert(position, arguments::written(position, operand, shape)?.word);
             }
             Ok(words.get(&position).cloned())
         };

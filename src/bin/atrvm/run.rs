@@ -30,7 +30,7 @@ pub struct Run {
     /// Also print the count and the cost of each rule
     #[arg(long)]
     rules: bool,
-    /// Also print the static bound on the cost, at the lengths of these arguments
+    /// Also print the static bound on the cost, at the sizes of these arguments as written
     #[arg(long)]
     bound: bool,
     #[command(flatten)]
@@ -41,7 +41,8 @@ impl Run {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let prepared = self.invocation.prepare()?;
         let call = prepared.call()?;
-        let bound = self.bound.then(|| Analysis::new(call.program()).of_call(&call)).transpose()?;
+        let bound = || Analysis::new(call.program()).of_sized_call(&call, &prepared.sizes);
+        let bound = self.bound.then(bound).transpose()?;
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
         let (outcome, tallies) = terminal::with_running_cost(budget, |budget| {
             if self.rules {
@@ -53,7 +54,9 @@ impl Run {
         self.cut_offs.check(call.program(), &outcome)?;
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
-        let figures = bound.as_ref().map(|bound| bound.at_run(&call, &oracles)).transpose()?;
+        let figures =
+            bound.as_ref().map(|bound| bound.at_sized_run(&call, &oracles, &prepared.sizes));
+        let figures = figures.transpose()?;
         if self.json {
             let mut object = as_json(call.program(), &outcome, &used);
             if let Some(Figures { cost, size, .. }) = figures {

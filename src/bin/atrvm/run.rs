@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use atr_compiler::bound::{Analysis, Bound, Figures};
 use atr_host::Failure;
 use atr_views::object;
-use atr_vm::Rule;
 use atr_vm::cost::Tally;
+use atr_vm::{Argument, Call, Rule, Size};
 
 use crate::answer::{AnswerOptions, as_json};
 use crate::common::Output;
@@ -41,8 +41,7 @@ impl Run {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let prepared = self.invocation.prepare()?;
         let call = prepared.call()?;
-        let bound = || Analysis::new(call.program()).of_sized_call(&call, &prepared.sizes);
-        let bound = self.bound.then(bound).transpose()?;
+        let bounds = if self.bound { bounds(&call, &prepared.sizes)? } else { Vec::new() };
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
         let (outcome, tallies) = terminal::with_running_cost(budget, |budget| {
             if self.rules {
@@ -54,18 +53,20 @@ impl Run {
         self.cut_offs.check(call.program(), &outcome)?;
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
-        let figures =
-            bound.as_ref().map(|bound| bound.at_sized_run(&call, &oracles, &prepared.sizes));
-        let figures = figures.transpose()?;
+        let evaluated = bounds.into_iter().map(|(bound, sizes)| {
+            bound.at_sized_run(&call, &oracles, &sizes).map(|figures| (bound, figures))
+        });
+        let evaluated: Vec<_> = evaluated.collect::<Result<_, _>>()?;
+        let tightest = evaluated.into_iter().min_by_key(|(_, figures)| figures.cost.clone());
         if self.json {
             let mut object = as_json(call.program(), &outcome, &used);
-            if let Some(Figures { cost, size, .. }) = figures {
+            if let Some((_, Figures { cost, size, .. })) = tightest {
                 object.set("bound", object! {"cost": cost, "size": size});
             }
             return Ok(writeln!(out, "{object}")?);
         }
         self.answer.print(&call, &outcome, out)?;
-        if let Some((bound, figures)) = bound.zip(figures) {
+        if let Some((bound, figures)) = tightest {
             print_bound(&bound, &figures, outcome.cost, out)?;
         }
         if self.rules {
@@ -75,6 +76,23 @@ impl Run {
             }
         }
         Ok(())
+    }
+}
+
+/// The bound at the sizes as written, and the one at the lengths in bits. The second may be tighter
+/// for a list with one long element.
+fn bounds(call: &Call<'_>, written: &[Size]) -> Result<Vec<(Bound, Vec<Size>)>, Failure> {
+    let length = |argument: &Argument| match argument {
+        Argument::Word(word) => Some(Size::of_word(word.len() as u64)),
+        _ => None,
+    };
+    let lengths: Vec<_> = call.arguments().iter().filter_map(length).collect();
+    let mut analysis = Analysis::new(call.program());
+    let mut at =
+        |sizes: &[Size]| analysis.of_sized_call(call, sizes).map(|bound| (bound, sizes.into()));
+    match (at(written), (lengths != written).then(|| at(&lengths).ok()).flatten()) {
+        (Err(error), None) => Err(error.into()),
+        (as_written, in_bits) => Ok(as_written.into_iter().chain(in_bits).collect()),
     }
 }
 

@@ -11,7 +11,7 @@ use atr_vm::Shape;
 
 use crate::{Failure, Status, read_text};
 
-/// What programs write in place of a missing number. No header is one of these.
+/// What programs write in place of a missing number. Neither these nor `#DIV/0!` are headers.
 const MISSING: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "inf", "infinity"];
 
 /// Reads the argument in a file, which must have this shape. `-` is standard input.
@@ -49,11 +49,12 @@ struct Sheet<'t> {
 impl<'t> Sheet<'t> {
     /// `None` if the text is meant as one literal.
     fn of(text: &'t str) -> Option<Sheet<'t>> {
-        let is_blank = |line: &str| line.chars().all(|c| is_padding(c) || ",;".contains(c));
-        let mut rows: Vec<_> =
-            (1..).zip(text.lines()).filter(|(_, line)| !is_blank(line)).collect();
-        let titles = rows.iter().take_while(|(_, line)| is_header(line, |c| ",;\t".contains(c)));
-        let header = rows.drain(..titles.count()).next_back();
+        let filled: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| !is_blank(line)).collect();
+        let header = filled[..count_headers(&filled)].last().copied();
+        let rows = (1..).zip(text.lines()).skip(header.map_or(0, |(number, _)| number));
+        // `""` is how a column's empty cell is saved, and is also ε.
+        let rows: Vec<_> =
+            rows.filter(|(_, line)| !is_blank(line) || line.trim() == "\"\"").collect();
         let mut sheet =
             Sheet { header: header.map(|(_, line)| line), separator: separator(&rows), rows };
         let first = sheet.rows.first()?.1;
@@ -100,12 +101,17 @@ impl<'t> Sheet<'t> {
     fn filled_columns(&self) -> Vec<Vec<&'t str>> {
         let mut rows: Vec<_> = self.rows.iter().map(|(_, line)| self.cells(line)).collect();
         let is_empty = |cell: &&&str| cell.chars().all(is_padding);
-        let left = rows.iter().map(|cells| cells.iter().take_while(is_empty).count()).min();
-        let left = left.filter(|_| rows.len() > 1).unwrap_or(0);
-        let rights = rows.iter().map(|cells| cells.iter().rev().take_while(is_empty).count());
-        let is_column =
-            rights.clone().zip(&rows).all(|(right, cells)| cells.len() - right == left + 1);
-        let right = rights.min().unwrap_or(0);
+        // A column with a heading is meant to have values. A title heads no column.
+        let headings = self.header.map(|line| self.cells(line));
+        let headings =
+            headings.filter(|cells| cells.iter().filter(|cell| !is_empty(cell)).count() > 1);
+        let headings = headings.filter(|cells| cells.len() == rows[0].len());
+        let all = || rows.iter().chain(&headings);
+        let margin = |cells: &Vec<&str>| cells.iter().rev().take_while(is_empty).count();
+        let left = all().map(|cells| cells.iter().take_while(is_empty).count()).min();
+        let left = left.filter(|_| all().count() > 1).unwrap_or(0);
+        let is_column = all().all(|cells| cells.len() - margin(cells) == left + 1);
+        let right = all().map(margin).min().unwrap_or(0);
         for cells in &mut rows {
             cells.truncate(if is_column { left + 1 } else { cells.len() - right });
             cells.drain(..left);
@@ -158,13 +164,41 @@ fn is_padding(c: char) -> bool {
     c.is_whitespace() || c == '"' || c == '\u{FEFF}'
 }
 
+fn is_blank(line: &str) -> bool {
+    line.chars().all(|c| is_padding(c) || ends_cell(c))
+}
+
+fn ends_cell(c: char) -> bool {
+    matches!(c, ',' | ';' | '\t')
+}
+
+/// How many of the lines are titles and a header. Text directly under a header is a faulty row, so
+/// a title must be a comment, have a blank line under it, or be narrower than the next line.
+fn count_headers(lines: &[(usize, &str)]) -> usize {
+    let width = |line: &str| line.split(ends_cell).filter(|cell| !is_blank(cell)).count();
+    let is_title = |(number, line): (usize, &str), (next_number, next): (usize, &str)| {
+        line.starts_with('#')
+            || line.starts_with("sep=")
+            || next_number > number + 1
+            || width(line) < width(next)
+    };
+    let is_above_rows = |&at: &usize| {
+        is_header(lines[at].1, ends_cell) && (at == 0 || is_title(lines[at - 1], lines[at]))
+    };
+    (0..lines.len()).take_while(is_above_rows).count()
+}
+
 /// Whether a line starts with a letter or `#`, and has no value among its cells.
 fn is_header(line: &str, parts_cells: fn(char) -> bool) -> bool {
     let mut cells = line
         .split(parts_cells)
         .map(|cell| cell.trim_matches(is_padding))
         .filter(|cell| !cell.is_empty());
-    let is_value = |cell: &str| value(cell).is_ok() || MISSING.contains(&&*cell.to_lowercase());
+    let is_error =
+        |cell: &str| cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
+    let is_value = |cell: &str| {
+        value(cell).is_ok() || is_error(cell) || MISSING.contains(&&*cell.to_lowercase())
+    };
     let starts_text = |c: char| c.is_alphabetic() || c == '#' || c == char::REPLACEMENT_CHARACTER;
     cells.clone().next().is_some_and(|first| first.starts_with(starts_text)) && !cells.any(is_value)
 }
@@ -210,10 +244,13 @@ fn value(cell: &str) -> Result<String, String> {
         () if is_numeric && literal.contains(['.', ',', '\'', '’', ' ', '\u{A0}', '\u{202F}']) => {
             "has a fraction or a separator; numbers are whole, and are written 1000 or 1_000"
         }
+        () if literal.parse::<f64>().is_ok_and(f64::is_finite) && literal.contains('e') => {
+            "has an exponent, and may have been rounded; write all of its digits"
+        }
         () if diagnostic.code == Code::AmbiguousNumeral => {
             "starts with 0, so it could be bits, a number or a part of one; write 0b0110 for bits, and 1000 without separators"
         }
         () => "is not a number",
     };
-    Err(format!("`{:.40}` {cause}", cell.trim_matches(is_padding).escape_debug().to_string()))
+    Err(format!("`{:.40}` {cause}", cell.trim_matches(is_padding).replace(char::is_control, " ")))
 }

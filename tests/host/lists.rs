@@ -36,6 +36,7 @@ fn a_row_or_a_column_is_a_list() {
             "sep=;\n0x5;0b11;8",
             "5\u{A0}3\u{A0}8",
             "Sales 2024\n5 3 8",
+            "Report\n\"\"\nvalue\n5\n3\n8",
         ],
     );
     all_mean("[100, 200, 300]", &["100,200,300", "100 200 300", "1_00\n200\n300"]);
@@ -75,6 +76,11 @@ fn what_is_ambiguous_is_refused_with_its_line() {
         ("1\t2\n\t4", "line 2: a cell is empty"),
         ("\"1\"\n\"10\"", "line 2: \"10\" could be bits or a decimal number"),
         ("NaN\n3\n8", "line 1: `nan` is not a number"),
+        ("#DIV/0!\n3", "line 1: `#div/0!` is not a number"),
+        ("value\nabout 5\n3", "line 2: `about` is not a number"),
+        ("a,b,c\n1,2,\n3,4,", "line 2: a cell is empty"),
+        ("5\n\"\"\n8", "line 2: a cell is empty"),
+        ("5\n1E+15", "line 2: `1e+15` has an exponent"),
         ("$5\n3", "line 1: `$5` is not a number"),
         ("a,5,3\n1,2,3", "line 1: `a` is not a number"),
         ("a 5 3\n1 2 3", "line 1: `a` is not a number"),

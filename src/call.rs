@@ -2,45 +2,50 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use atr_compiler::bound::Analysis;
+use atr_compiler::{Report, SourceFile, Written};
 use atr_host::Failure;
-use atr_vm::{Argument, Budget, Oracles};
+use atr_views::{Operand, Subject};
+use atr_vm::{Budget, Oracles, Shape, Size};
 
 use crate::error::OracleError;
-use crate::{Error, ErrorKind, Word};
+use crate::{Error, ErrorKind, Figures, Outcome, Word};
 
 /// A definition with its arguments, oracles and limits. [`Program::call`](crate::Program::call)
 /// begins one.
 ///
-/// Give an argument for each parameter, in order, with [`word`](Call::word) and
-/// [`function`](Call::function).
+/// Give an argument for each parameter, in order, with [`word`](Call::word),
+/// [`function`](Call::function) and [`argument`](Call::argument).
 #[must_use = "a call does nothing until it is run"]
 pub struct Call<'a> {
     program: &'a atr_vm::Program,
     entry: String,
-    operands: Vec<Operand>,
+    arguments: Vec<Given>,
     oracles: Vec<(String, Closure<'a>)>,
     budget: Budget<'static>,
 }
 
 #[derive(Debug)]
-enum Operand {
+enum Given {
     Word(Word),
     Function(String),
+    Text(String),
+    Input,
 }
 
 type Closure<'a> = Box<dyn FnMut(&[Word]) -> Result<Word, OracleError> + Send + 'a>;
 
 impl<'a> Call<'a> {
     pub(crate) fn new(program: &'a atr_vm::Program, entry: &str) -> Self {
-        let (operands, oracles, budget) = Default::default();
-        Call { program, entry: entry.to_owned(), operands, oracles, budget }
+        let (arguments, oracles, budget) = Default::default();
+        Call { program, entry: entry.to_owned(), arguments, oracles, budget }
     }
 
-    /// Gives the next parameter a word. Any word suits any label.
+    /// Gives the next parameter a word. Any word suits any label, but a `fun` needs one of its shape.
     pub fn word(mut self, word: Word) -> Self {
-        self.operands.push(Operand::Word(word));
+        self.arguments.push(Given::Word(word));
         self
     }
 
@@ -57,7 +62,20 @@ impl<'a> Call<'a> {
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn function(mut self, name: &str) -> Self {
-        self.operands.push(Operand::Function(name.to_owned()));
+        self.arguments.push(Given::Function(name.to_owned()));
+        self
+    }
+
+    /// Gives the next parameter what `atrvm run` would make of this text: a literal such as `42`,
+    /// `0b0110` or `[(1, true)]`, or for a function, a name. No file is read.
+    pub fn argument(mut self, text: &str) -> Self {
+        self.arguments.push(Given::Text(text.to_owned()));
+        self
+    }
+
+    /// Leaves the next parameter to the inputs of [`sweep`](Call::sweep) or [`worst`](Call::worst).
+    pub fn input(mut self) -> Self {
+        self.arguments.push(Given::Input);
         self
     }
 
@@ -113,31 +131,121 @@ impl<'a> Call<'a> {
 
     /// Runs the call to its end, on this thread.
     pub fn run(self) -> Result<Outcome, Error> {
+        self.with_call(|call, oracles, budget| Ok(Outcome::new(call, call.run(oracles, budget)?)))
+    }
+
+    /// The most that the call can cost, without running it. This holds for all arguments of the
+    /// same sizes. It fails if the cost depends on an oracle.
+    ///
+    /// ```
+    /// let program = atr::Program::compile("val main = ins_sort")?;
+    /// let call = program.call("main").argument("[5, 3, 8]");
+    /// let most = call.bound()?.cost();
+    /// assert!(u128::from(call.run()?.cost()) <= most);
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn bound(&self) -> Result<Figures, Error> {
+        let (program, entry, operands) = self.resolve(false)?;
+        let subject = Subject::new(self.entry.clone(), &program, entry, operands)?;
+        let sizes = subject.with_fixed(&[]);
+        let bound = Analysis::new(&program).of_sized_call(&subject.call(&[]), &sizes)?;
+        Ok(Figures(bound.at_sizes(&sizes)?))
+    }
+
+    /// Does `work` with the machine's form of the call.
+    pub(crate) fn with_call<R>(
+        self,
+        work: impl FnOnce(&atr_vm::Call<'_>, &mut Oracles<'_>, Budget<'_>) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        self.with_subject(false, |subject, oracles, budget| {
+            work(&subject.call(&[]), oracles, budget)
+        })
+    }
+
+    /// The same, where a call that `has_inputs` has gaps for them.
+    pub(crate) fn with_subject<R>(
+        self,
+        has_inputs: bool,
+        work: impl FnOnce(Subject<'_>, &mut Oracles<'_>, Budget<'_>) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let (program, entry, operands) = self.resolve(has_inputs)?;
+        let subject = Subject::new(self.entry, &program, entry, operands)?;
         let oracle_error = OnceLock::new();
         let mut oracles = Oracles::default();
         for (name, closure) in self.oracles {
             oracles.bind(name, answerer(closure, &oracle_error));
         }
+        let result = work(subject, &mut oracles, self.budget);
+        drop(oracles);
+        result.map_err(|error| error.caused_by(oracle_error.into_inner()))
+    }
 
+    /// The program with the library's functions that the call names, the entry, and its operands.
+    fn resolve(
+        &self,
+        has_inputs: bool,
+    ) -> Result<(Cow<'a, atr_vm::Program>, atr_vm::DefId, Vec<Operand>), Error> {
         let wrong_call = |failure: Failure| Error::from_failure(failure, ErrorKind::Call);
         let mut program = Cow::Borrowed(self.program);
-        let entry = atr_host::find_or_link(&mut program, &self.entry, true).map_err(wrong_call)?;
-        let arguments = self.operands.into_iter().map(|operand| match operand {
-            Operand::Word(word) => Ok(Argument::Word(word.0)),
-            Operand::Function(name) => {
-                atr_host::function_argument(&mut program, &name, oracles.is_bound(&name), true)
+        let id = atr_host::find_or_link(&mut program, &self.entry, true).map_err(wrong_call)?;
+        let entry = program.definition(id);
+        let (params, signature) = (entry.ty.params.clone(), entry.signature.clone());
+        let signature = signature.filter(|_| entry.is_fun);
+        let mut operands = Vec::new();
+        for (index, given) in self.arguments.iter().enumerate() {
+            let is_word = params.get(index).is_none_or(atr_vm::Type::is_word);
+            let shape =
+                signature.as_ref().and_then(|all| all.params.get(index).filter(|_| is_word));
+            let shape = shape.map_or(&Shape::Word, |param| &param.result);
+            operands.push(match given {
+                Given::Word(word) => Operand::Word(shaped(index + 1, &word.0, shape)?),
+                Given::Text(text) if is_word => Operand::Word(parsed(index + 1, text, shape)?),
+                Given::Text(name) | Given::Function(name) => {
+                    let is_bound = self.oracles.iter().any(|(bound, _)| bound == name);
+                    let function = atr_host::function_argument(&mut program, name, is_bound, true);
+                    Operand::Function(function.map_err(wrong_call)?)
+                }
+                Given::Input if has_inputs => Operand::Gap,
+                Given::Input => {
+                    return Err(Error::new(
+                        ErrorKind::Call,
+                        "only `sweep` and `worst` make an input",
+                    ));
+                }
+            });
+        }
+        if has_inputs {
+            operands.resize(operands.len().max(params.len()), Operand::Gap);
+            if !operands.iter().any(|operand| matches!(operand, Operand::Gap)) {
+                let message = format!("`{}` has no parameter left for an input", self.entry);
+                return Err(Error::new(ErrorKind::Call, message));
             }
-        });
-        let arguments = arguments.collect::<Result<_, _>>().map_err(wrong_call)?;
-        let call = atr_vm::Call::new(&program, entry, arguments)
-            .map_err(|cause| Error::new(ErrorKind::Call, cause))?;
-
-        let outcome = call.run(&mut oracles, self.budget);
-        drop(oracles);
-        let outcome = outcome.map_err(|cause| Error::from_run(cause, oracle_error.into_inner()))?;
-        let cut_offs = outcome.cut_offs.values().sum();
-        Ok(Outcome { value: Word(outcome.value), cost: outcome.cost, cut_offs })
+        }
+        Ok((program, id, operands))
     }
+}
+
+/// A word with its size as a value of `shape`.
+fn shaped(position: usize, word: &atr_vm::Word, shape: &Shape) -> Result<Written, Error> {
+    fn size(word: &atr_vm::Word, shape: &Shape) -> Size {
+        let Some(parts) = shape.parts().first().and_then(|_| word.to_list()) else {
+            return Size::of_word(word.len() as u64);
+        };
+        let sizes =
+            parts.iter().zip(shape.parts().iter().cycle()).map(|(word, shape)| size(word, shape));
+        sizes.fold(Size::default(), Size::join).listed(parts.len() as u64)
+    }
+    if !shape.admits(word) {
+        return Err(Error::new(ErrorKind::Call, format!("argument {position} is no `{shape}`")));
+    }
+    Ok(Written { word: word.clone(), size: size(word, shape) })
+}
+
+fn parsed(position: usize, text: &str, shape: &Shape) -> Result<Written, Error> {
+    atr_compiler::parse_argument_as(text, shape).map_err(|diagnostic| {
+        let file = Arc::new(SourceFile::named(&format!("argument {position}"), text));
+        Error::from_failure(Failure::Reports(vec![Report { file, diagnostic }]), ErrorKind::Call)
+    })
 }
 
 /// The machine takes only an error's text, so the error itself is left in `failed`.
@@ -155,32 +263,6 @@ fn answerer<'a>(
 impl fmt::Debug for Call<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut call = f.debug_struct("Call");
-        call.field("entry", &self.entry).field("arguments", &self.operands).finish_non_exhaustive()
-    }
-}
-
-/// What a run gave, and what it cost.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Outcome {
-    value: Word,
-    cost: u64,
-    cut_offs: u64,
-}
-
-impl Outcome {
-    /// The value.
-    pub fn value(&self) -> &Word {
-        &self.value
-    }
-
-    /// The sum of the costs of the rules that were applied. It is the same on every machine.
-    pub fn cost(&self) -> u64 {
-        self.cost
-    }
-
-    /// How many calls returned ε because a recursion's clock ran out. Any is usually a mistake in
-    /// the program, and `atrvm run` says where.
-    pub fn cut_offs(&self) -> u64 {
-        self.cut_offs
+        call.field("entry", &self.entry).field("arguments", &self.arguments).finish_non_exhaustive()
     }
 }

@@ -2,8 +2,12 @@
 
 use std::fmt;
 
+use atr_compiler::bound::{AtError, BoundError};
 use atr_host::{Failure, Status};
-use atr_vm::RunError;
+use atr_views::SizeError;
+use atr_vm::{CallError, RunError};
+
+use crate::Diagnostic;
 
 /// Why something could not be done.
 ///
@@ -21,6 +25,7 @@ use atr_vm::RunError;
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    diagnostics: Vec<Diagnostic>,
     source: Option<OracleError>,
 }
 
@@ -31,11 +36,12 @@ pub(crate) type OracleError = Box<dyn std::error::Error + Send + Sync>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// The source has errors. The message shows each in its place.
+    /// The source has errors. The message shows each in its place, and
+    /// [`diagnostics`](Error::diagnostics) gives them as data.
     Compile,
     /// A file cannot be read, or bytecode is damaged or from a newer release.
     Load,
-    /// A file cannot be written.
+    /// A file or a trace cannot be written.
     Save,
     /// Text that should be a word holds something other than bits.
     NotBits,
@@ -50,6 +56,11 @@ pub enum ErrorKind {
     OutOfMemory,
     /// A fixed limit was passed, such as that on nesting or on the length of a word.
     Limit,
+    /// Text that should be a shape, a size or a kind of input is not one.
+    Malformed,
+    /// A bound has no figure, as it depends on an oracle or a function, or there is no bound, as the
+    /// bytecode is ill-typed.
+    NoBound,
 }
 
 impl Error {
@@ -58,29 +69,57 @@ impl Error {
         self.kind
     }
 
-    pub(crate) fn new(kind: ErrorKind, message: impl ToString) -> Error {
-        Error { kind, message: message.to_string(), source: None }
+    /// The compiler's errors, with any warnings among them, in order. Other failures have none.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
     }
 
-    /// `otherwise` is the kind unless it is a limit or the compiler's.
+    pub(crate) fn new(kind: ErrorKind, message: impl ToString) -> Error {
+        Error { kind, message: message.to_string(), diagnostics: Vec::new(), source: None }
+    }
+
+    /// `otherwise` is the kind unless it is a limit, or the compiler's errors in a program.
     pub(crate) fn from_failure(failure: Failure, otherwise: ErrorKind) -> Error {
-        let kind = match failure {
+        let reports = if let Failure::Reports(reports) = &failure { &reports[..] } else { &[] };
+        let kind = match otherwise {
             _ if failure.status() == Status::Limit => ErrorKind::Limit,
-            Failure::Reports(_) => ErrorKind::Compile,
+            ErrorKind::Load if !reports.is_empty() => ErrorKind::Compile,
             _ => otherwise,
         };
-        Error::new(kind, failure)
+        Error {
+            diagnostics: reports.iter().map(Diagnostic::new).collect(),
+            ..Error::new(kind, &failure)
+        }
     }
 
-    pub(crate) fn from_run(error: RunError, source: Option<OracleError>) -> Error {
-        let kind = match error {
-            RunError::OutOfFuel(_) => ErrorKind::OutOfFuel,
-            RunError::OutOfMemory(_) => ErrorKind::OutOfMemory,
-            RunError::Oracle { .. } => ErrorKind::Oracle,
-            _ => ErrorKind::Limit,
-        };
-        Error { source, ..Error::new(kind, error) }
+    pub(crate) fn caused_by(self, source: Option<OracleError>) -> Error {
+        Error { source, ..self }
     }
+}
+
+/// Converts the internal errors that the API passes on, each by its patterns.
+macro_rules! kinds {
+    ($($error:ty { $($pattern:pat => $kind:ident,)* })*) => {$(
+        #[doc(hidden)]
+        impl From<$error> for Error {
+            fn from(error: $error) -> Error {
+                Error::new(match error { $($pattern => ErrorKind::$kind,)* }, error)
+            }
+        }
+    )*};
+}
+
+kinds! {
+    RunError {
+        RunError::OutOfFuel(_) => OutOfFuel,
+        RunError::OutOfMemory(_) => OutOfMemory,
+        RunError::Oracle { .. } => Oracle,
+        _ => Limit,
+    }
+    CallError { _ => Call, }
+    BoundError { BoundError::OverLimit { .. } => Limit, _ => NoBound, }
+    AtError { AtError::SecondOrder { .. } => NoBound, _ => Call, }
+    SizeError { SizeError::OverLimit { .. } => Limit, _ => Call, }
 }
 
 impl fmt::Display for Error {

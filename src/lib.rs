@@ -16,19 +16,36 @@
 //! # Ok::<(), atr::Error>(())
 //! ```
 //!
+//! A [`Definition`] gives its type and its [`Bound`] without running. A call can also be
+//! [traced](Call::trace), [stepped](Call::steps), [profiled](Call::profile) and [swept](Call::sweep).
+//!
 //! The default feature `cli` builds the programs `atrc` and `atrvm`. An embedder needs neither.
 
 #![deny(missing_docs, missing_debug_implementations)]
 #![forbid(unsafe_code)]
 
 mod call;
+mod definition;
+mod diagnostic;
 mod error;
+mod outcome;
+mod profile;
 mod program;
+mod shape;
+mod sweep;
+mod trace;
 mod word;
 
-pub use call::{Call, Outcome};
+pub use call::Call;
+pub use definition::{Bound, Definition, Figures};
+pub use diagnostic::{Diagnostic, Location, Mark};
 pub use error::{Error, ErrorKind};
+pub use outcome::{Outcome, Warning, WarningKind};
+pub use profile::{FunctionCost, Profile};
 pub use program::Program;
+pub use shape::{Shape, Size};
+pub use sweep::{Inputs, Point, Sweep, Worst};
+pub use trace::{Step, Trace};
 pub use word::Word;
 
 /// Tests the manual's Rust examples.

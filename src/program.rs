@@ -1,13 +1,16 @@
 //! [`Program`]: compiling, loading and saving.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use atr_compiler::bound::Analysis;
 use atr_compiler::{NoImports, SourceFile};
 use atr_host::Opened;
+use atr_vm::{DefId, Origin};
 
-use crate::{Call, Error, ErrorKind};
+use crate::{Bound, Call, Definition, Diagnostic, Error, ErrorKind};
 
 /// Checked and compiled definitions.
 ///
@@ -67,11 +70,60 @@ impl Program {
         self.0.warnings.iter().map(|warning| warning.render(false))
     }
 
+    /// The same warnings, as data.
+    pub fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> + '_ {
+        self.0.warnings.iter().map(Diagnostic::new)
+    }
+
+    /// The definitions that the file itself makes, in order, but for those that it shadows.
+    ///
+    /// ```
+    /// let program = atr::Program::compile("val twice = fn (x : N_e) => cat x x")?;
+    /// let types: Vec<_> = program.definitions().map(|one| (one.name(), one.ty())).collect();
+    /// assert_eq!(types, [("twice", "N_ε -> N_◇".to_owned())]);
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn definitions(&self) -> impl Iterator<Item = Definition<'_>> {
+        let all = self.0.program.definitions();
+        all.filter(|(_, one)| one.visible && one.origin == Origin::Own).map(|(id, _)| self.own(id))
+    }
+
+    /// The same definitions but for the oracles, each with its bound. They share the work, so this is
+    /// faster than asking each. A bound is found only when its turn comes.
+    pub fn bounds(&self) -> impl Iterator<Item = (Definition<'_>, Result<Bound, Error>)> {
+        let mut analysis = Analysis::new(&self.0.program);
+        let functions = self.definitions().filter(|definition| !definition.is_oracle());
+        functions.map(move |definition| (definition, definition.bound_by(&mut analysis)))
+    }
+
+    /// The program's definition with this name, or else the standard library's.
+    pub fn definition(&self, name: &str) -> Result<Definition<'_>, Error> {
+        let (scope, library) = (&self.0.program, atr_stdlib::library());
+        let home = if scope.find(name).is_none() && library.find(name).is_some() {
+            library
+        } else {
+            scope
+        };
+        // Where neither has the name, this names the closest in either.
+        let id = atr_host::find_or_link(&mut Cow::Borrowed(home), name, true);
+        let id = id.map_err(|cause| Error::from_failure(cause, ErrorKind::Call))?;
+        Ok(Definition { scope, home, id })
+    }
+
+    /// What `atrvm run` would call: `main`, or else the last definition.
+    pub fn entry(&self) -> Option<Definition<'_>> {
+        self.0.program.default_entry().map(|id| self.own(id))
+    }
+
     /// Begins a call of the program's definition with this name, or else of the standard library's.
     ///
     /// The name and the arguments are checked by [`Call::run`].
     pub fn call(&self, entry: &str) -> Call<'_> {
         Call::new(&self.0.program, entry)
+    }
+
+    fn own(&self, id: DefId) -> Definition<'_> {
+        Definition { scope: &self.0.program, home: &self.0.program, id }
     }
 
     fn new(opened: Opened) -> Program {

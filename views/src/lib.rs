@@ -3,17 +3,23 @@
 //! This crate opens no file, starts no thread and reads no clock, so every front end can use it.
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+mod form;
 mod json;
-pub mod lettering;
+mod lettering;
 mod notation;
 mod outline;
+mod pattern;
 pub mod profile;
+mod subject;
+pub mod sweep;
 mod text;
 pub mod trace;
 mod warnings;
+pub mod worst;
 
 pub use json::{Json, Object};
 pub use notation::Notation;
 pub use outline::{Location, Outline, Position};
+pub use subject::{Operand, SizeError, Subject};
 pub use text::{clip, grouped};
 pub use warnings::{Warning, Warnings};

@@ -48,3 +48,12 @@ pub fn grouped(number: u64) -> String {
 pub fn heading(text: &str, styled: bool) -> String {
     if styled { format!("\x1b[1m{text}\x1b[0m") } else { text.to_owned() }
 }
+
+/// "a", "a and b", "a, b and c".
+pub fn listed(items: &[impl Display]) -> String {
+    let items: Vec<_> = items.iter().map(ToString::to_string).collect();
+    match &items[..] {
+        [earlier @ .., last] if !earlier.is_empty() => format!("{} and {last}", earlier.join(", ")),
+        _ => items.concat(),
+    }
+}

@@ -41,6 +41,12 @@ impl Warnings {
         Warnings { cut_offs: most_frequent_first(cut_offs) }
     }
 
+    /// Adds those of another program.
+    pub(crate) fn and(mut self, mut more: Warnings) -> Warnings {
+        self.cut_offs.append(&mut more.cut_offs);
+        self
+    }
+
     pub fn is_empty(&self) -> bool {
         self.cut_offs.is_empty()
     }

@@ -7,13 +7,16 @@ mod common;
 mod cut_offs;
 mod invocation;
 mod oracles;
+mod parallel;
 mod profile;
 mod reader;
 mod repl;
 mod run;
+mod subjects;
 mod sweep;
 mod terminal;
 mod trace;
+mod worst;
 
 use std::process::ExitCode;
 
@@ -29,6 +32,7 @@ use clap::Parser;
 enum Command {
     Run(run::Run),
     Sweep(sweep::Sweep),
+    Worst(worst::Worst),
     Trace(trace::Trace),
     Repl(repl::Repl),
     Profile(profile::Profile),
@@ -40,6 +44,7 @@ fn main() -> ExitCode {
     common::finish(common::print_failure, |out| match command {
         Command::Run(run) => run.execute(out),
         Command::Sweep(sweep) => sweep.execute(out),
+        Command::Worst(worst) => worst.execute(out),
         Command::Trace(trace) => trace.execute(out),
         Command::Repl(repl) => repl.execute(out),
         Command::Profile(profile) => profile.execute(out),

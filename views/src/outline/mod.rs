@@ -7,6 +7,7 @@ mod position;
 
 use std::collections::HashMap;
 use std::iter::successors;
+use std::ops::Range;
 
 use atr_vm::limits::with_stack;
 use atr_vm::{DefId, Instr, Pc, Program};
@@ -110,6 +111,17 @@ impl<'p> Outline<'p> {
 
     pub fn location(&self, pc: Pc) -> Option<Location> {
         self.position(pc).map(Location::from)
+    }
+
+    /// From the term's first character to the one after its last.
+    pub fn span(&self, pc: Pc) -> Option<Range<Location>> {
+        let (start, text) = (self.location(pc)?, self.program.place(pc)?.text());
+        let (lines, last) = text
+            .rsplit_once('\n')
+            .map_or((0, text), |(earlier, last)| (1 + earlier.matches('\n').count(), last));
+        let column = last.chars().count() + if lines == 0 { start.column } else { 1 };
+        let end = Location { line: start.line + lines, column, ..start.clone() };
+        Some(start..end)
     }
 
     /// The name of the variable at `pc`, or of the `index`th that the instruction binds.

@@ -4,6 +4,7 @@ mod derivation;
 mod jsonl;
 mod latex;
 mod state;
+mod steps;
 mod stream;
 mod terms;
 mod text;
@@ -17,6 +18,8 @@ use atr_vm::{Budget, Call, Oracles, Outcome, RunError};
 
 use derivation::Derivation;
 use jsonl::JsonLines;
+pub use state::{Innermost, State};
+pub use steps::{Step, steps};
 use stream::stream;
 use terms::Terms;
 use text::Text;

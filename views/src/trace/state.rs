@@ -8,7 +8,7 @@ use super::terms::{Terms, operator};
 /// Bindings of an environment, and frames of a continuation, that are shown.
 const MOST_SHOWN: usize = 8;
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct State {
     pub control: String,
     /// Whether the control is a value on its way to the continuation, and not a term.
@@ -20,7 +20,7 @@ pub struct State {
 }
 
 /// The first few of a sequence.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Innermost<T> {
     pub shown: Vec<T>,
     pub left_out: usize,
@@ -34,7 +34,7 @@ impl<T> Innermost<T> {
 }
 
 impl State {
-    pub fn new(terms: &Terms<'_>, state: StateView<'_>) -> Self {
+    pub(super) fn new(terms: &Terms<'_>, state: StateView<'_>) -> Self {
         let frames = state.continuation();
         let continuation = Innermost::of(frames.len(), frames.map(|view| frame(terms, view)));
         let site = match state.control() {

@@ -39,22 +39,20 @@ pub struct Curve {
 /// Colours tell entries apart, and markers kinds of input. If there is only one of either, both
 /// tell the other.
 pub fn families(results: &Results) -> Vec<Family<'_>> {
-    let (one_entry, one_kind) = (results.by_entry().len() == 1, results.kinds.len() == 1);
+    let (one_entry, one_kind) = (results.by_entry().len() == 1, results.kinds == 1);
     let mut families = Vec::new();
     for (entry, its_series) in results.by_entry().enumerate() {
         let (mut curves, mut bounds) = (Vec::new(), Vec::new());
         for (kind, series) in its_series.iter().enumerate() {
             let colour = COLOURS[if one_entry { kind } else { entry } % COLOURS.len()];
             let marker = MARKERS[if one_kind { entry } else { kind } % MARKERS.len()];
-            let what = if one_kind { "measured" } else { series.kind.name() };
+            let what = if one_kind { "measured" } else { &series.kind };
             curves.push(measured(series, what, colour, marker));
-            // Inputs of one size and unit have one length, and so one bound.
-            if its_series[..kind].iter().all(|other| other.kind.unit() != series.kind.unit()) {
-                bounds.extend(match (results.unit(), series.kind.is_list()) {
-                    (Some(_), _) if one_entry && !one_kind => bound(series, "static bound", GREY),
-                    (Some(_), _) => bound(series, "static bound", colour),
-                    (None, true) => bound(series, "bound on lists", colour),
-                    (None, false) => bound(series, "bound on words", colour),
+            if its_series[..kind].iter().all(|other| other.range != series.range) {
+                bounds.extend(match its_series.iter().all(|other| other.range == series.range) {
+                    true if one_entry && !one_kind => bound(series, "static bound", GREY),
+                    true => bound(series, "static bound", colour),
+                    false => bound(series, &format!("bound on {}", series.range), colour),
                 });
             }
         }
@@ -74,13 +72,16 @@ fn measured(series: &Series, what: &str, colour: &'static str, marker: &'static 
 }
 
 fn bound(series: &Series, what: &str, colour: &'static str) -> Option<Curve> {
-    let label = format!("{what}, degree {}", series.degree?);
-    let points = series.points.iter().filter_map(|p| Some((p.size, log10(p.bound.as_ref()?))));
-    Some(Curve { label, colour, marker: None, points: points.collect() })
+    let label = series.degree.map_or(what.to_owned(), |degree| format!("{what}, degree {degree}"));
+    let by_size = series.points.chunk_by(|a, b| a.size == b.size).filter(|all| all[0].size > 0);
+    let highest =
+        by_size.filter_map(|all| Some((all[0].size, all.iter().flat_map(|p| &p.bound).max()?)));
+    let points: Vec<_> = highest.map(|(size, bound)| (size, log10(bound))).collect();
+    (!points.is_empty()).then_some(Curve { label, colour, marker: None, points })
 }
 
 /// A bound can be far beyond the range of `f64`.
-fn log10(number: &BigUint) -> f64 {
+pub fn log10(number: &BigUint) -> f64 {
     let dropped = number.bits().saturating_sub(64);
     let leading = (number >> dropped).iter_u64_digits().next().unwrap_or(1);
     (leading as f64).log10() + dropped as f64 * std::f64::consts::LOG10_2

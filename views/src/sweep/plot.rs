@@ -8,9 +8,9 @@ use svg::node::element::{Group, Line, Path, Polyline, Rectangle, Title};
 use svg::{Document, Node};
 
 use super::curves::{Curve, Family, families};
-use super::inputs::listed;
 use super::results::Results;
-use atr_views::lettering::{Position, bold_within, printable, text, text_within, width};
+use crate::lettering::{Position, bold_within, printable, text, text_within, width};
+use crate::text::listed;
 
 const WIDTH: f64 = 1280.0;
 /// A long legend makes the picture taller.
@@ -35,7 +35,9 @@ pub fn plot(results: &Results, title: Option<&str>) -> String {
     let curves: Vec<_> = families.iter().flat_map(|family| &family.curves).collect();
     let (legend, legend_end) = legend(&families);
     let height = LEAST_HEIGHT.max(legend_end);
-    let axes = Axes::around(&results.sizes, &curves, height - BELOW_AXIS);
+    // A log axis has no 0.
+    let sizes: Vec<_> = results.sizes().into_iter().filter(|size| *size > 0).collect();
+    let axes = Axes::around(&sizes, &curves, height - BELOW_AXIS);
     let title = title.map_or_else(|| default_title(results), str::to_owned);
     let across = WIDTH - 2.0 * MARGIN;
     let slide = Document::new()
@@ -49,7 +51,7 @@ pub fn plot(results: &Results, title: Option<&str>) -> String {
         .add(bold_within(across, &title, (MARGIN, 58.0), 34.0))
         .add(text_within(across, &results.inputs, (MARGIN, 94.0), 22.0).set("fill", FAINT_INK))
         .add(axes.cost_axis())
-        .add(axes.size_axis(results))
+        .add(axes.size_axis(&sizes, results.unit()))
         .add(legend);
     format!("{}\n", curves.iter().fold(slide, |slide, curve| slide.add(axes.curve(curve))))
 }
@@ -73,7 +75,8 @@ struct Axes {
 
 impl Axes {
     fn around(sizes: &[u64], curves: &[&Curve], bottom: f64) -> Axes {
-        let [first, last] = [sizes[0], sizes[sizes.len() - 1]].map(|size| (size as f64).log10());
+        let [first, last] =
+            [sizes.first(), sizes.last()].map(|size| size.map_or(0.0, |n| (*n as f64).log10()));
         let padding = if first < last { (last - first) / 25.0 } else { 1.0 };
         let costs = || curves.iter().flat_map(|curve| &curve.points).map(|(_, cost)| *cost);
         let (least, most) = (costs().reduce(f64::min).unwrap_or(0.0), costs().fold(0.0, f64::max));
@@ -106,10 +109,10 @@ impl Axes {
     }
 
     /// Labels the sizes themselves, from the largest down, as far as they have room.
-    fn size_axis(&self, results: &Results) -> Group {
+    fn size_axis(&self, sizes: &[u64], unit: Option<&str>) -> Group {
         let mut axis = Group::new().set("text-anchor", "middle");
         let mut taken_from = f64::INFINITY;
-        for &size in results.sizes.iter().rev() {
+        for &size in sizes.iter().rev() {
             let (x, label) = (self.x(size), size.to_string());
             let reach = 8.0 + width(&label, 22.0) / 2.0;
             if x + reach <= taken_from {
@@ -118,9 +121,10 @@ impl Axes {
                 axis.append(text(&label, (x, self.bottom + 32.0), 22.0));
             }
         }
-        let name = match results.unit() {
+        let name = match unit {
+            Some("n") => "n".to_owned(),
             Some(unit) => format!("size in {unit}"),
-            None => "size: elements of a list, bits of a word".to_owned(),
+            None => "size: elements of a list, bits of a word, or n".to_owned(),
         };
         axis.add(line((LEFT, self.bottom), (RIGHT, self.bottom), FAINT_INK)).add(text(
             &name,
@@ -156,7 +160,8 @@ fn legend(families: &[Family<'_>]) -> (Group, f64) {
         for curve in curves {
             y += LEGEND_ROW;
             legend.append(draw(curve, &[(left, y), (left + 44.0, y)], &[(left + 22.0, y)]));
-            legend.append(text(&curve.label, (left + 56.0, y + 7.0), 20.0));
+            let room = WIDTH - left - 56.0;
+            legend.append(text_within(room, &curve.label, (left + 56.0, y + 7.0), 20.0));
         }
         y += 1.5 * LEGEND_ROW;
     }

@@ -5,23 +5,50 @@ use std::iter::successors;
 use std::str::FromStr;
 
 const MOST_SIZES: usize = 10_000;
+const NO_ZERO: &str = "sizes and steps start at 1, as a log axis has no 0";
 
-/// At least one size, ascending, and none of them zero.
+/// At least one size, and none of them zero.
 #[derive(Clone, Debug)]
-pub struct Sizes(pub Vec<u64>);
+pub struct Sizes(BTreeSet<u64>);
+
+impl Sizes {
+    /// Sizes that take seconds, for inputs whose length has this degree in them.
+    pub(super) fn for_degree(degree: usize) -> Sizes {
+        let sizes: &[u64] = match degree {
+            ..=1 => &[4, 8, 16, 32, 64, 128],
+            2 => &[2, 3, 4, 6, 8, 12, 16],
+            _ => &[1, 2, 3, 4, 6],
+        };
+        Sizes(sizes.iter().copied().collect())
+    }
+
+    /// Takes them in any order.
+    pub fn new(listed: impl IntoIterator<Item = u64>) -> Result<Sizes, String> {
+        let mut sizes = BTreeSet::new();
+        for size in listed {
+            sizes.insert(size);
+            if sizes.len() > MOST_SIZES {
+                return Err(format!("a sweep has at most {MOST_SIZES} sizes"));
+            }
+        }
+        if sizes.first().is_none_or(|least| *least == 0) {
+            Err(NO_ZERO.into())
+        } else {
+            Ok(Sizes(sizes))
+        }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &u64> {
+        self.0.iter()
+    }
+}
 
 impl FromStr for Sizes {
     type Err = String;
 
     fn from_str(list: &str) -> Result<Self, String> {
-        let mut sizes = BTreeSet::new();
-        for item in list.split(',') {
-            sizes.extend(range(item)?.take(MOST_SIZES + 1));
-            if sizes.len() > MOST_SIZES {
-                return Err(format!("a sweep has at most {MOST_SIZES} sizes"));
-            }
-        }
-        Ok(Sizes(sizes.into_iter().collect()))
+        let ranges: Vec<_> = list.split(',').map(range).collect::<Result<_, _>>()?;
+        Sizes::new(ranges.into_iter().flatten())
     }
 }
 
@@ -39,7 +66,7 @@ fn range(item: &str) -> Result<impl Iterator<Item = u64>, String> {
 
 fn positive(text: &str) -> Result<u64, String> {
     match text.trim().parse() {
-        Ok(0) => Err("sizes and steps start at 1, as a log axis has no 0".to_owned()),
+        Ok(0) => Err(NO_ZERO.into()),
         Ok(number) => Ok(number),
         Err(_) => Err(format!("`{text}` is not a size; write 10,20,50 or 8..256 or 100..500:100")),
     }

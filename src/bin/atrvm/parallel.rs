@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
 use atr_host::Failure;
+use atr_views::grouped;
 use atr_vm::Budget;
-use indicatif::HumanCount;
 
 use crate::terminal;
 
@@ -39,7 +39,7 @@ pub fn run_all<T: Sync, R: Send + Sync>(
     let status = || {
         let done = results.iter().filter_map(OnceLock::get).count();
         let cost = costs.iter().map(|cost| cost.load(Relaxed)).fold(0, u64::saturating_add);
-        format!("{done} of {} runs done, cost so far {}", tasks.len(), HumanCount(cost))
+        format!("{done} of {} runs done, cost so far {}", tasks.len(), grouped(cost))
     };
     terminal::with_progress(status, || {
         thread::scope(|scope| {

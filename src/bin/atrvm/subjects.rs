@@ -1,0 +1,208 @@
+//! What `sweep` and `worst` run: entries, each with gaps among its arguments for the inputs.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use atr_compiler::Written;
+use atr_host::Failure;
+use atr_views::{Operand, SizeError, Subject};
+use atr_vm::{Argument, DefId, Program, Shape};
+
+use crate::arguments::{self, Reader};
+use crate::common::EntryOptions;
+use crate::oracles::OracleOptions;
+
+/// The argument that stands for a generated input.
+pub const GAP: &str = "_";
+
+#[derive(clap::Args)]
+pub struct SubjectOptions {
+    /// Source or bytecode, one file or several; may be left out with --std
+    pub file: Option<OsString>,
+    /// An argument as for `run`, or _ for the generated input. Without a _ the input comes last;
+    /// without any ARG, each word parameter gets one
+    #[arg(value_name = "ARG")]
+    pub arguments: Vec<OsString>,
+    /// The definitions to run [default: `main`, else the last]
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    pub entry: Vec<String>,
+    /// Functions of the standard library to run, in place of FILE or beside it
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',', conflicts_with = "no_std")]
+    pub std: Vec<String>,
+    /// Compile source without the standard library in scope
+    #[arg(long)]
+    pub no_std: bool,
+}
+
+/// A program, and the entries that are taken from it.
+pub struct Loaded {
+    program: Cow<'static, Program>,
+    pub entries: Vec<Entry>,
+}
+
+pub struct Entry {
+    name: String,
+    id: DefId,
+    operands: Vec<Operand>,
+    /// The operands as they were written, with each gap.
+    pub written: Vec<String>,
+}
+
+pub fn subjects(loaded: &[Loaded]) -> Result<Vec<Subject<'_>>, Failure> {
+    let entries = loaded.iter().flat_map(|one| one.entries.iter().map(move |entry| (one, entry)));
+    let subjects = entries.map(|(Loaded { program, .. }, Entry { name, id, operands, .. })| {
+        Subject::new(name.clone(), program, *id, operands.clone())
+    });
+    Ok(subjects.collect::<Result<_, _>>()?)
+}
+
+pub fn size_failure(error: SizeError) -> Failure {
+    match error {
+        SizeError::Unsuitable(_) => Failure::wrong_call(error),
+        SizeError::OverLimit { .. } => Failure::limit(error),
+    }
+}
+
+impl SubjectOptions {
+    /// The files, and then the arguments. A file is named like a program, unless it is the first
+    /// and is needed.
+    fn operands(&self) -> (Vec<&OsStr>, Vec<&OsStr>) {
+        let is_needed = self.std.is_empty() || !self.entry.is_empty();
+        let is_file = |&(at, operand): &(usize, &&OsStr)| {
+            let ending = Path::new(operand).extension().unwrap_or_default();
+            let is_argument = operand.as_encoded_bytes().starts_with(b"@");
+            at == 0 && is_needed || (ending == "atr" || ending == "atrb") && !is_argument
+        };
+        let mut files: Vec<_> =
+            self.file.iter().chain(&self.arguments).map(AsRef::as_ref).collect();
+        let arguments = files.split_off(files.iter().enumerate().take_while(is_file).count());
+        (distinct(&files).copied().collect(), arguments)
+    }
+
+    /// The arguments as a caption shows them, unless all of them are generated.
+    pub fn fixed_arguments(&self) -> Option<String> {
+        let shown = |operand: &OsStr| match operand.to_string_lossy() {
+            text if text.is_empty() => "ε".to_owned(),
+            text if text.chars().count() > 24 => format!("{text:.20}…"),
+            text => text.into_owned(),
+        };
+        let mut operands: Vec<_> = self.operands().1.into_iter().map(shown).collect();
+        if !operands.iter().any(|operand| operand == GAP) {
+            operands.push(GAP.to_owned());
+        }
+        operands.iter().any(|operand| operand != GAP).then(|| operands.join(" "))
+    }
+
+    pub fn open(&self, oracles: &OracleOptions) -> Result<Vec<Loaded>, Failure> {
+        let (files, arguments) = self.operands();
+        let mut loaded = self.entries(&files)?;
+        // Standard input can be read only once.
+        let mut words: HashMap<usize, Written> = HashMap::new();
+        for Loaded { program, entries } in &mut loaded {
+            for entry in entries {
+                let operands = with_gaps(&arguments, program, entry.id)?;
+                let mut sizes = Vec::new();
+                let word = |position: usize, operand: &OsStr, shape: &Shape| {
+                    if operand == GAP {
+                        return Ok(None);
+                    }
+                    if words.get(&position).is_none_or(|known| !shape.admits(&known.word)) {
+                        words.insert(position, arguments::written(position, operand, shape)?);
+                    }
+                    sizes.push(words[&position].size.clone());
+                    Ok(Some(words[&position].word.clone()))
+                };
+                let mut reader = Reader { program, oracles, with_library: !self.no_std };
+                let given = reader.arguments_with_gaps(entry.id, &operands, word)?;
+                entry.operands.extend(given.into_iter().map(|argument| match argument {
+                    Some(Argument::Word(word)) => {
+                        Operand::Word(Written { word, size: sizes.remove(0) })
+                    }
+                    Some(function) => Operand::Function(function),
+                    None => Operand::Gap,
+                }));
+                entry.written = operands.iter().map(|one| one.to_string_lossy().into()).collect();
+            }
+        }
+        Ok(loaded)
+    }
+
+    /// Each file's entries and then the library's, each under a name of its own.
+    fn entries(&self, files: &[&OsStr]) -> Result<Vec<Loaded>, Failure> {
+        let entry = |name, id| Entry { name, id, operands: Vec::new(), written: Vec::new() };
+        let open = |file: Option<PathBuf>, std| {
+            let options = EntryOptions { entry: None, std, no_std: self.no_std };
+            options.open(file.as_ref()).map(|program| Loaded { program, entries: Vec::new() })
+        };
+        let mut names: Vec<_> = distinct(&self.entry).map(|name| Some(name.as_str())).collect();
+        names.extend(self.entry.is_empty().then_some(None));
+        let mut all = Vec::new();
+        for file in files {
+            let (mut loaded, file) = (open(Some(file.into()), None)?, file.display());
+            for name in &names {
+                let id = atr_host::find_entry(&loaded.program, *name).map_err(
+                    |failure| match files {
+                        [_] => failure,
+                        _ => Failure::Message(failure.status(), format!("{file}: {failure}")),
+                    },
+                )?;
+                let name = &loaded.program.definition(id).name;
+                loaded.entries.push(match (files, &names[..]) {
+                    ([_], _) => entry(name.clone(), id),
+                    (_, [_]) => entry(file.to_string(), id),
+                    _ => entry(format!("{file}:{name}"), id),
+                });
+            }
+            all.push(loaded);
+        }
+        let mut last = match all.pop() {
+            Some(last) => last,
+            None if self.entry.is_empty() => open(None, self.std.first().cloned())?,
+            None => {
+                return Err(Failure::wrong_call("--entry needs a FILE; for the library, use --std"));
+            }
+        };
+        // They are linked into a file, so that its definitions can be their arguments.
+        let (library, mut linked) = (atr_stdlib::library(), BTreeMap::new());
+        for name in distinct(&self.std) {
+            let mut id = atr_host::find_entry(library, Some(name))?;
+            if !files.is_empty() {
+                id =
+                    last.program.to_mut().link(library, id, &mut linked).map_err(Failure::limit)?;
+            }
+            let is_taken = last.entries.iter().any(|other| other.name == *name);
+            last.entries
+                .push(entry(if is_taken { format!("{name} (library)") } else { name.clone() }, id));
+        }
+        all.push(last);
+        Ok(all)
+    }
+}
+
+/// The operands, with the gaps that they leave to be understood.
+fn with_gaps<'o>(
+    operands: &[&'o OsStr],
+    program: &Program,
+    entry: DefId,
+) -> Result<Vec<&'o OsStr>, Failure> {
+    let (name, ty) = (&program.definition(entry).name, &program.definition(entry).ty);
+    let words = ty.params.iter().filter(|param| param.is_word()).count();
+    let refuse = |problem| Err(Failure::wrong_call(format!("`{name} : {ty}` {problem}")));
+    let gaps = match operands {
+        _ if words == 0 => return refuse("takes no word, so it has no input to vary"),
+        _ if operands.contains(&OsStr::new(GAP)) => 0,
+        _ if operands.len() >= ty.arity() => {
+            return refuse("has no parameter left for the input; write _ where it goes");
+        }
+        [] => words,
+        _ => 1,
+    };
+    Ok([operands, &vec![OsStr::new(GAP); gaps]].concat())
+}
+
+/// Each item once, where it first stands.
+pub fn distinct<T: PartialEq>(items: &[T]) -> impl Iterator<Item = &T> {
+    items.iter().enumerate().filter(|(at, item)| !items[..*at].contains(item)).map(|(_, item)| item)
+}

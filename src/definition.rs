@@ -1,0 +1,153 @@
+//! [`Definition`]: what is known of a function without running it.
+
+use std::fmt;
+
+use atr_compiler::bound::Analysis;
+use atr_views::Position;
+use atr_vm::DefId;
+
+use crate::{Call, Error, Location, Size};
+
+/// A `val`, a `fun` or an `oracle`, of a [`Program`](crate::Program) or of the standard library.
+#[derive(Clone, Copy)]
+pub struct Definition<'p> {
+    /// Where its calls look for the functions that they name.
+    pub(crate) scope: &'p atr_vm::Program,
+    pub(crate) home: &'p atr_vm::Program,
+    pub(crate) id: DefId,
+}
+
+impl<'p> Definition<'p> {
+    /// Its name.
+    pub fn name(&self) -> &'p str {
+        &self.stored().name
+    }
+
+    /// Its type, as `atrc check` prints it: `N_ε -> N_◇`.
+    pub fn ty(&self) -> String {
+        self.stored().ty.to_string()
+    }
+
+    /// The shapes of its parameters and its result, if they are known: `num list -> num`.
+    pub fn shape(&self) -> Option<String> {
+        self.stored().signature.as_ref().map(ToString::to_string)
+    }
+
+    /// How many arguments a call of it takes.
+    pub fn arity(&self) -> usize {
+        self.stored().ty.arity()
+    }
+
+    /// Whether it is declared as an oracle.
+    pub fn is_oracle(&self) -> bool {
+        self.home.is_oracle(self.id)
+    }
+
+    /// The comment directly above it, or the empty string.
+    pub fn comment(&self) -> &'p str {
+        self.stored().source.as_ref().map_or("", |source| &source.doc)
+    }
+
+    /// Where it starts, unless the program is stripped.
+    pub fn location(&self) -> Option<Location> {
+        self.stored().source.as_ref().map(|source| Location::new(Position::start_of(source).into()))
+    }
+
+    /// Begins a call of it.
+    pub fn call(&self) -> Call<'p> {
+        Call::new(self.scope, self.name())
+    }
+
+    /// Polynomials that no run of it exceeds.
+    pub fn bound(&self) -> Result<Bound, Error> {
+        self.bound_by(&mut Analysis::new(self.home))
+    }
+
+    /// Numbers that no run of it exceeds, given a size for each parameter that is a word. If it
+    /// takes a function, ask the [call](Call::bound).
+    ///
+    /// ```
+    /// let program = atr::Program::compile("val main = ins_sort")?;
+    /// let most = program.definition("main")?.bound_at(&["64x8".parse()?])?;
+    /// assert!(most.cost() > 1_000_000 && most.size() >= 64 * 17);
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn bound_at(&self, sizes: &[Size]) -> Result<Figures, Error> {
+        let sizes: Vec<_> = sizes.iter().map(|size| size.0.clone()).collect();
+        Ok(Figures(Analysis::new(self.home).sized(self.id, &sizes)?.at_sizes(&sizes)?))
+    }
+
+    pub(crate) fn bound_by(&self, analysis: &mut Analysis<'_>) -> Result<Bound, Error> {
+        Ok(Bound(analysis.bound(self.id)?))
+    }
+
+    fn stored(&self) -> &'p atr_vm::Definition {
+        self.home.definition(self.id)
+    }
+}
+
+impl fmt::Debug for Definition<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} : {}", self.name(), self.ty())
+    }
+}
+
+/// Bounds on the cost of a run and on the length of its value. A later release may find tighter ones.
+///
+/// It displays as `atrc bound` prints it, with what each variable means and all that it assumes.
+#[derive(Clone, Debug)]
+pub struct Bound(atr_compiler::bound::Bound);
+
+impl Bound {
+    /// The polynomial that bounds the cost.
+    pub fn cost(&self) -> String {
+        self.0.cost().to_string()
+    }
+
+    /// The polynomial that bounds the value's length in bits.
+    pub fn size(&self) -> String {
+        self.0.size().to_string()
+    }
+
+    /// The degree of the cost.
+    pub fn degree(&self) -> u32 {
+        self.0.degree()
+    }
+
+    /// A sentence for each thing that the polynomials take for granted. Show them with either.
+    pub fn assumptions(&self) -> impl Iterator<Item = String> {
+        self.0.assumptions()
+    }
+}
+
+impl fmt::Display for Bound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A [`Bound`] at given sizes. It displays with all the digits of each number.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Figures(pub(crate) atr_compiler::bound::Figures);
+
+impl Figures {
+    /// No run costs more. It is `u128::MAX` if the bound is higher still.
+    pub fn cost(&self) -> u128 {
+        saturated(&self.0.cost)
+    }
+
+    /// No value has more bits. It is `u128::MAX` if the bound is higher still.
+    pub fn size(&self) -> u128 {
+        saturated(&self.0.size)
+    }
+}
+
+impl fmt::Display for Figures {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+pub(crate) fn saturated(number: impl TryInto<u128>) -> u128 {
+    number.try_into().unwrap_or(u128::MAX)
+}

@@ -1,0 +1,106 @@
+//! [`Outcome`]: a finished run.
+
+use std::fmt;
+
+use atr_views::{Notation, Warnings};
+
+use crate::{Location, Word};
+
+/// What a run gave, and what it cost.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    value: Word,
+    cost: u64,
+    notation: Notation,
+    warnings: Vec<Warning>,
+}
+
+impl Outcome {
+    pub(crate) fn new(call: &atr_vm::Call<'_>, outcome: atr_vm::Outcome) -> Outcome {
+        let warnings = Warning::all(Warnings::of(call.program(), [&outcome]));
+        let notation = Notation::of(call.program().definition(call.entry()));
+        Outcome { value: Word(outcome.value), cost: outcome.cost, notation, warnings }
+    }
+
+    /// The value.
+    pub fn value(&self) -> &Word {
+        &self.value
+    }
+
+    /// The value as `atrvm run` shows it: a `fun`'s by its shape, as in `[(1, true)]`, and any
+    /// other as bits.
+    pub fn literal(&self) -> String {
+        self.notation.show_or_bits(&self.value.0)
+    }
+
+    /// The sum of the costs of the rules that were applied. It is the same on every machine.
+    pub fn cost(&self) -> u64 {
+        self.cost
+    }
+
+    /// How many calls returned ε because a recursion's clock ran out.
+    pub fn cut_offs(&self) -> u64 {
+        self.count(WarningKind::CutOff)
+    }
+
+    /// How many times a `down` that is no mere comparison gave ε for a word that is not ε.
+    pub fn drops(&self) -> u64 {
+        self.count(WarningKind::Drop)
+    }
+
+    /// Where calls were cut off and words were dropped. Any is usually a mistake in the program.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    fn count(&self, kind: WarningKind) -> u64 {
+        self.warnings.iter().filter(|one| one.kind == kind).map(Warning::count).sum()
+    }
+}
+
+/// A place at which a run lost part of its value. It displays as a message for a person.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    kind: WarningKind,
+    details: atr_views::Warning,
+}
+
+/// The kinds of [`Warning`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// A recursion's clock ran out.
+    CutOff,
+    /// A `down` dropped a word.
+    Drop,
+}
+
+impl Warning {
+    pub(crate) fn all(Warnings { cut_offs }: Warnings) -> Vec<Warning> {
+        let of_kind = |(kind, all): (_, Vec<_>)| {
+            all.into_iter().map(move |details| Warning { kind, details })
+        };
+        [(WarningKind::CutOff, cut_offs)].into_iter().flat_map(of_kind).collect()
+    }
+
+    /// What happened.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    /// How often it happened here.
+    pub fn count(&self) -> u64 {
+        self.details.count
+    }
+
+    /// Where it happened, unless the program is stripped.
+    pub fn location(&self) -> Option<Location> {
+        self.details.location.clone().map(Location::new)
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "warning: {}", self.details)
+    }
+}

@@ -1,0 +1,159 @@
+//! Runs on generated inputs: a [`Sweep`] over sizes, and the search for the [`Worst`].
+
+use std::fmt;
+
+use atr_views::sweep::{self, Generator, Kind, Results, Sizes};
+use atr_views::worst::Search;
+
+use crate::definition::saturated;
+use crate::{Call, Error, ErrorKind, Outcome, Size, Warning, Word};
+
+/// The work of [`Call::worst`].
+const SEARCH_SECONDS: f64 = 2.0;
+
+/// The inputs of a [sweep](Call::sweep). The default is that of `atrvm sweep`: random lists of 16-bit
+/// numbers, or random values of a `fun`'s shapes.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Inputs {
+    kinds: Vec<String>,
+    sizes: Option<Vec<u64>>,
+    generator: Generator,
+}
+
+impl Inputs {
+    /// Adds a kind of input: `random`, `ascending`, `descending`, `word`, `ones`, `zeros`, `worst`,
+    /// or a size with n in it, such as `nxnx8`.
+    pub fn kind(mut self, kind: &str) -> Inputs {
+        self.kinds.push(kind.to_owned());
+        self
+    }
+
+    /// The values of n, each at least 1.
+    pub fn sizes(self, sizes: impl IntoIterator<Item = u64>) -> Inputs {
+        Inputs { sizes: Some(sizes.into_iter().collect()), ..self }
+    }
+
+    /// The length of each number in a list.
+    pub fn bits(mut self, bits: u64) -> Inputs {
+        self.generator.bits = bits;
+        self
+    }
+
+    /// The same seed gives the same inputs.
+    pub fn seed(mut self, seed: u64) -> Inputs {
+        self.generator.seed = seed;
+        self
+    }
+}
+
+/// Costs and bounds at growing sizes. It displays as the table of `atrvm sweep`.
+#[derive(Clone, Debug)]
+pub struct Sweep(Results);
+
+/// One run of a [`Sweep`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The kind of input.
+    pub kind: String,
+    /// The value of n.
+    pub size: u64,
+    /// Absent if the run reached a limit.
+    pub cost: Option<u64>,
+    /// The static bound, if there is one, or `u128::MAX` if it is higher still.
+    pub bound: Option<u128>,
+}
+
+/// The dearest run that a search found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Worst {
+    /// The words that the search chose.
+    pub inputs: Vec<Word>,
+    /// The same, as text for [`Call::argument`].
+    pub literals: Vec<String>,
+    /// The run on them.
+    pub outcome: Outcome,
+    /// The static bound at the sizes, if there is one, or `u128::MAX` if it is higher still.
+    pub bound: Option<u128>,
+}
+
+impl Call<'_> {
+    /// Runs the call on inputs of growing size, on this thread. The inputs go to each
+    /// [`input`](Call::input), and to all parameters that have no argument yet.
+    ///
+    /// The limits apply to each run. One that reaches a limit is a point with no cost.
+    ///
+    /// ```
+    /// let program = atr::Program::compile("val main = reverse")?;
+    /// let sweep = program.call("main").sweep(&atr::Inputs::default().sizes([2, 4, 8]))?;
+    /// assert!(sweep.points().map(|point| point.cost).is_sorted());
+    /// assert!(sweep.plot(None).contains("Cost of main"));
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn sweep(self, inputs: &Inputs) -> Result<Sweep, Error> {
+        let malformed = |message| Error::new(ErrorKind::Malformed, message);
+        let kinds = inputs.kinds.iter().map(|kind| kind.parse().map_err(malformed));
+        let mut kinds: Vec<Kind> = kinds.collect::<Result<_, _>>()?;
+        kinds.extend(kinds.is_empty().then_some(Kind::Random));
+        let sizes = inputs.sizes.clone().map(Sizes::new).transpose().map_err(malformed)?;
+        self.with_subject(true, |subject, oracles, budget| {
+            let subjects = [subject];
+            let mut sweep = sweep::Sweep::new(&subjects, &kinds, sizes.as_ref(), inputs.generator)?;
+            sweep.find_bounds();
+            let points = sweep.tasks().iter().map(|task| sweep.measure(task, oracles, budget));
+            let points =
+                points.collect::<Result<_, _>>().map_err(|failed| Error::from(failed.cause))?;
+            Ok(Sweep(sweep.results(points)))
+        })
+    }
+
+    /// Searches for the dearest run, given a size for each input that a [sweep](Call::sweep) would
+    /// make. It does a fixed amount of work, of a few seconds, so a seed repeats its result.
+    ///
+    /// The limits apply to each run, and one that reaches a limit ends the search.
+    pub fn worst(self, sizes: &[Size], seed: u64) -> Result<Worst, Error> {
+        let sizes: Vec<_> = sizes.iter().map(|size| size.0.clone()).collect();
+        self.with_subject(true, |subject, oracles, budget| {
+            let mut search = Search::new(&subject, &sizes, seed)?;
+            // The run is worth having without a bound.
+            let _ = search.find_bound();
+            let worst = search.finish(SEARCH_SECONDS, oracles, budget)?;
+            Ok(Worst {
+                outcome: Outcome::new(&subject.call(&worst.inputs), worst.outcome),
+                inputs: worst.inputs.into_iter().map(Word).collect(),
+                literals: worst.arguments,
+                bound: worst.bound.map(saturated),
+            })
+        })
+    }
+}
+
+impl Sweep {
+    /// The runs, by kind and then by size.
+    pub fn points(&self) -> impl Iterator<Item = Point> {
+        self.0.points().map(|point| Point {
+            kind: point.input.clone(),
+            size: point.size,
+            cost: point.cost(),
+            bound: point.bound.as_ref().map(saturated),
+        })
+    }
+
+    /// The costs and bounds on log axes, as SVG with no script.
+    pub fn plot(&self, title: Option<&str>) -> String {
+        self.0.plot(title)
+    }
+
+    /// Where calls were cut off and words were dropped, in all the runs together.
+    pub fn warnings(&self) -> Vec<Warning> {
+        Warning::all(self.0.warnings.clone())
+    }
+}
+
+impl fmt::Display for Sweep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.table(false))
+    }
+}

@@ -1,0 +1,181 @@
+//! A shape at a size: the set of words from which an input is drawn.
+
+use std::iter::repeat_with;
+
+use atr_vm::{Shape, Size, Word};
+use oorandom::Rand32;
+
+/// Each number is the most bits or elements.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Form {
+    Number(u64),
+    Truth,
+    List(u64, Box<Form>),
+    Tuple(Vec<Form>),
+}
+
+impl Form {
+    /// Each level of the shape takes the next count. A part that may be any word takes all that
+    /// are left, and a number none. The size should [suit](suits) the shape.
+    pub fn of(shape: &Shape, size: &Size) -> Form {
+        Form::within(shape, &size.counts, size.bits)
+    }
+
+    fn within(shape: &Shape, counts: &[u64], bits: u64) -> Form {
+        match (shape, counts) {
+            (Shape::Bool, _) if bits > 0 => Form::Truth,
+            (Shape::Bool | Shape::Num, _) | (_, []) => Form::Number(bits),
+            (Shape::Tuple(parts), [_, inner @ ..]) => {
+                Form::Tuple(parts.iter().map(|part| Form::within(part, inner, bits)).collect())
+            }
+            (_, [0, ..]) => Form::List(0, Box::new(Form::Number(0))),
+            (_, [count, inner @ ..]) => {
+                let element = shape.parts().first().unwrap_or(shape);
+                Form::List(*count, Box::new(Form::within(element, inner, bits)))
+            }
+        }
+    }
+
+    /// The least size that covers every word of the form.
+    pub fn size(&self) -> Size {
+        match self {
+            Form::Number(bits) => Size::of_word(*bits),
+            Form::Truth => Size::of_word(1),
+            Form::List(count, element) => element.size().listed(*count),
+            Form::Tuple(parts) => {
+                let part = parts.iter().map(Form::size).fold(Size::default(), Size::join);
+                part.listed(parts.len() as u64)
+            }
+        }
+    }
+
+    /// The form of a list's element or a tuple's part.
+    pub fn part(&self, index: usize) -> &Form {
+        match self {
+            Form::List(_, element) => element,
+            Form::Tuple(parts) => &parts[index],
+            _ => self,
+        }
+    }
+
+    /// The word with every list full, and each number or truth value from `leaf`, left to right.
+    pub fn filled(&self, leaf: &mut dyn FnMut(&Form) -> Word) -> Word {
+        match self {
+            Form::List(count, element) => {
+                Word::from_list((0..*count).map(|_| element.filled(leaf)))
+            }
+            Form::Tuple(parts) => Word::from_list(parts.iter().map(|part| part.filled(leaf))),
+            _ => leaf(self),
+        }
+    }
+
+    /// Every list is full, and every number starts with 1 and has all its bits.
+    pub fn random(&self, random: &mut Rand32) -> Word {
+        self.filled(&mut |leaf| match *leaf {
+            Form::Number(bits) => {
+                [true].into_iter().chain(repeat_with(|| coin(random))).take(bits as usize).collect()
+            }
+            _ => truth(coin(random)),
+        })
+    }
+
+    /// The word with a list's elements in ascending or descending order.
+    pub fn sorted(&self, word: Word, descending: bool) -> Word {
+        let (Form::List(..), Some(mut elements)) = (self, word.to_list()) else { return word };
+        sort(&mut elements);
+        if descending {
+            elements.reverse();
+        }
+        Word::from_list(elements)
+    }
+
+    /// A word of this form, as an argument that reads back as that word.
+    pub fn literal(&self, word: &Word) -> String {
+        let parts = || {
+            let parts = word.to_list().expect("the word has this form");
+            let shown = parts.iter().enumerate().map(|(at, part)| self.part(at).literal(part));
+            shown.collect::<Vec<_>>().join(", ")
+        };
+        let is_plain_number =
+            word.len() == 1 || word.len() <= 64 && word.bits().next() == Some(true);
+        match self {
+            Form::List(..) => format!("[{}]", parts()),
+            Form::Tuple(_) => format!("({})", parts()),
+            Form::Truth => (!word.is_empty()).to_string(),
+            Form::Number(_) if is_plain_number => word.to_decimal(),
+            Form::Number(_) => bits(word),
+        }
+    }
+}
+
+/// A word as an argument, bit for bit.
+pub fn bits(word: &Word) -> String {
+    Shape::Word.show(word).expect("every word is a word")
+}
+
+pub fn coin(random: &mut Rand32) -> bool {
+    random.rand_u32() >> 31 == 1
+}
+
+pub fn truth(is_true: bool) -> Word {
+    is_true.then_some(false).into_iter().collect()
+}
+
+/// Numeric order, for numbers without leading zeros.
+pub fn sort(words: &mut [Word]) {
+    words.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.bits().cmp(b.bits())));
+}
+
+/// The levels of lists and tuples in a shape.
+pub fn depth(shape: &Shape) -> usize {
+    shape.parts().iter().map(|part| 1 + depth(part)).max().unwrap_or(0)
+}
+
+/// Whether a size has a count for each level of the shape, room for each tuple, and no count that
+/// nothing takes.
+pub fn suits(shape: &Shape, counts: &[u64]) -> bool {
+    fn has_room(shape: &Shape, counts: &[u64]) -> bool {
+        shape.parts().iter().all(|part| match (shape, counts) {
+            (_, []) => false,
+            (Shape::Tuple(parts), [count, ..]) if *count < parts.len() as u64 => false,
+            (_, [_, inner @ ..]) => has_room(part, inner),
+        })
+    }
+    fn is_open(shape: &Shape) -> bool {
+        matches!(shape, Shape::Word | Shape::Any(_)) || shape.parts().iter().any(is_open)
+    }
+    has_room(shape, counts) && (counts.len() == depth(shape) || is_open(shape))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_input_has_its_shape_and_reads_back_within_its_size() {
+        for (shape, size, least) in [
+            ("word", "3x2x5", "3x2x5"),
+            ("num", "70", "70"),
+            ("(num * bool) list", "4x9x6", "4x2x6"),
+            ("num * num list", "2x3x4", "2x27"),
+            ("'a list", "0x4x4", "0x0"),
+        ] {
+            let (shape, size): (Shape, Size) = (shape.parse().unwrap(), size.parse().unwrap());
+            assert!(suits(&shape, &size.counts));
+            let form = Form::of(&shape, &size);
+            let word = form.random(&mut Rand32::new(1));
+            let written = atr_compiler::parse_argument(&form.literal(&word)).unwrap();
+            assert!(shape.admits(&word) && written.word == word, "{shape}");
+            assert_eq!([written.size.to_string(), form.size().to_string()], [least; 2]);
+        }
+    }
+
+    #[test]
+    fn a_size_must_reach_each_level_of_a_shape() {
+        for (shape, counts) in
+            [("num list", &[][..]), ("num", &[4]), ("num * num", &[1]), ("'a list list", &[4])]
+        {
+            assert!(!suits(&shape.parse().unwrap(), counts), "{shape}");
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! The search for the dearest run at given sizes.
+//!
+//! It runs the [`starts`], keeps the dearest few, and then climbs from each by [`mutation`]: a
+//! mutant replaces its parent unless it is cheaper. Costs are exact, so there is no noise to
+//! average out. The seed alone decides the order of the runs, so a search that is stopped early is
+//! the beginning of a longer one.
+
+mod mutation;
+mod starts;
+
+use std::cmp::Reverse;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use atr_compiler::bound::{Bound, BoundError};
+use atr_vm::{Budget, Oracles, Outcome, RunError, Size, Word};
+use num_bigint::BigUint;
+use oorandom::Rand32;
+
+use crate::form::{Form, coin};
+use crate::subject::{SizeError, Subject};
+use crate::{Json, Object, Warnings, object};
+use mutation::{below, mutant};
+use starts::Start;
+
+/// Bits in one input. Each mutation takes it apart.
+pub const MOST_BITS: usize = 1 << 22;
+
+/// Inputs that climb side by side, so that one local maximum does not end the search.
+const CLIMBERS: usize = 6;
+
+/// A search is done after this many runs without a gain, or as many as the last gain took.
+const PATIENCE: u64 = 20_000;
+
+/// Work stands in for time, which would make a search unrepeatable. A unit is about a nanosecond.
+mod work {
+    pub const PER_SECOND: f64 = 1e9;
+    pub const OF_RUN: u64 = 20_000;
+    pub const OF_INPUT_BIT: u64 = 30;
+    /// The machines report to their budget's watcher every few thousand steps.
+    pub const OF_REPORT: u64 = 100_000;
+}
+
+pub struct Search<'s> {
+    subject: &'s Subject<'s>,
+    sizes: Vec<Size>,
+    forms: Vec<Form>,
+    bound: Option<Bound>,
+    random: Rand32,
+    /// Still to be run, the next last.
+    starts: Vec<Vec<Start>>,
+    /// The dearest first.
+    climbers: Vec<Climber>,
+    runs: u64,
+    last_gain: u64,
+    work: u64,
+}
+
+struct Climber {
+    inputs: Vec<Word>,
+    outcome: Outcome,
+}
+
+/// The dearest run that a search has met.
+#[derive(Clone, Debug)]
+pub struct Worst {
+    /// The literal for each gap.
+    pub arguments: Vec<String>,
+    pub inputs: Vec<Word>,
+    pub outcome: Outcome,
+    pub warnings: Warnings,
+    /// For all inputs of the sizes.
+    pub bound: Option<BigUint>,
+    /// How many the search made.
+    pub runs: u64,
+}
+
+impl<'s> Search<'s> {
+    /// Takes a size for each of the subject's gaps.
+    pub fn new(subject: &'s Subject<'s>, sizes: &[Size], seed: u64) -> Result<Self, SizeError> {
+        if !subject.takes(sizes) {
+            let written =
+                |sizes: &[Size]| sizes.iter().map(Size::to_string).collect::<Vec<_>>().join(",");
+            let (wants, right) = (subject.wants(), written(&subject.modest_sizes()));
+            let such_as =
+                if right.is_empty() { right } else { format!("; write sizes such as {right}") };
+            return Err(SizeError::Unsuitable(format!(
+                "`{}` does not suit the entry: {wants}{such_as}",
+                written(sizes)
+            )));
+        }
+        Ok(Search::among(subject, sizes, subject.forms(sizes, MOST_BITS)?, seed))
+    }
+
+    pub(crate) fn among(
+        subject: &'s Subject<'s>,
+        sizes: &[Size],
+        forms: Vec<Form>,
+        seed: u64,
+    ) -> Self {
+        let cover = |(size, form): (&Size, &Form)| size.clone().join(form.size());
+        let sizes = sizes.iter().zip(&forms).map(cover).collect();
+        let (random, starts) = (Rand32::new(seed), starts::for_gaps(&forms));
+        let (bound, climbers, runs, last_gain, work) = Default::default();
+        Search { subject, sizes, forms, bound, random, starts, climbers, runs, last_gain, work }
+    }
+
+    /// Gives the result a static bound.
+    pub fn find_bound(&mut self) -> Result<(), BoundError> {
+        self.bound = Some(self.subject.bound(&self.sizes)?);
+        Ok(())
+    }
+
+    /// Whether the search has stopped gaining, or has done the work of about `seconds`.
+    pub fn is_done(&self, seconds: f64) -> bool {
+        let is_stale = self.runs - self.last_gain >= PATIENCE.max(self.last_gain);
+        let is_spent = self.work as f64 > seconds * work::PER_SECOND;
+        self.runs > 0 && (is_stale || is_spent || self.forms.is_empty())
+    }
+
+    /// Makes runs until it [is done](Search::is_done).
+    pub fn finish(
+        &mut self,
+        seconds: f64,
+        oracles: &mut Oracles<'_>,
+        budget: Budget<'_>,
+    ) -> Result<Worst, RunError> {
+        while !self.is_done(seconds) {
+            self.step(oracles, budget)?;
+        }
+        Ok(self.worst(oracles).expect("a run has ended"))
+    }
+
+    /// Makes one run.
+    pub fn step(&mut self, oracles: &mut Oracles<'_>, budget: Budget<'_>) -> Result<(), RunError> {
+        if let Some(starts) = self.starts.pop() {
+            let input = |(start, form): (&Start, _)| start.input(form, &mut self.random);
+            let inputs = starts.iter().zip(&self.forms).map(input).collect();
+            return self.try_inputs(inputs, None, oracles, budget);
+        }
+        let parent =
+            if coin(&mut self.random) { 0 } else { below(&mut self.random, self.climbers.len()) };
+        let inputs = mutant(&self.forms, &self.climbers[parent].inputs, &mut self.random);
+        self.try_inputs(inputs, Some(parent), oracles, budget)
+    }
+
+    /// Runs on inputs of the search's forms. Without a parent they are a start.
+    pub(crate) fn try_inputs(
+        &mut self,
+        inputs: Vec<Word>,
+        parent: Option<usize>,
+        oracles: &mut Oracles<'_>,
+        budget: Budget<'_>,
+    ) -> Result<(), RunError> {
+        let reports = AtomicU64::new(0);
+        let watch = |cost| {
+            reports.fetch_add(1, Relaxed);
+            budget.watch.map_or(ControlFlow::Continue(()), |watch| watch(cost))
+        };
+        // A short run never reports, so the watcher is also asked between runs.
+        if budget.watch.is_some_and(|watch| watch(0).is_break()) {
+            return Err(RunError::Stopped);
+        }
+        let outcome =
+            self.subject.call(&inputs).run(oracles, Budget { watch: Some(&watch), ..budget })?;
+        let bits: u64 = inputs.iter().map(|input| input.len() as u64).sum();
+        self.work +=
+            work::OF_RUN + bits * work::OF_INPUT_BIT + reports.into_inner() * work::OF_REPORT;
+        self.runs += 1;
+        if self.cost().is_none_or(|dearest| outcome.cost > dearest) {
+            self.last_gain = self.runs;
+        }
+        let cost_of = |climber: &Climber| climber.outcome.cost;
+        match parent {
+            Some(parent) if outcome.cost >= cost_of(&self.climbers[parent]) => {
+                self.climbers[parent] = Climber { inputs, outcome };
+            }
+            None if self.climbers.iter().all(|other| cost_of(other) != outcome.cost) => {
+                self.climbers.push(Climber { inputs, outcome });
+            }
+            _ => {}
+        }
+        self.climbers.sort_by_key(|climber| Reverse(cost_of(climber)));
+        self.climbers.truncate(CLIMBERS);
+        Ok(())
+    }
+
+    pub fn runs(&self) -> u64 {
+        self.runs
+    }
+
+    /// Of the dearest run so far.
+    pub fn cost(&self) -> Option<u64> {
+        Some(self.climbers.first()?.outcome.cost)
+    }
+
+    /// `oracles` are those that served the runs.
+    pub fn worst(&self, oracles: &Oracles<'_>) -> Option<Worst> {
+        let Climber { inputs, outcome } = self.climbers.first()?;
+        Some(Worst {
+            arguments: self
+                .forms
+                .iter()
+                .zip(inputs)
+                .map(|(form, word)| form.literal(word))
+                .collect(),
+            inputs: inputs.clone(),
+            outcome: outcome.clone(),
+            warnings: Warnings::of(self.subject.program, [outcome]),
+            bound: self
+                .bound
+                .as_ref()
+                .and_then(|bound| self.subject.figure(bound, &self.sizes, Some(oracles))),
+            runs: self.runs,
+        })
+    }
+}
+
+impl Worst {
+    /// The bound over the cost, to two decimals if it is small.
+    pub fn ratio(&self) -> Option<String> {
+        let hundredths = self.bound.as_ref()? * 100_u32 / self.outcome.cost;
+        Some(match u32::try_from(&hundredths) {
+            Ok(few @ ..10_000) => format!("{}.{:02}", few / 100, few % 100),
+            _ => (hundredths / 100_u32).to_string(),
+        })
+    }
+
+    pub fn json(&self) -> Object {
+        let object = object! {
+            "args": self.arguments.iter().collect::<Json>(),
+            "cost": self.outcome.cost,
+            "bound": self.bound.clone(),
+            "runs": self.runs,
+        };
+        object.and(self.warnings.json())
+    }
+}

@@ -39,18 +39,18 @@ impl Subject {
         let run = self.run(&self.program, inputs);
         let traced = run.trace(max_nodes).expect("the trace ends where the reference does");
         assert_eq!(traced.in_model_terms(), expected, "trace (left) against the reference");
-        run.check_tuned(&traced);
+        run.check_optimised(&traced);
         true
     }
 
-    /// The tuned machine agrees with the trace, as far as that gets in `max_nodes` nodes. Says
+    /// The optimiser agrees with the trace, as far as that gets in `max_nodes` nodes. Says
     /// whether it got to the end.
     pub fn check_against_trace(&self, inputs: &Inputs, max_nodes: u64) -> bool {
         let _evidence = Evidence { case: &self.case, inputs: Some(inputs) };
         self.run(&self.program, inputs).check_against_trace(max_nodes)
     }
 
-    /// What the tuned machine uses for a run that has been checked to its end.
+    /// What the optimiser uses for a run that has been checked to its end.
     pub fn optimisations(&self, inputs: &Inputs) -> BTreeSet<Optimisation> {
         self.run(&self.program, inputs).optimisations()
     }

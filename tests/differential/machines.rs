@@ -1,4 +1,4 @@
-//! Holds the tuned machine to the CEK machine, on one call.
+//! Holds the optimiser to the CEK machine, on one call.
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use atr_vm::cek::{Charge, Observer};
 use atr_vm::cost::Tally;
-use atr_vm::{Budget, Call, Optimisation, Oracles, Outcome, Rule, RunError, Word};
+use atr_vm::{Budget, Call, Machine, Optimisation, Oracles, Outcome, Rule, RunError, Word};
 
 /// All that the CEK machine tells of a finished run.
 pub struct Traced {
@@ -57,21 +57,30 @@ pub struct Run<'r> {
 }
 
 impl Run<'_> {
-    /// The tuned machine agrees with the trace, as far as that gets in `max_nodes` nodes. Says
+    /// The optimiser agrees with the trace, as far as that gets in `max_nodes` nodes. Says
     /// whether it got to the end.
     pub fn check_against_trace(&self, max_nodes: u64) -> bool {
         let traced = self.trace(max_nodes);
         match &traced {
-            Ok(traced) => self.check_tuned(traced),
-            Err(cost_so_far) => self.check_out_of_fuel(cost_so_far - 1),
+            Ok(traced) => self.check_optimised(traced),
+            Err(cost) => {
+                machines(*cost).into_iter().for_each(|m| self.on(m).check_out_of_fuel(cost - 1));
+            }
         }
         traced.is_ok()
     }
 
-    /// What the tuned machine uses for this run, which must be one that ends.
+    /// What the optimiser uses for this run, which must be one that ends.
     pub fn optimisations(&self) -> BTreeSet<Optimisation> {
-        let (used, _) = self.asking(|oracles| self.call.optimisations(oracles, Budget::default()));
-        used.unwrap_or_default()
+        let used = |machine| {
+            let call = self.call.clone().on(machine);
+            self.asking(|oracles| call.optimisations(oracles, Budget::default())).0
+        };
+        machines(0).into_iter().flat_map(used).collect()
+    }
+
+    fn on(&self, machine: Machine) -> Self {
+        Run { call: self.call.clone().on(machine), oracles: self.oracles.clone() }
     }
 
     /// Gives `run` fresh oracles, and notes each new question that it asks.
@@ -111,16 +120,21 @@ impl Run<'_> {
         self.asking(|oracles| self.call.run(oracles, budget)).0
     }
 
-    pub fn check_tuned(&self, traced: &Traced) {
-        let Traced { outcome, tallies, questions } = traced;
+    pub fn check_optimised(&self, traced: &Traced) {
+        let Traced { outcome, tallies, .. } = traced;
+        let machines = machines(outcome.cost);
+        machines.into_iter().for_each(|machine| self.on(machine).check_run(traced));
+        let call = self.call.clone().on(machines[outcome.cost as usize % machines.len()]);
+        let (tallied, _) = self.asking(|oracles| call.tally(oracles, budget(outcome.cost)));
+        assert_eq!(tallied, Ok((outcome.clone(), *tallies)), "tally (left) against trace");
+    }
+
+    fn check_run(&self, Traced { outcome, questions, .. }: &Traced) {
         let (result, asked) = self.asking(|oracles| self.call.run(oracles, Budget::default()));
         assert_eq!(result.as_ref(), Ok(outcome), "run (left) against trace");
         assert_eq!(&asked, questions, "the questions of run (left) against trace");
 
         let cost = outcome.cost;
-        let (tallied, _) = self.asking(|oracles| self.call.tally(oracles, budget(cost)));
-        assert_eq!(tallied, Ok((outcome.clone(), *tallies)), "tally (left) against trace");
-
         self.check_watched(outcome);
         self.check_out_of_fuel(cost - 1);
         self.check_out_of_fuel(cost / 3);
@@ -159,6 +173,12 @@ impl Run<'_> {
             "run with too little fuel"
         );
     }
+}
+
+/// The usual machine, one that optimises each recursion from its first round, and one that hands
+/// over in some later round.
+fn machines(choice: u64) -> [Machine; 3] {
+    [Machine::Tiered, Machine::HotAfter(1), Machine::HotAfter(2 + (choice % 5) as u32)]
 }
 
 fn budget(fuel: u64) -> Budget<'static> {

@@ -1,4 +1,4 @@
-//! On generated programs, the reference evaluator, the CEK machine and the tuned machine agree.
+//! On generated programs, the reference evaluator, the CEK machine and the optimiser agree.
 //!
 //! A failure prints its seed, source and inputs. Three variables serve longer runs and searches:
 //! `ATR_SEED` is the first seed, `ATR_CASES` is how many cases each test tries, and `ATR_SHOW`
@@ -9,8 +9,9 @@
 //! ```
 
 mod compare;
+mod drops;
 mod library;
-mod lowering;
+mod tiering;
 
 use std::collections::BTreeMap;
 use std::env;
@@ -59,7 +60,8 @@ fn both_machines_agree_with_the_reference() {
 /// runs that were checked to their end used each optimisation.
 #[test]
 fn the_machines_agree_on_long_inputs_that_reach_every_optimisation() {
-    let mut uses = BTreeMap::from(Optimisation::ALL.map(|optimisation| (optimisation, 0)));
+    let mut uses =
+        BTreeMap::from_iter(Optimisation::ALL.iter().map(|&optimisation| (optimisation, 0)));
     let mut runs = Vec::new();
     for subject in subjects(200) {
         for (seed, max_bits) in [(3, 700), (4, 5_000)] {
@@ -70,6 +72,8 @@ fn the_machines_agree_on_long_inputs_that_reach_every_optimisation() {
             runs.push(ended);
         }
     }
+    // Generated programs are too small for these. `tiering` has programs for them.
+    uses.retain(|optimisation, _| !tiering::RARE.contains(optimisation));
     println!("of {} runs: {uses:#?}", runs.len());
     let is_usual_or_long =
         setting("ATR_CASES").or(setting("ATR_SEED")).is_none() || runs.len() >= 4_000;

@@ -1,11 +1,6 @@
 //! An entry with its arguments: the term `entry K1 … Kn`, whose derivation a run is.
 
-use std::collections::BTreeSet;
-
-use crate::cek::{self, Observer};
-use crate::cost::Tally;
-use crate::tuned::{self, Optimisation, Refusal};
-use crate::{Budget, DefId, Oracles, Outcome, Program, Rule, RunError, Type, Word};
+use crate::{DefId, Program, Type, Word};
 
 /// What an entry's parameter is given.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,12 +33,27 @@ pub enum Symbol {
     Argument(u32),
 }
 
+/// What runs a call. All give the same outcome.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Machine {
+    /// The CEK machine, which hands each hot recursion to the optimiser.
+    #[default]
+    Tiered,
+    /// The CEK machine alone.
+    Cek,
+    /// For tests: a recursion is hot in this round, whatever the run has spent.
+    #[doc(hidden)]
+    HotAfter(u32),
+}
+
 /// A definition applied to all its arguments.
 #[derive(Clone, Debug)]
 pub struct Call<'p> {
     program: &'p Program,
     entry: DefId,
     arguments: Vec<Argument>,
+    machine: Machine,
 }
 
 impl<'p> Call<'p> {
@@ -78,7 +88,21 @@ impl<'p> Call<'p> {
                 });
             }
         }
-        Ok(Call { program, entry, arguments })
+        Ok(Call::unchecked(program, entry, arguments))
+    }
+
+    pub(crate) fn unchecked(program: &'p Program, entry: DefId, arguments: Vec<Argument>) -> Self {
+        Call { program, entry, arguments, machine: Machine::default() }
+    }
+
+    /// The same call, to run on this machine.
+    #[must_use]
+    pub fn on(self, machine: Machine) -> Self {
+        Call { machine, ..self }
+    }
+
+    pub(crate) fn machine(&self) -> Machine {
+        self.machine
     }
 
     pub fn program(&self) -> &'p Program {
@@ -107,53 +131,6 @@ impl<'p> Call<'p> {
             },
         };
         (name, ty.arity() as u32)
-    }
-
-    /// Runs as fast as it can.
-    pub fn run(&self, oracles: &mut Oracles<'_>, budget: Budget<'_>) -> Result<Outcome, RunError> {
-        tuned::run(self, oracles, budget)
-    }
-
-    /// Runs one rule at a time, and shows each to `observer`.
-    pub fn trace(
-        &self,
-        oracles: &mut Oracles<'_>,
-        budget: Budget<'_>,
-        observer: &mut impl Observer,
-    ) -> Result<Outcome, RunError> {
-        cek::run(self, oracles, budget, observer)
-    }
-
-    /// Runs, and divides the cost among the rules, in the order of [`Rule::ALL`].
-    pub fn tally(
-        &self,
-        oracles: &mut Oracles<'_>,
-        budget: Budget<'_>,
-    ) -> Result<(Outcome, [Tally; Rule::ALL.len()]), RunError> {
-        tuned::tally(self, oracles, budget)
-    }
-
-    /// Runs, and says which optimisations that used.
-    pub fn optimisations(
-        &self,
-        oracles: &mut Oracles<'_>,
-        budget: Budget<'_>,
-    ) -> Result<BTreeSet<Optimisation>, Refusal> {
-        tuned::optimisations(self, oracles, budget)
-    }
-}
-
-impl Program {
-    /// What the tuned machine runs for an entry. Its function parameters stand as oracles.
-    pub fn lowered(&self, entry: DefId) -> Result<String, Refusal> {
-        let params = self.definition(entry).ty.params.iter().zip(self.parameter_names(entry));
-        let stand_in = |(index, (param, name)): (usize, (&Type, Option<&str>))| match name {
-            _ if param.is_word() => Argument::Word(Word::empty()),
-            Some(name) => Argument::Oracle(name.to_owned()),
-            None => Argument::Oracle(format!("#{}", index + 1)),
-        };
-        let arguments = params.enumerate().map(stand_in).collect();
-        tuned::listing(&Call { program: self, entry, arguments })
     }
 }
 

@@ -58,6 +58,25 @@ impl Rule {
     }
 }
 
+/// What a run adds up.
+#[derive(Clone, Copy)]
+pub(crate) enum Tariff {
+    Cost,
+    CostOf(Rule),
+    CountOf(Rule),
+}
+
+impl Tariff {
+    #[inline]
+    pub fn price(self, rule: Rule) -> Price {
+        match self {
+            Tariff::CostOf(only) | Tariff::CountOf(only) if only != rule => Price::default(),
+            Tariff::CountOf(_) => Price::UNIT,
+            Tariff::Cost | Tariff::CostOf(_) => rule.price(),
+        }
+    }
+}
+
 /// What a node of the clock test measures, in terms of the first argument `v`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measures {

@@ -77,8 +77,10 @@ struct Node {
 
 pub(crate) struct Heap {
     nodes: Vec<Node>,
-    /// The other half of the copying collector, kept for its capacity.
+    /// Where a collection copies to, kept for its capacity.
     spare: Vec<Node>,
+    /// How many nodes a collection leaves where they are. None of them points to the rest.
+    old: u32,
     collect_at: usize,
     overlong: bool,
 }
@@ -94,6 +96,7 @@ impl Heap {
         Heap {
             nodes: vec![Node::default()],
             spare: Vec::new(),
+            old: 1,
             collect_at: FIRST_COLLECTION,
             overlong: false,
         }
@@ -195,13 +198,27 @@ impl Heap {
         self.nodes.len() > self.collect_at
     }
 
+    /// Makes every word so far outlast collections, unmoved, until [`Heap::unpin`]. So the optimiser
+    /// can collect its own garbage without knowing what the CEK machine holds.
+    pub fn pin(&mut self) -> Pinned {
+        (self.old, self.overlong) = (self.nodes.len() as u32, false);
+        Pinned { collect_at: self.collect_at }
+    }
+
+    pub fn unpin(&mut self, pinned: Pinned) {
+        (self.old, self.collect_at) = (1, pinned.collect_at);
+    }
+
     /// Starts a collection. The caller passes it every word that is still in use.
     pub fn collect(&mut self) -> Collection<'_> {
-        std::mem::swap(&mut self.nodes, &mut self.spare);
-        self.nodes.clear();
-        self.nodes.push(Node::default());
         Collection { heap: self, roots: 0 }
     }
+}
+
+/// When the next collection of the whole heap is due.
+#[must_use]
+pub(crate) struct Pinned {
+    collect_at: usize,
 }
 
 /// A copying collection under way.
@@ -219,30 +236,33 @@ impl Collection<'_> {
     /// Copies a word's nodes, as far as the first that has been copied for another word.
     pub fn keep(&mut self, word: Bits) -> Bits {
         self.count_root();
-        let Heap { nodes: new, spare: old, .. } = self.heap;
-        let mut at = word.tail as usize;
-        while at != 0 && old[at].moved_to == 0 {
-            let Node { bits, next, .. } = old[at];
-            let moved = old[next as usize].moved_to;
-            let place = new.len() as u32;
-            new.push(Node {
-                bits,
-                next: if next == 0 || moved != 0 { moved } else { place + 1 },
-                moved_to: 0,
-            });
-            (old[at].moved_to, at) = (place, next as usize);
+        let Heap { nodes, spare: copies, old, .. } = self.heap;
+        // The new place of a node, unless it has yet to be copied.
+        let moved = |nodes: &[Node], at: u32| match nodes[at as usize].moved_to {
+            _ if at < *old => Some(at),
+            0 => None,
+            place => Some(place),
+        };
+        let first = moved(nodes, word.tail).unwrap_or(*old + copies.len() as u32);
+        let mut at = word.tail;
+        while moved(nodes, at).is_none() {
+            let (Node { bits, next, .. }, place) = (nodes[at as usize], *old + copies.len() as u32);
+            copies.push(Node { bits, next: moved(nodes, next).unwrap_or(place + 1), moved_to: 0 });
+            (nodes[at as usize].moved_to, at) = (place, next);
         }
-        Bits { tail: old[word.tail as usize].moved_to, ..word }
+        Bits { tail: first, ..word }
     }
 
-    /// Whether both halves of the heap fit in `room` bytes, with space to work in. The next
-    /// collection comes after allocation in proportion to the work of this one.
+    /// Ends the collection, and says whether the heap and a copy of it fit in `room` bytes, with
+    /// space to work in. The next comes after allocation in proportion to the work of this one.
     pub fn fits(self, room: usize) -> bool {
-        let live = self.heap.nodes.len();
+        let Heap { nodes, spare: copies, old, collect_at, .. } = self.heap;
+        let work = copies.len() + self.roots;
+        nodes.truncate(*old as usize);
+        nodes.append(copies);
         let most = (room / size_of::<Node>() / 2).min(u32::MAX as usize / 2);
-        self.heap.collect_at = (2 * live + self.roots + NURSERY).min(most);
-        self.heap.spare.clear();
-        live + live / 4 <= most
+        *collect_at = (nodes.len() + work + NURSERY).min(most);
+        nodes.len() + nodes.len() / 4 <= most
     }
 }
 
@@ -294,5 +314,21 @@ mod tests {
         assert!(collection.fits(1 << 20));
         assert_eq!(kept.map(|word| heap.read(word)), before);
         assert_eq!(heap.nodes.len(), 1 + 9 + 2);
+    }
+
+    #[test]
+    fn collection_leaves_pinned_words_alone() {
+        let mut heap = Heap::new();
+        let old = heap.load(&pattern(640)).unwrap();
+        let pinned = heap.pin();
+        heap.load(&pattern(6400)).unwrap();
+        let young = heap.prepend(5, 64, old);
+        let before = [old, young].map(|word| heap.read(word));
+        let mut collection = heap.collect();
+        let young = collection.keep(young);
+        assert!(collection.fits(1 << 20));
+        heap.unpin(pinned);
+        assert_eq!([old, young].map(|word| heap.read(word)), before);
+        assert_eq!(heap.nodes.len(), 1 + 9 + 1);
     }
 }

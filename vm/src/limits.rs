@@ -1,5 +1,7 @@
 //! Every fixed limit of the language and the machine. Passing one is exit status 3.
 
+use std::panic::{self, AssertUnwindSafe};
+
 /// Bytes in one source file, argument file or oracle table.
 pub const SOURCE_BYTES: usize = 64 << 20;
 
@@ -54,8 +56,46 @@ pub const COST: u64 = i64::MAX as u64;
 /// Bytes that a run may hold unless its caller says otherwise.
 pub const DEFAULT_MEMORY: usize = 1 << 30;
 
+/// The system has no memory for a stack as deep as a term needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is not enough memory for a program that nests so deeply")]
+pub struct OutOfStack;
+
 /// Runs `recurse` with room on the native stack. Every function that recurses over a term calls
-/// this, so depth is bounded by the limits above and not by the caller's thread.
+/// this, so depth is bounded by the limits above and not by the caller's thread. Where the system
+/// gives no more, it unwinds to [`guard_stack`].
 pub fn with_stack<R>(recurse: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(128 << 10, 4 << 20, recurse)
+    try_with_stack(128 << 10, 4 << 20, recurse)
+        .unwrap_or_else(|error| panic::resume_unwind(Box::new(error)))
+}
+
+/// Runs `work`, and gives an error if [`with_stack`] finds no room inside it.
+pub fn guard_stack<R>(work: impl FnOnce() -> R) -> Result<R, OutOfStack> {
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(|cause| match cause.downcast() {
+        Ok(error) => *error,
+        Err(other) => panic::resume_unwind(other),
+    })
+}
+
+/// Runs `work` on this stack if `needed` bytes of it are left, and else on a new one of `bytes`.
+pub fn try_with_stack<R>(
+    needed: usize,
+    bytes: usize,
+    work: impl FnOnce() -> R,
+) -> Result<R, OutOfStack> {
+    if stacker::remaining_stack().is_some_and(|left| left >= needed) {
+        return Ok(work());
+    }
+    can_map(bytes).then(|| stacker::grow(bytes, work)).ok_or(OutOfStack)
+}
+
+/// `stacker` panics if it cannot map a stack, so the allocator is asked first. An allocator takes
+/// a block this large straight from the system, and touches none of it.
+#[cold]
+fn can_map(bytes: usize) -> bool {
+    const MARGIN: usize = if cfg!(target_family = "wasm") { 0 } else { 32 << 20 };
+    let mut probe = Vec::<u8>::new();
+    let is_there = probe.try_reserve_exact(bytes + MARGIN).is_ok();
+    std::hint::black_box(&probe);
+    is_there
 }

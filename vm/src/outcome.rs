@@ -52,6 +52,17 @@ pub struct Outcome {
     pub cost: u64,
     /// For each `crec` whose clock ran out, how often it did.
     pub cut_offs: BTreeMap<Pc, u64>,
+    /// For each `down` that gave ε for a word that is not, unless its result is only tested.
+    pub drops: BTreeMap<Pc, Drops>,
+}
+
+/// The words that one `down` has dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Drops {
+    pub count: u64,
+    /// The length of the first, and of the bound that it did not fit.
+    pub length: u32,
+    pub bound: u32,
 }
 
 /// Why a run did not finish.

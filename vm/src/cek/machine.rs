@@ -1,69 +1,46 @@
 //! The transitions.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
-
 use bumpalo::Bump;
 
-use super::state::{Awaits, Binding, Code, Control, Env, Frame, State, Value};
-use super::{Charge, Observer, Part, Site, StateView, ValueView};
+use super::state::{Awaits, Control, Frame, State};
+use super::{Charge, Observer, Part, Site, StateView, Tier, ValueView};
 use crate::call::Symbol;
-use crate::heap::{Bits, Heap};
-use crate::{
-    Argument, Budget, Call, DefId, Instr, Oracles, Outcome, Pc, Program, Rule, RunError, Word,
-    limits,
-};
+use crate::closure::{Binding, Code, Env, Round, Value};
+use crate::heap::Bits;
+use crate::runtime::Runtime;
+use crate::{Argument, DefId, Instr, Pc, Program, Rule, RunError, limits};
 
 /// Transitions between two looks at the memory in use.
 const STEPS_BETWEEN_CHECKS: usize = 1024;
 
 /// All that outlives an arena.
-pub(super) struct Machine<'r, 'o, O> {
-    call: &'r Call<'r>,
+pub(super) struct Machine<'r, 'o, O, T> {
+    pub runtime: Runtime<'r, 'o>,
     program: &'r Program,
     observer: &'r mut O,
-    pub oracles: &'r mut Oracles<'o>,
-    pub budget: Budget<'r>,
-    pub heap: Heap,
-    /// The long constants that have been used, so that each is copied to the heap once.
-    pub constants: BTreeMap<Pc, Bits>,
+    tier: &'r mut T,
+    /// Bytes that the two arenas took for what was live when one was last reclaimed.
+    pub arena_bytes: usize,
     /// Bytes of bindings that the arena may gain before it is reclaimed.
     pub arena_room: isize,
-    cost: u64,
-    cut_offs: BTreeMap<Pc, u64>,
 }
 
 pub(super) enum Pause<'a> {
-    Finished(Outcome),
+    Finished(Bits),
     Full(State<'a>),
 }
 
 type Next<'a> = Result<Control<'a>, RunError>;
 
-impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
-    pub fn new(
-        call: &'r Call<'r>,
-        oracles: &'r mut Oracles<'o>,
-        budget: Budget<'r>,
-        observer: &'r mut O,
-    ) -> Self {
-        Machine {
-            call,
-            program: call.program(),
-            observer,
-            oracles,
-            budget,
-            heap: Heap::new(),
-            constants: BTreeMap::new(),
-            arena_room: 0,
-            cost: 0,
-            cut_offs: BTreeMap::new(),
-        }
+impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
+    pub fn new(runtime: Runtime<'r, 'o>, observer: &'r mut O, tier: &'r mut T) -> Self {
+        let program = runtime.call.program();
+        Machine { runtime, program, observer, tier, arena_bytes: 0, arena_room: 0 }
     }
 
     /// The state that evaluates `entry K1 … Kn`.
     pub fn start<'a>(&mut self) -> State<'a> {
-        let count = self.call.arguments().len();
+        let count = self.runtime.call.arguments().len();
         let applications = (0..count as u32).rev().enumerate().map(|(depth, index)| {
             let site = Site { pc: 0, part: Part::EntryCall(index) };
             self.observer.enter(site, depth);
@@ -82,7 +59,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
                 self.observer.step(StateView {
                     control,
                     continuation: &continuation,
-                    heap: &self.heap,
+                    heap: &self.runtime.heap,
                 });
                 control = match control {
                     Control::Eval { pc, env, depth } => {
@@ -90,31 +67,26 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
                     }
                     Control::EvalEntry { argument, depth } => self.eval_entry(argument, depth)?,
                     Control::Return(value) => {
-                        let Some(frame) = continuation.pop() else { return Ok(self.finish(value)) };
+                        let Some(frame) = continuation.pop() else {
+                            self.leave(0, value);
+                            return Ok(Pause::Finished(value.word()));
+                        };
                         self.leave(frame.depth + 1, value);
                         self.resume(frame, value, &mut continuation, arena)?
                     }
                 };
-                if self.heap.wants_collection() {
+                self.runtime.steps += 1;
+                if self.runtime.heap.wants_collection() {
                     break;
                 }
             }
-            self.budget.report(self.cost)?;
-            if continuation.len() * size_of::<Frame<'_>>() + self.oracles.bytes()
-                > self.budget.memory
-            {
-                return Err(self.budget.out_of_memory());
-            }
-            if self.arena_room < 0 || self.heap.wants_collection() {
+            self.runtime.budget.report(self.runtime.cost)?;
+            self.runtime.cek_bytes = self.arena_bytes + size_of_val(&*continuation);
+            self.runtime.room(0)?;
+            if self.arena_room < 0 || self.runtime.heap.wants_collection() {
                 return Ok(Pause::Full(State { control, continuation }));
             }
         }
-    }
-
-    fn finish<'a>(&mut self, value: Value<'_>) -> Pause<'a> {
-        self.leave(0, value);
-        let cut_offs = std::mem::take(&mut self.cut_offs);
-        Pause::Finished(Outcome { value: self.heap.read(value.word()), cost: self.cost, cut_offs })
     }
 
     fn eval<'a>(
@@ -128,7 +100,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         let site = Site::term(pc);
         let (rule, awaits) = match self.program.instr(pc) {
             Instr::Const(word) => {
-                let word = self.constant(pc, word)?;
+                let word = self.runtime.constant(pc, word)?;
                 return self.value(site, depth, Value::Word(word));
             }
             Instr::Fn { .. } => return self.value(site, depth, Value::Closure(Code::Fn(pc), env)),
@@ -174,8 +146,13 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
                 second_operand(env)
             }
             Awaits::Bound(word) => {
-                self.charge(site, depth, Rule::Down, value.word().len, None)?;
-                Control::Return(Value::Word(word.down(value.word())))
+                let bound = value.word();
+                self.charge(site, depth, Rule::Down, bound.len, None)?;
+                if word.len > bound.len && !self.runtime.is_comparison(site.pc) {
+                    self.runtime.dropped(site.pc, word.len, bound.len);
+                    self.observer.dropped(site, depth, word.len, bound.len);
+                }
+                Control::Return(Value::Word(word.down(bound)))
             }
             Awaits::Test(env) => {
                 let [_, then, otherwise] = program.operands(site.pc);
@@ -207,18 +184,20 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
     fn operate(&mut self, pc: Pc, word: Bits) -> Result<Bits, RunError> {
         match *self.program.instr(pc) {
             Instr::Cons(_) if word.len as usize >= limits::WORD_BITS => Err(RunError::WordTooLong),
-            Instr::Cons(bit) => Ok(self.heap.prepend(bit.into(), 1, word)),
+            Instr::Cons(bit) => Ok(self.runtime.heap.prepend(bit.into(), 1, word)),
             Instr::Test(bit) => Ok(word.test(bit)),
-            _ => Ok(self.heap.drop(1, word)),
+            _ => Ok(self.runtime.heap.drop(1, word)),
         }
     }
 
     fn eval_entry<'a>(&mut self, argument: Option<u32>, depth: usize) -> Next<'a> {
         let site = Site::entry(argument);
-        let Some(index) = argument else { return self.definition(site, depth, self.call.entry()) };
-        let value = match &self.call.arguments()[index as usize] {
+        let Some(index) = argument else {
+            return self.definition(site, depth, self.runtime.call.entry());
+        };
+        let value = match &self.runtime.call.arguments()[index as usize] {
             Argument::Definition(id) => return self.definition(site, depth, *id),
-            Argument::Word(word) => Value::Word(self.heap.load(word)?),
+            Argument::Word(word) => Value::Word(self.runtime.heap.load(word)?),
             Argument::Oracle(_) => oracle(Symbol::Argument(index)),
         };
         self.value(site, depth, value)
@@ -262,7 +241,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         env: Env<'a>,
         arena: &'a Bump,
     ) -> Next<'a> {
-        let clock = self.constant(crec, &self.program.recursion(crec).clock)?;
+        let clock = self.runtime.constant(crec, &self.program.recursion(crec).clock)?;
         self.unfold(site, depth, crec, clock, env, arena)
     }
 
@@ -277,7 +256,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         arena: &'a Bump,
     ) -> Next<'a> {
         self.node(site, depth, Rule::Crec, 0, Some(Value::Word(clock)))?;
-        let itself = Binding::Recursive { crec, clock: self.heap.prepend(0, 1, clock) };
+        let itself = Binding::Recursive { crec, clock: self.runtime.heap.prepend(0, 1, clock) };
         Ok(Control::Return(Value::Closure(
             Code::Recursion { crec, given: 0 },
             self.bind(env, itself, arena),
@@ -295,13 +274,16 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
                 self.charge(site, depth, Rule::App, 0, None)?;
                 let given = given + 1;
                 if given as usize == self.program.recursion(crec).ty.arity() {
-                    return self.test_clock(crec, env, given, depth + 1);
+                    return match self.tier.take_over(Round { crec, env }, &mut self.runtime)? {
+                        Some(word) => Ok(Control::Return(Value::Word(word))),
+                        None => self.test_clock(crec, env, given, depth + 1),
+                    };
                 }
                 let rest = Value::Closure(Code::Recursion { crec, given }, env);
                 self.value(Site { pc: crec, part: Part::Curried(given) }, depth + 1, rest)
             }
             Code::Oracle { symbol, given } => {
-                let (name, arity) = self.call.oracle(symbol);
+                let arity = self.runtime.call.oracle(symbol).1;
                 if given + 1 < arity {
                     self.charge(site, depth, Rule::Oracle, 0, None)?;
                     return Ok(Control::Return(Value::Closure(
@@ -309,8 +291,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
                         env,
                     )));
                 }
-                let question = env.last(arity).map(|given| self.heap.read(given.word())).collect();
-                let answer = self.heap.load(&self.oracles.ask(name, question)?)?;
+                let answer = self.runtime.ask(symbol, env.last(arity).map(Binding::word))?;
                 self.charge(site, depth, Rule::Oracle, answer.len, None)?;
                 Ok(Control::Return(Value::Word(answer)))
             }
@@ -321,7 +302,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
     fn test_clock<'a>(&mut self, crec: Pc, env: Env<'a>, arity: u32, depth: usize) -> Next<'a> {
         let at = |part| Site { pc: crec, part };
         let (next_clock, first) = (env.lookup(arity).0.word(), env.lookup(arity - 1).0.word());
-        let clock = Value::Word(self.heap.drop(1, next_clock));
+        let clock = Value::Word(self.runtime.heap.drop(1, next_clock));
         self.node(at(Part::ClockIf), depth, Rule::If, 0, Some(clock))?;
         self.observer.enter(at(Part::ClockDown), depth + 1);
 
@@ -334,7 +315,7 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         self.node(at(Part::First), depth + 3, Rule::Env, first.len, None)?;
         self.node(at(Part::FirstBound), depth + 4, Rule::Val, 0, Some(Value::Word(first)))?;
         self.leave(depth + 3, Value::Word(first));
-        let bound = self.heap.prepend(0, 1, first);
+        let bound = self.runtime.heap.prepend(0, 1, first);
         self.leave(depth + 2, Value::Word(bound));
 
         self.charge(at(Part::ClockDown), depth + 1, Rule::Down, bound.len, Some(clock))?;
@@ -343,19 +324,8 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         if verdict.len > 0 {
             return Ok(Control::Eval { pc: crec + 1, env, depth: depth + 1 });
         }
-        *self.cut_offs.entry(crec).or_default() += 1;
+        self.runtime.cut_off(crec);
         self.value(at(Part::CutOff), depth + 1, Value::Word(Bits::EMPTY))
-    }
-
-    /// The word that the instruction at `pc` holds.
-    fn constant(&mut self, pc: Pc, word: &Word) -> Result<Bits, RunError> {
-        if word.len() <= 64 {
-            return Ok(Bits::short(word.slice(0, 64), word.len() as u32));
-        }
-        Ok(match self.constants.entry(pc) {
-            Entry::Occupied(loaded) => *loaded.get(),
-            Entry::Vacant(place) => *place.insert(self.heap.load(word)?),
-        })
     }
 
     fn bind<'a>(&mut self, env: Env<'a>, binding: Binding<'a>, arena: &'a Bump) -> Env<'a> {
@@ -392,19 +362,23 @@ impl<'r, 'o, O: Observer> Machine<'r, 'o, O> {
         length: u32,
         holds: Option<Value<'_>>,
     ) -> Result<(), RunError> {
-        let cost = rule.price().at(length.into());
-        self.cost += cost;
-        if self.cost > self.budget.most_cost() {
-            return Err(self.budget.out_of_fuel());
-        }
-        let holds = holds.map(|value| ValueView { value, heap: &self.heap });
-        let flow =
-            self.observer.charge(Charge { site, depth, rule, cost, total: self.cost, holds });
+        let cost = self.runtime.tariff.price(rule).at(length.into());
+        self.runtime.cost += cost;
+        self.runtime.check_fuel()?;
+        let holds = holds.map(|value| ValueView { value, heap: &self.runtime.heap });
+        let flow = self.observer.charge(Charge {
+            site,
+            depth,
+            rule,
+            cost,
+            total: self.runtime.cost,
+            holds,
+        });
         flow.continue_value().ok_or(RunError::Stopped)
     }
 
     fn leave(&mut self, depth: usize, value: Value<'_>) {
-        self.observer.leave(depth, ValueView { value, heap: &self.heap });
+        self.observer.leave(depth, ValueView { value, heap: &self.runtime.heap });
     }
 }
 

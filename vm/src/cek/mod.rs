@@ -6,34 +6,36 @@ mod machine;
 mod observer;
 mod reclaim;
 mod state;
+mod tier;
 mod view;
 
 use bumpalo::Bump;
 
 pub use observer::{Charge, Observer, Part, Site};
+pub(crate) use tier::Tier;
 pub use view::{BindingView, ControlView, FrameView, Glimpse, StateView, ValueView};
 
-use crate::{Budget, Call, Oracles, Outcome, RunError};
+use crate::runtime::Runtime;
+use crate::{Outcome, RunError};
 use machine::{Machine, Pause};
 
 /// Runs in two arenas by turns: when one is full, what is live moves to the other.
 pub(crate) fn run(
-    call: &Call<'_>,
-    oracles: &mut Oracles<'_>,
-    budget: Budget<'_>,
+    runtime: Runtime<'_, '_>,
     observer: &mut impl Observer,
+    tier: &mut impl Tier,
 ) -> Result<Outcome, RunError> {
-    let mut machine = Machine::new(call, oracles, budget, observer);
+    let mut machine = Machine::new(runtime, observer, tier);
     let (mut even, mut odd) = (Bump::new(), Bump::new());
     let mut state = machine.start();
     loop {
         let moved = match machine.run(state, &even)? {
-            Pause::Finished(outcome) => return Ok(outcome),
+            Pause::Finished(value) => return Ok(machine.runtime.finish(value)),
             Pause::Full(state) => machine.reclaim(state, &odd)?,
         };
         even.reset();
         state = match machine.run(moved, &odd)? {
-            Pause::Finished(outcome) => return Ok(outcome),
+            Pause::Finished(value) => return Ok(machine.runtime.finish(value)),
             Pause::Full(state) => machine.reclaim(state, &even)?,
         };
         odd.reset();

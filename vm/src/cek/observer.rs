@@ -102,6 +102,10 @@ pub trait Observer {
         ControlFlow::Continue(())
     }
 
+    /// The `Down` node that has just been charged drops a word of this `length`, and is not a
+    /// comparison.
+    fn dropped(&mut self, site: Site, depth: usize, length: u32, bound: u32) {}
+
     /// Every open node at `depth` or deeper ends with this value. Tail calls end together.
     fn leave(&mut self, depth: usize, value: ValueView<'_>) {}
 }

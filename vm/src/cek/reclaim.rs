@@ -5,22 +5,25 @@ use std::collections::HashMap;
 use bumpalo::Bump;
 
 use super::machine::Machine;
-use super::state::{Awaits, Binding, Control, Env, Frame, State, Value};
+use super::state::{Awaits, Control, Frame, State};
 use crate::RunError;
+use crate::closure::{Binding, Env, Value};
 use crate::heap::Collection;
 
 /// The least that an arena may gain between two copies, if the memory limit allows.
 const NURSERY_BYTES: usize = 1 << 20;
 
-impl<O> Machine<'_, '_, O> {
+impl<O, T> Machine<'_, '_, O, T> {
     pub fn reclaim<'b>(
         &mut self,
         state: State<'_>,
         arena: &'b Bump,
     ) -> Result<State<'b>, RunError> {
         let copies = HashMap::from([(Env::EMPTY.address(), Env::EMPTY)]);
-        let mut mover = Mover { arena, words: self.heap.collect(), copies };
-        self.constants.values_mut().for_each(|word| *word = mover.words.keep(*word));
+        self.runtime.cek_bytes = 0;
+        let room = self.runtime.room(0)?;
+        let mut mover = Mover { arena, words: self.runtime.heap.collect(), copies };
+        self.runtime.constants.values_mut().for_each(|word| *word = mover.words.keep(*word));
         let control = match state.control {
             Control::Eval { pc, env, depth } => Control::Eval { pc, env: mover.env(env), depth },
             Control::EvalEntry { argument, depth } => Control::EvalEntry { argument, depth },
@@ -32,11 +35,13 @@ impl<O> Machine<'_, '_, O> {
         // Each arena may hold what is live and as much again, and a copy needs a table of moves.
         let live = mover.copies.len() * Env::LINK_BYTES;
         let frames = continuation.len() * size_of::<Frame<'_>>();
-        let room = self.budget.memory.saturating_sub(4 * live + frames + self.oracles.bytes());
+        let room = room.saturating_sub(4 * live + frames);
         self.arena_room = (live + (frames + NURSERY_BYTES).min(room / 4)) as isize;
         if !mover.words.fits(room / 2) {
-            return Err(self.budget.out_of_memory());
+            return Err(self.runtime.budget.out_of_memory());
         }
+        self.arena_bytes = 2 * live;
+        self.runtime.cek_bytes = self.arena_bytes + frames;
         Ok(State { control, continuation })
     }
 }

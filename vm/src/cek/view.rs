@@ -1,7 +1,8 @@
 //! What an observer can see of the machine. Each look takes constant time, however large the state.
 
-use super::state::{Awaits, Binding, Code, Control, Env, Frame, Value};
+use super::state::{Awaits, Control, Frame};
 use super::{Part, Site};
+use crate::closure::{Binding, Code, Env, Value};
 use crate::heap::Heap;
 use crate::{Program, Symbol, Word};
 

@@ -1,0 +1,50 @@
+//! The names of the optimisations.
+
+macro_rules! optimisations {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// Something that lowering or a run did. Tests use these to show that they reach each.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Optimisation {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Optimisation {
+            pub const ALL: &[Optimisation] = &[$(Optimisation::$name),*];
+        }
+    };
+}
+
+optimisations! {
+    // Tiering.
+    HandOver,
+    SecondAttempt,
+    SecondVersion,
+    Refused,
+    CapturedFunction,
+    CapturedLetrec,
+    CapturedPartialCall,
+
+    // Passes.
+    SharedFunction,
+    DecidedTest,
+    FusedTest,
+    InvariantParameter,
+    UnusedWord,
+    ForkedChoice,
+    DelayedCall,
+    TailCall,
+    TailCallModuloCons,
+    Defunctionalised,
+    RebuiltParameter,
+    Frame,
+
+    // Tables.
+    Transition,
+    TransitionOutOfLoop,
+    TransitionThroughInnerLoop,
+    TransitionOverSeveralReaders,
+    TransitionWithState,
+    TransitionWithOuterTest,
+    TransitionPastDown,
+    WiderWindows,
+}

@@ -1,0 +1,35 @@
+//! Drops words that nothing reads. What they cost is charged elsewhere, and stays.
+
+use std::collections::HashSet;
+
+use crate::optimiser::optimisation::Optimisation;
+use crate::optimiser::tree::{Block, Ledger, Reg, Step, Value};
+
+pub(crate) fn run(body: &mut Block, ledger: &mut Ledger) {
+    prune(body, &mut HashSet::new(), ledger);
+}
+
+/// Goes backwards. `read` has the registers that later code reads.
+fn prune(block: &mut Block, read: &mut HashSet<Reg>, ledger: &mut Ledger) {
+    block.end.arms_mut().iter_mut().for_each(|arm| prune(arm, read, ledger));
+    read.extend(block.end.operands().iter().map(|word| word.base));
+    block.steps.reverse();
+    block.steps.retain_mut(|step| {
+        if matches!(step, Step::Let(target, value) if !read.contains(target) && is_pure(value)) {
+            ledger.note(Optimisation::UnusedWord);
+            return false;
+        }
+        step.blocks_mut().iter_mut().for_each(|inner| prune(inner, read, ledger));
+        read.extend(step.operands().iter().map(|word| word.base));
+        true
+    });
+    block.steps.reverse();
+}
+
+fn is_pure(value: &Value) -> bool {
+    match value {
+        Value::View(_) | Value::Reversed(..) => true,
+        Value::Branch(branch) => branch.choice().is_some(),
+        _ => false,
+    }
+}

@@ -1,7 +1,7 @@
 //! The benchmark. Every figure is of a whole process, and every ratio is of runs made in turn.
 //!
-//! Each section's module gives its method. A missed target is a result. A run of ours that fails,
-//! or an answer that differs from a peer's, is an error.
+//! Each section's module gives its method. A run of ours that fails, or an answer that differs from
+//! a peer's, is an error.
 
 mod job;
 mod measure;

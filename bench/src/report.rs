@@ -60,10 +60,6 @@ pub fn ratio(ratio: f64) -> String {
     format!("{}×", rounded(ratio))
 }
 
-pub fn verdict(met: bool) -> String {
-    if met { "met" } else { "missed" }.to_owned()
-}
-
 /// Three significant digits, or all of those before the point.
 pub fn rounded(number: f64) -> String {
     let decimals = (2.0 - number.abs().log10().floor()).clamp(0.0, 6.0) as usize;

@@ -11,11 +11,11 @@ use crate::job::Job;
 use crate::measure::Failure;
 use crate::peers::{Peer, write_sources};
 use crate::sections::compile::SHAPES;
-use crate::workloads::{WORKLOADS, sorted};
+use crate::workloads::{WORKLOADS, list, sorted};
 
 fn compile(source: &str) -> Program {
-    let compiled =
-        atr_compiler::compile(SourceFile::named("test.atr", source), None, &mut NoImports);
+    let file = SourceFile::named("test.atr", source);
+    let compiled = atr_compiler::compile(file, Some(atr_stdlib::library()), &mut NoImports);
     compiled.program.unwrap_or_else(|| panic!("{}", compiled.reports[0].render(false)))
 }
 
@@ -28,6 +28,26 @@ fn run(call: &Call) -> Outcome {
     call.run(&mut Oracles::default(), Budget::default()).unwrap()
 }
 
+fn numbers_in(list: &Word) -> Vec<u128> {
+    list.to_list().unwrap().iter().map(|number| number.to_number().unwrap()).collect()
+}
+
+fn gcd(x: u128, y: u128) -> u128 {
+    if y == 0 { x } else { gcd(y, x % y) }
+}
+
+/// Of a longest common subsequence.
+fn common_length(xs: &[u128], ys: &[u128]) -> u128 {
+    let mut row = vec![0; ys.len() + 1];
+    for x in xs {
+        let above = row.clone();
+        for (at, y) in ys.iter().enumerate() {
+            row[at + 1] = if x == y { above[at] + 1 } else { row[at].max(above[at + 1]) };
+        }
+    }
+    row[ys.len()]
+}
+
 /// What a workload is meant to compute.
 fn meaning(name: &str, arguments: &[Word]) -> Word {
     let number = |index: usize| arguments[index].to_number().unwrap();
@@ -36,16 +56,38 @@ fn meaning(name: &str, arguments: &[Word]) -> Word {
         let next = |row: Vec<bool>, _| (0..row.len()).map(|at| step(&row, at)).collect();
         (0..count).fold(start, next).into_iter().collect()
     };
+    let numbers = |index: usize| numbers_in(&arguments[index]);
+    let pairs = || numbers(0).into_iter().flat_map(|x| numbers(0).into_iter().map(move |y| (x, y)));
     match name {
-        "insertion_sort" | "selection_sort" => sorted(&arguments[0]),
-        "multiply" => Word::from_number(number(0) * number(1)),
-        "gcd" => {
-            let (mut x, mut y) = (number(0), number(1));
-            while y > 0 {
-                (x, y) = (y, x % y);
-            }
-            Word::from_number(x)
+        "primes" => list(numbers(0).into_iter().filter(|&n| (2..n).all(|k| n % k > 0))),
+        "pair_sums" => Word::from_number(pairs().map(|(x, y)| y.saturating_sub(x)).sum()),
+        "lcs" => Word::from_number(common_length(&numbers(1), &numbers(2))),
+        "collatz" => {
+            let step = |n: u128, _| if n.is_multiple_of(2) { n / 2 } else { 3 * n + 1 };
+            Word::from_number(bits(0).into_iter().fold(number(1), step))
         }
+        "modular_power" => {
+            Word::from_number((0..number(1)).fold(1, |power, _| power * number(0) % number(2)))
+        }
+        "matrix" => {
+            let rows = |index: usize| arguments[index].to_list().unwrap().into_iter();
+            let dot = |xs: &Word, ys: Word| {
+                numbers_in(xs).iter().zip(numbers_in(&ys)).map(|(x, y)| x * y).sum()
+            };
+            Word::from_list(rows(0).map(|xs| list(rows(1).map(|ys| dot(&xs, ys)))))
+        }
+        "coprime" => Word::from_number(pairs().filter(|&(x, y)| gcd(x, y) == 1).count() as u128),
+        "histogram" => {
+            let all = numbers(0);
+            list(all.iter().map(|x| all.iter().filter(|&y| x == y).count() as u128))
+        }
+        "digit_sums" => {
+            let sum = |n: u128| n.to_string().bytes().map(|digit| u128::from(digit - b'0')).sum();
+            list(numbers(0).into_iter().map(sum))
+        }
+        "insertion_sort" | "selection_sort" | "merge_sort" => sorted(&arguments[0]),
+        "multiply" => Word::from_number(number(0) * number(1)),
+        "gcd" => Word::from_number(gcd(number(0), number(1))),
         "counter" => {
             Word::from_number((bits(0).len() * bits(1).len()) as u128).bits().rev().collect()
         }
@@ -85,6 +127,7 @@ fn each_workload_computes_what_it_says_on_both_machines() {
         let outcome = run(&call);
         assert_eq!(outcome.value, meaning(workload.name, &arguments), "{}", workload.name);
         assert!(outcome.cut_offs.is_empty(), "a clock of {} runs out", workload.name);
+        assert!(outcome.drops.is_empty(), "{} drops a word", workload.name);
         let traced = call.trace(&mut Oracles::default(), Budget::default(), &mut ());
         assert_eq!(traced, Ok(outcome), "{}", workload.name);
     }

@@ -7,12 +7,21 @@ use fastrand::Rng;
 
 pub struct Workload {
     pub name: &'static str,
+    pub group: Group,
     pub source: &'static str,
-    /// Enough to keep `ocamlrun` busy for a second or two.
+    /// Enough to keep `ocamlopt` busy for a tenth of a second or more.
     pub size: usize,
     /// What the size counts.
     pub unit: &'static str,
     make_arguments: fn(&mut Rng, usize) -> Vec<Word>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Group {
+    /// Programs on the library's numbers and lists.
+    Everyday,
+    /// Programs that bring their own loops over bits.
+    Bitwise,
 }
 
 impl Workload {
@@ -22,30 +31,51 @@ impl Workload {
 }
 
 macro_rules! workload {
-    ($name:literal, $size:literal, $unit:literal, $make_arguments:expr) => {
+    ($group:expr, $folder:literal, $name:literal, $size:literal, $unit:literal, $arguments:expr) => {
         Workload {
             name: $name,
-            source: include_str!(concat!("../workloads/", $name, ".atr")),
+            group: $group,
+            source: include_str!(concat!("../workloads/", $folder, $name, ".atr")),
             size: $size,
             unit: $unit,
-            make_arguments: $make_arguments,
+            make_arguments: $arguments,
         }
     };
 }
 
+macro_rules! everyday {
+    ($($field:tt)*) => { workload!(Group::Everyday, "everyday/", $($field)*) };
+}
+
+macro_rules! bitwise {
+    ($($field:tt)*) => { workload!(Group::Bitwise, "", $($field)*) };
+}
+
 pub const INSERTION_SORT: Workload =
-    workload!("insertion_sort", 1_000, "numbers", |rng, n| vec![numbers(rng, n)]);
+    bitwise!("insertion_sort", 1_000, "numbers", |rng, n| vec![numbers(rng, n)]);
 
 pub const WORKLOADS: &[Workload] = &[
+    everyday!("primes", 4_000, "numbers", |_, n| vec![list(2..n as u128)]),
+    everyday!("pair_sums", 400, "numbers", |rng, n| vec![numbers(rng, n)]),
+    everyday!("lcs", 450, "letters", |rng, n| {
+        vec![noise(rng, 44 * n), below(rng, 4, n), below(rng, 4, n)]
+    }),
+    everyday!("collatz", 5_000, "steps", |rng, n| vec![noise(rng, n), odd(rng, n.div_ceil(6))]),
+    everyday!("merge_sort", 12_000, "numbers", |rng, n| vec![numbers(rng, n)]),
+    everyday!("modular_power", 256, "bits", |rng, n| vec![odd(rng, n), odd(rng, n), odd(rng, n)]),
+    everyday!("matrix", 56, "rows", |rng, n| vec![matrix(rng, n), matrix(rng, n)]),
+    everyday!("coprime", 160, "numbers", |rng, n| vec![numbers(rng, n)]),
+    everyday!("histogram", 1_000, "numbers", |rng, n| vec![below(rng, 100, n)]),
+    everyday!("digit_sums", 10_000, "numbers", |rng, n| vec![below(rng, 1 << 32, n)]),
     INSERTION_SORT,
-    workload!("selection_sort", 500, "numbers", |rng, n| vec![numbers(rng, n)]),
-    workload!("multiply", 5_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),
-    workload!("folds", 5_000, "key bits", |rng, n| vec![noise(rng, n), noise(rng, 4_000)]),
-    workload!("deep", 1_000_000, "frames", |rng, n| vec![noise(rng, n), noise(rng, 20)]),
-    workload!("gcd", 7_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),
-    workload!("counter", 15_000, "rows", |rng, n| vec![noise(rng, n), noise(rng, 1_000)]),
-    workload!("automaton", 12_000, "generations", |rng, n| vec![noise(rng, n), noise(rng, 2_000)]),
-    workload!("search", 150_000, "bits", |rng, n| vec![noise(rng, n), noise(rng, 100)]),
+    bitwise!("selection_sort", 500, "numbers", |rng, n| vec![numbers(rng, n)]),
+    bitwise!("multiply", 5_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),
+    bitwise!("folds", 5_000, "key bits", |rng, n| vec![noise(rng, n), noise(rng, 4_000)]),
+    bitwise!("deep", 1_000_000, "frames", |rng, n| vec![noise(rng, n), noise(rng, 20)]),
+    bitwise!("gcd", 7_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),
+    bitwise!("counter", 15_000, "rows", |rng, n| vec![noise(rng, n), noise(rng, 1_000)]),
+    bitwise!("automaton", 12_000, "generations", |rng, n| vec![noise(rng, n), noise(rng, 2_000)]),
+    bitwise!("search", 150_000, "bits", |rng, n| vec![noise(rng, n), noise(rng, 100)]),
 ];
 
 /// The same for every run.
@@ -64,7 +94,21 @@ fn odd(rng: &mut Rng, bits: usize) -> Word {
 
 /// A list of random 16-bit numbers.
 pub fn numbers(rng: &mut Rng, count: usize) -> Word {
-    Word::from_list(repeat_with(|| Word::from_number(rng.u16(..).into())).take(count))
+    list(repeat_with(|| rng.u16(..).into()).take(count))
+}
+
+/// A list of random numbers.
+fn below(rng: &mut Rng, limit: u64, count: usize) -> Word {
+    list(repeat_with(|| rng.u64(..limit).into()).take(count))
+}
+
+/// A square matrix of random 8-bit numbers.
+fn matrix(rng: &mut Rng, rows: usize) -> Word {
+    Word::from_list(repeat_with(|| below(rng, 256, rows)).take(rows))
+}
+
+pub fn list(numbers: impl IntoIterator<Item = u128>) -> Word {
+    Word::from_list(numbers.into_iter().map(Word::from_number))
 }
 
 /// A list of numbers in ascending order.

@@ -3,22 +3,30 @@
 //!
 //! This is a program of its own because a child's peak memory starts from its parent's.
 
-use std::env;
-use std::os::unix::process::ExitStatusExt;
-use std::process::Command;
-use std::time::Instant;
+#[cfg(not(unix))]
+fn main() -> anyhow::Result<()> {
+    anyhow::bail!("the benchmark needs Unix, to limit a process's time and read its peak memory")
+}
 
-use anyhow::{Result, bail};
-use nix::libc::SIGXCPU;
-use nix::sys::resource::{Resource, UsageWho, getrlimit, getrusage, setrlimit};
-use serde_json::json;
+#[cfg(unix)]
+fn main() -> anyhow::Result<()> {
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::Command;
+    use std::time::Instant;
 
-const RSS_UNIT: u64 = if cfg!(target_os = "macos") { 1 } else { 1024 };
+    use nix::libc::SIGXCPU;
+    use nix::sys::resource::{Resource, UsageWho, getrlimit, getrusage, setrlimit};
+    use serde_json::json;
 
-fn main() -> Result<()> {
-    let words: Vec<_> = env::args_os().skip(1).collect();
+    const RSS_UNIT: u64 = if cfg!(target_os = "macos") { 1 } else { 1024 };
+
+    let words: Vec<_> = std::env::args_os().skip(1).collect();
     let [seconds, program, args @ ..] = words.as_slice() else {
-        bail!("usage: stopwatch SECONDS COMMAND…");
+        anyhow::bail!("usage: stopwatch SECONDS COMMAND…");
+    };
+    // Sets a soft limit, as far as the hard limit lets it.
+    let allow = |resource, amount: u64| {
+        getrlimit(resource).and_then(|(_, hard)| setrlimit(resource, amount.min(hard), hard))
     };
     allow(Resource::RLIMIT_CPU, seconds.to_string_lossy().parse()?)?;
     allow(Resource::RLIMIT_CORE, 0)?;
@@ -38,10 +46,4 @@ fn main() -> Result<()> {
     };
     eprintln!("\n{}", json!({"seconds": seconds, "bytes": bytes, "ending": ending}));
     Ok(())
-}
-
-/// Sets a soft limit, as far as the hard limit lets it.
-fn allow(resource: Resource, amount: u64) -> Result<()> {
-    let (_, hard) = getrlimit(resource)?;
-    Ok(setrlimit(resource, amount.min(hard), hard)?)
 }

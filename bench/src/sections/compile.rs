@@ -5,10 +5,8 @@ use anyhow::Result;
 
 use super::Bench;
 use crate::measure::sibling;
-use crate::report::{Figures, cell, grouped, mebibytes, progress, seconds, verdict};
-use crate::workloads::WORKLOADS;
-
-const LEAST_LINES_A_SECOND: f64 = 100_000.0;
+use crate::report::{Figures, cell, grouped, mebibytes, progress, seconds};
+use crate::workloads::{Group, WORKLOADS};
 
 /// A kind of program: its name, its smaller size in lines, and a source of about that many.
 pub type Shape = (&'static str, usize, fn(usize) -> String);
@@ -20,11 +18,8 @@ pub const SHAPES: [Shape; 3] = [
 ];
 
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let target = grouped(LEAST_LINES_A_SECOND as u64);
-    let mut figures = Figures::new(
-        format!("Compiling. The target is {target} lines a second"),
-        &["program", "lines", "seconds", "MiB", "lines a second", "target"],
-    );
+    let mut figures =
+        Figures::new("Compiling", &["program", "lines", "seconds", "MiB", "lines a second"]);
     let job = bench.job("compile", &[])?;
     for (name, size, source) in SHAPES {
         progress("compile", name);
@@ -40,8 +35,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             let mut row = vec![name.to_owned(), grouped(lines as u64), cell(&timing, seconds)];
             if let Ok(sample) = timing {
                 let pace = lines as f64 / sample.seconds;
-                let target = verdict(pace >= LEAST_LINES_A_SECOND);
-                row.extend([mebibytes(&sample), grouped(pace as u64), target]);
+                row.extend([mebibytes(&sample), grouped(pace as u64)]);
             }
             figures.row(row);
         }
@@ -52,7 +46,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 
 /// Ordinary code. Each copy shadows the one before, and is compiled all the same.
 fn workloads(lines: usize) -> String {
-    let sources = WORKLOADS.iter().flat_map(|workload| workload.source.split("(*"));
+    let bitwise = WORKLOADS.iter().filter(|workload| workload.group == Group::Bitwise);
+    let sources = bitwise.flat_map(|workload| workload.source.split("(*"));
     let code = sources.map(|text| text.split_once("*)").map_or(text, |(_, code)| code));
     let code: Vec<_> = code.flat_map(str::lines).filter(|line| !line.trim().is_empty()).collect();
     (code.join("\n") + "\n").repeat(lines.div_ceil(code.len()))

@@ -8,15 +8,12 @@ use anyhow::Result;
 use super::Bench;
 use crate::job::Job;
 use crate::measure::{Failure, Sample, Timing};
-use crate::report::{Figures, grouped, mebibytes, progress, ratio, rounded, seconds, verdict};
-
-/// By how much the time for a rule may grow.
-const MOST_GROWTH: f64 = 1.5;
+use crate::report::{Figures, grouped, mebibytes, progress, ratio, rounded, seconds};
 
 pub fn run(bench: &mut Bench) -> Result<()> {
     let mut figures = Figures::new(
-        format!("At ten times the size. The target is at most {MOST_GROWTH}× the time for a rule"),
-        &["workload", "size", "rules", "seconds", "MiB", "ns a rule", "growth", "target"],
+        "At ten times the size",
+        &["workload", "size", "rules", "seconds", "MiB", "ns a rule", "growth"],
     );
     for workload in bench.workloads() {
         progress("growth", workload.name);
@@ -39,9 +36,7 @@ pub fn run(bench: &mut Bench) -> Result<()> {
                         mebibytes(&sample),
                         rounded(pace),
                     ]);
-                    if let Some(growth) = before.replace(pace).map(|before| pace / before) {
-                        row.extend([ratio(growth), verdict(growth <= MOST_GROWTH)]);
-                    }
+                    row.extend(before.replace(pace).map(|before| ratio(pace / before)));
                 }
                 Err(failure) => {
                     row.push(failure.brief().into());

@@ -6,18 +6,12 @@ use atr_vm::Word;
 
 use super::Bench;
 use crate::measure::Failure;
-use crate::report::{Figures, cell, grouped, mebibytes, progress, seconds, verdict};
+use crate::report::{Figures, cell, grouped, mebibytes, progress, seconds};
 use crate::workloads::{noise, numbers, rng, sorted};
 
-const MOST_MEBIBYTES: f64 = 64.0;
-
 pub fn run(bench: &mut Bench) -> Result<()> {
-    let mut figures = Figures::new(
-        format!(
-            "The stdlib on large inputs. The target is the right value in {MOST_MEBIBYTES} MiB"
-        ),
-        &["function", "size", "seconds", "MiB", "target"],
-    );
+    let mut figures =
+        Figures::new("The stdlib on large inputs", &["function", "size", "seconds", "MiB"]);
     let (bits, count) = (bench.scaled(1_000_000), bench.scaled(3_000));
     let (word, list) = (noise(&mut rng(), bits), numbers(&mut rng(), count));
     let checks = [
@@ -32,10 +26,9 @@ pub fn run(bench: &mut Bench) -> Result<()> {
             if is_right { Ok(sample) } else { Err(Failure::Failed("its value is wrong".into())) }
         });
         bench.expect_success(name, &timing);
-        let met = timing.as_ref().is_ok_and(|sample| sample.mebibytes() < MOST_MEBIBYTES);
         let size = format!("{} {unit}", grouped(size as u64));
         let (seconds, mebibytes) = (cell(&timing, seconds), cell(&timing, mebibytes));
-        figures.row([name.into(), size, seconds, mebibytes, verdict(met)]);
+        figures.row([name.into(), size, seconds, mebibytes]);
     }
     figures.print();
     Ok(())

@@ -8,17 +8,13 @@ use anyhow::Result;
 use super::Bench;
 use crate::job::Job;
 use crate::measure::{Failure, Timing};
-use crate::peers::{self, Peer};
-use crate::report::{Figures, cell, grouped, mebibytes, progress, ratio, seconds, verdict};
-
-/// How many times as fast as the better of `ocamlrun` and LuaJIT every workload is to be.
-const OVER_INTERPRETERS: f64 = 4.0;
-
-/// How many times as fast as `ocamlopt` the sorts are to be.
-const SORTS_OVER_NATIVE: f64 = 1.5;
+use crate::peers;
+use crate::report::{Figures, cell, grouped, mebibytes, progress, ratio, seconds};
+use crate::workloads::Group;
 
 pub struct Race {
     name: String,
+    is_everyday: bool,
     size: String,
     job: Job,
 }
@@ -30,14 +26,16 @@ pub fn prepare(bench: &Bench) -> Result<Vec<Race>> {
         let job = bench.job("program", arguments)?;
         peers::write_sources(&job.compile(source)?, &job)?;
         let bits = arguments.iter().map(|word| word.len() as u64).sum();
-        return Ok(vec![Race { name, size: format!("{} bits", grouped(bits)), job }]);
+        let size = format!("{} bits", grouped(bits));
+        return Ok(vec![Race { name, is_everyday: false, size, job }]);
     }
     let races = bench.workloads().into_iter().map(|workload| {
         let size = bench.scaled(workload.size);
         let (job, program) = bench.workload_job(workload.name, workload, size)?;
         peers::write_sources(&program, &job)?;
         let size = format!("{} {}", grouped(size as u64), workload.unit);
-        Ok(Race { name: workload.name.into(), size, job })
+        let is_everyday = workload.group == Group::Everyday;
+        Ok(Race { name: workload.name.into(), is_everyday, size, job })
     });
     races.collect()
 }
@@ -45,17 +43,12 @@ pub fn prepare(bench: &Bench) -> Result<Vec<Race>> {
 pub fn run(bench: &mut Bench) -> Result<()> {
     let peers = bench.options.peers.clone();
     let names: Vec<_> = peers.iter().map(|peer| peer.name()).collect();
-    let header = |before: &[&'static str], after| [before, &names, after].concat();
-    let mut times = Figures::new("Seconds", &header(&["workload", "size", "atrvm"], &[]));
-    let mut memory = Figures::new("Peak memory in MiB", &header(&["workload", "atrvm"], &[]));
-    let mut ratios = Figures::new(
-        format!(
-            "How many times as fast atrvm is. The target is {OVER_INTERPRETERS}× the better of \
-             ocamlrun and luajit, and for the sorts {SORTS_OVER_NATIVE}× ocamlopt too"
-        ),
-        &header(&["workload"], &["target"]),
-    );
-    for Race { name, size, job } in prepare(bench)? {
+    let header = |before: &[&'static str]| [before, &names].concat();
+    let mut times = Figures::new("Seconds", &header(&["workload", "size", "atrvm"]));
+    let mut memory = Figures::new("Peak memory in MiB", &header(&["workload", "atrvm"]));
+    let mut ratios = Figures::new("How many times as fast atrvm is", &header(&["workload"]));
+    let mut everyday = vec![Vec::new(); peers.len()];
+    for Race { name, is_everyday, size, job } in prepare(bench)? {
         progress("speed", &name);
         let processes = [Ok(job.atrvm()?)].into_iter().chain(peers.iter().map(|p| p.build(&job)));
         let mut timings = bench.all_in_turn(&processes.collect::<Vec<_>>())?;
@@ -72,12 +65,17 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         }
         if let Ok(ours) = ours {
             let speed_ups = theirs.iter().map(|t| cell(t, |t| ratio(t.seconds / ours.seconds)));
-            let target = meets_target(&name, ours.seconds, &peers, theirs);
-            let target = target.map_or("not measured".into(), verdict);
-            ratios.row([name.clone()].into_iter().chain(speed_ups).chain([target]));
+            ratios.row([name.clone()].into_iter().chain(speed_ups));
+            for (all, theirs) in everyday.iter_mut().zip(&*theirs).filter(|_| is_everyday) {
+                all.extend(theirs.iter().map(|theirs| theirs.seconds / ours.seconds));
+            }
         }
         times.row([name.clone(), size].into_iter().chain(timings.iter().map(|t| cell(t, seconds))));
         memory.row([name].into_iter().chain(timings.iter().map(|t| cell(t, mebibytes))));
+    }
+    if everyday.iter().any(|all| !all.is_empty()) {
+        let means = everyday.iter().map(|all| geometric_mean(all).map_or(String::new(), ratio));
+        ratios.row(["everyday, geometric mean".into()].into_iter().chain(means));
     }
     times.print();
     if !peers.is_empty() {
@@ -96,17 +94,7 @@ fn difference(ours: &Timing, theirs: &Timing) -> Option<String> {
     (cost != our_cost).then(|| format!("its cost is {cost}, and ours is {our_cost}"))
 }
 
-/// No verdict unless each peer that the target names was tried. One that fails sets no time to beat.
-fn meets_target(name: &str, ours: f64, peers: &[Peer], timings: &[Timing]) -> Option<bool> {
-    let mut margins = vec![(Peer::Ocamlrun, OVER_INTERPRETERS), (Peer::Luajit, OVER_INTERPRETERS)];
-    margins.extend(name.ends_with("_sort").then_some((Peer::Ocamlopt, SORTS_OVER_NATIVE)));
-    let mut met = None;
-    for (peer, margin) in margins {
-        match &timings[peers.iter().position(|&tried| tried == peer)?] {
-            Ok(theirs) => met = Some(met.unwrap_or(true) && theirs.seconds >= margin * ours),
-            Err(Failure::Missing) => return None,
-            Err(_) => {}
-        }
-    }
-    met
+fn geometric_mean(ratios: &[f64]) -> Option<f64> {
+    let logarithms: f64 = ratios.iter().map(|ratio| ratio.ln()).sum();
+    (!ratios.is_empty()).then(|| (logarithms / ratios.len() as f64).exp())
 }

@@ -4,11 +4,10 @@ use anyhow::Result;
 use atr_vm::Word;
 
 use super::Bench;
-use crate::report::{Figures, progress, rounded, verdict};
+use crate::report::{Figures, progress, rounded};
 use crate::workloads::INSERTION_SORT;
 
 const RUNS: usize = 201;
-const MOST_EXTRA_MILLISECONDS: f64 = 3.0;
 
 pub fn run(bench: &Bench) -> Result<()> {
     progress("startup", INSERTION_SORT.name);
@@ -24,13 +23,10 @@ pub fn run(bench: &Bench) -> Result<()> {
     let [empty, ours] =
         milliseconds.map(|mut times| *times.select_nth_unstable_by(RUNS / 2, f64::total_cmp).1);
 
-    let mut figures = Figures::new(
-        format!("Start-up in milliseconds. The target is at most {MOST_EXTRA_MILLISECONDS} more"),
-        &["run", "atrvm", "empty process", "more", "target"],
-    );
+    let mut figures =
+        Figures::new("Start-up in milliseconds", &["run", "atrvm", "empty process", "more"]);
     let times = [ours, empty, ours - empty].map(rounded);
-    let target = verdict(ours - empty <= MOST_EXTRA_MILLISECONDS);
-    figures.row(["sorting four numbers".into()].into_iter().chain(times).chain([target]));
+    figures.row(["sorting four numbers".into()].into_iter().chain(times));
     figures.print();
     Ok(())
 }

@@ -122,3 +122,15 @@ fn the_manual_states_each_limit() {
         assert!(page.contains(&format!("| {limit} |")), "{limit}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn stack_is_taken_in_proportion_to_need() {
+    let chain = |depth| MAIN.to_owned() + &nested(depth, "if t0 x then ε else ", "x", "");
+    let run = |depth, kibibytes: u32| {
+        let line = format!("ulimit -v {kibibytes}; atrvm run p.atr 1");
+        Scratch::with("p.atr", chain(depth)).shell(&line)
+    };
+    assert!(run(200, 200_000).success().starts_with("0b1\n"));
+    run(49_000, 90_000).fails(3, "nests so deeply");
+}

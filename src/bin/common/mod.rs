@@ -25,7 +25,8 @@ pub fn finish(
 ) -> ExitCode {
     atr_host::guard_inputs();
     let mut out = BufWriter::new(io::stdout().lock());
-    let outcome = command(&mut out);
+    let outcome = atr_vm::limits::guard_stack(|| command(&mut out))
+        .unwrap_or_else(|error| Err(Failure::limit(error.to_string())));
     match outcome.and(out.flush().map_err(Failure::from)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Output(cause)) if cause.kind() == io::ErrorKind::BrokenPipe => {

@@ -10,3 +10,5 @@ mod imports;
 mod lists;
 mod repl;
 mod tables;
+#[cfg(unix)]
+mod terminal;

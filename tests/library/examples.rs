@@ -6,7 +6,7 @@ use atr_vm::Word;
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use crate::common::{Scratch, repository};
+use crate::common::{Scratch, repository, skips_for_python};
 use crate::{compile, run};
 
 /// √2 + √3 to 60 places, without the point, as Python's `decimal` gives it.
@@ -42,7 +42,11 @@ fn each_runs_as_its_comment_says() {
         let text = text(&example).replace("\\\n      ", "");
         let command = text.lines().map(str::trim).find(|line| line.starts_with("atrvm run"));
         let command = command.expect(&example).trim_end_matches(" *)");
-        transcript += &format!("$ {command}\n{}", scratch.shell(command));
+        if !command.contains("python3") {
+            transcript += &format!("$ {command}\n{}", scratch.shell(command));
+        } else if !skips_for_python(command) {
+            assert_eq!(scratch.shell(command).success(), "206193\ncost 31358\n", "{example}");
+        }
     }
     insta::assert_snapshot!(transcript);
 }
@@ -108,6 +112,9 @@ fn longest_asks_about_each_prefix_and_nothing_else() {
 
 #[test]
 fn the_sum_of_roots_has_the_known_digits() {
+    if skips_for_python(ROOTS) {
+        return;
+    }
     let scratch = scratch();
     let known: BigUint = KNOWN_DIGITS.parse().unwrap();
     let places = BigUint::from(10u8).pow(KNOWN_DIGITS.len() as u32 - 1);

@@ -21,6 +21,15 @@ pub fn read_argument(path: &Path, shape: &Shape) -> Result<Written, Failure> {
         Ok(written) => return Ok(written),
         Err(diagnostic) => diagnostic,
     };
+    let filled: Vec<_> = text.lines().filter(|line| !is_blank(line)).take(2).collect();
+    if filled.len() < 2 && filled.iter().all(|line| is_header(line, ends_cell)) {
+        let found = filled
+            .first()
+            .map_or("is empty".into(), |line| format!("has only the text `{:.40}`", plain(line)));
+        return Err(Failure::faulty(format!(
+            "{name} {found}; write [] for the empty list, or ε for the empty word"
+        )));
+    }
     let Some(sheet) = Sheet::of(&text).filter(|_| diagnostic.code != Code::OverLimit) else {
         let file = Arc::new(SourceFile::named(&name, text));
         return Err(Failure::Reports(vec![Report { file, diagnostic }]));
@@ -232,7 +241,9 @@ fn is_one_number(text: &str) -> bool {
 /// A cell as a literal, or what is wrong with it.
 fn value(cell: &str) -> Result<String, String> {
     let literal = cell.trim_matches(is_padding).to_lowercase();
-    let Err(diagnostic) = parse_argument(&literal) else { return Ok(literal) };
+    // A column of floats is saved as `5.0`. But `5.000` may be five thousand.
+    let whole = literal.strip_suffix(".0").or(literal.strip_suffix(".00")).unwrap_or(&literal);
+    let Err(diagnostic) = parse_argument(whole) else { return Ok(whole.into()) };
     let is_numeric = literal.contains(|c: char| c.is_ascii_digit());
     let cause = match () {
         () if literal.is_empty() => {
@@ -252,5 +263,10 @@ fn value(cell: &str) -> Result<String, String> {
         }
         () => "is not a number",
     };
-    Err(format!("`{:.40}` {cause}", cell.trim_matches(is_padding).replace(char::is_control, " ")))
+    Err(format!("`{:.40}` {cause}", plain(cell)))
+}
+
+/// Text as a message quotes it.
+fn plain(text: &str) -> String {
+    text.trim_matches(is_padding).replace(char::is_control, " ")
 }

@@ -26,6 +26,7 @@ fn a_row_or_a_column_is_a_list() {
             "5,3,8",
             "5 3 8\n",
             "5;3;8",
+            "5.0\n3.00\n8",
             "5\t3\t8",
             " 5 ,\t3, 8,\n",
             "5,\n3,\n8\n",
@@ -68,6 +69,7 @@ fn what_is_ambiguous_is_refused_with_its_line() {
         ("5 1,234 8", "line 1: `1,234` has a fraction"),
         ("5,1,000,8", "line 1: `000` starts with 0"),
         ("x\n5\n2.5", "line 3: `2.5` has a fraction"),
+        ("5\n3.000", "line 2: `3.000` has a fraction or a separator"),
         ("5;-3", "line 1: `-3` is negative"),
         ("5,,8", "line 1: a cell is empty"),
         (",3,8", "line 1: a cell is empty"),
@@ -89,6 +91,12 @@ fn what_is_ambiguous_is_refused_with_its_line() {
         let error = read(file).expect_err(file).to_lowercase();
         assert!(error.contains(&format!("l.csv, {message}")), "{file:?}: {error}");
     }
+}
+
+#[test]
+fn a_file_without_a_value_is_no_empty_list() {
+    assert!(read("\r\n").unwrap_err().contains("l.csv is empty; write []"));
+    assert!(read("height\n,\n").unwrap_err().contains("l.csv has only the text `height`"));
 }
 
 #[test]

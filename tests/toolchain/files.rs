@@ -91,7 +91,6 @@ fn an_argument_file_is_never_misread() {
         ("0110\n", "0b0110"),
         ("[5]\n3", "the end of the word"),
         ("[1.5]", "numbers are whole"),
-        ("", "expected a word"),
     ] {
         let message =
             Scratch::with("w", text).atrvm(["run", "--std", "head", "@w"]).fails(1, cause);

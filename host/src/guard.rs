@@ -136,12 +136,3 @@ impl Identity {
         Identity::Name(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
     }
 }
-
-/// The older form of [`Destination::claim`].
-pub fn refuse_to_overwrite(
-    output: &Path,
-    sources: impl IntoIterator<Item: AsRef<Path>>,
-) -> Result<(), Failure> {
-    sources.into_iter().for_each(|source| note_input(source.as_ref()));
-    Destination::claim(output).map(drop)
-}

@@ -6,31 +6,55 @@ use atr_compiler::{ImportError, Loader, SourceFile};
 
 use crate::{Status, files};
 
-#[derive(Default)]
-pub(crate) struct Disk {
-    pub read: Vec<PathBuf>,
-}
+pub(crate) struct Disk;
 
 impl Loader for Disk {
     fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
-        // The path shown for the importer may be a link, or may have lost what was not Unicode. What
-        // it imports must not depend on that.
-        let exact = beside(&importer.identity, path);
-        let shown = tidy(&beside(importer.path.as_ref(), path));
-        let same_file = shown.canonicalize().ok() == exact.canonicalize().ok();
-        let found = if same_file { shown } else { exact };
-        let text = files::read_text(&found).map_err(|failure| ImportError {
-            cause: failure.to_string(),
-            is_limit: failure.status() == Status::Limit,
-        })?;
-        let source = source_file(&found, &tidy(&beside(importer.name.as_ref(), path)), text);
-        self.read.push(found);
-        Ok(source)
+        let (found, name) = locate(importer, path);
+        Ok(source_file(&found, &name, read(&found)?))
     }
 }
 
+/// The files that are open in an editor, saved or not, in front of those on the disk.
+pub struct Buffers<'b>(pub Vec<&'b SourceFile>);
+
+impl Loader for Buffers<'_> {
+    fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
+        let (found, name) = locate(importer, path);
+        let file = source_file(&found, &name, String::new());
+        let text = match self.0.iter().find(|open| open.identity == file.identity) {
+            Some(open) => open.text.clone(),
+            // To read a pipe or a terminal would hold up the editor.
+            None if found.exists() && !found.is_file() => {
+                return Err(ImportError { cause: "it is no regular file".into(), is_limit: false });
+            }
+            None => read(&found)?,
+        };
+        Ok(SourceFile { text, ..file })
+    }
+}
+
+/// The path of an imported file, and its name in bytecode.
+fn locate(importer: &SourceFile, path: &str) -> (PathBuf, PathBuf) {
+    // The path shown for the importer may be a link, or may have lost what was not Unicode. What it
+    // imports must not depend on that.
+    let exact = beside(&importer.identity, path);
+    let shown = tidy(&beside(importer.path.as_ref(), path));
+    let same_file = shown.canonicalize().ok() == exact.canonicalize().ok();
+    (if same_file { shown } else { exact }, tidy(&beside(importer.name.as_ref(), path)))
+}
+
+fn read(path: &Path) -> Result<String, ImportError> {
+    files::read_text(path).map_err(|failure| ImportError {
+        cause: failure.to_string(),
+        is_limit: failure.status() == Status::Limit,
+    })
+}
+
 pub(crate) fn source_file(path: &Path, name: &Path, text: String) -> SourceFile {
-    let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    // An editor's buffer may not have been saved yet.
+    let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let identity = path.canonicalize().ok().or_else(unsaved).unwrap_or_else(|| path.to_owned());
     SourceFile {
         path: path.display().to_string(),
         name: name.display().to_string(),

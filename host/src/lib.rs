@@ -2,6 +2,7 @@
 //!
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+mod definitions;
 mod failure;
 mod files;
 mod guard;
@@ -13,14 +14,17 @@ mod output;
 mod programs;
 mod text;
 
+pub use definitions::{Defined, Definitions, Expression};
 pub use failure::{Failure, Status};
 pub use files::read_text;
-pub use guard::{Destination, guard_inputs, note_input, refuse_to_overwrite};
+pub use guard::{Destination, guard_inputs, note_input};
+pub use imports::Buffers;
 pub use lists::read_argument;
 #[cfg(feature = "oracles")]
 pub use oracles::{Exec, Fault, Table};
 pub use output::write_atomically;
 pub use programs::{
-    Opened, compile_file, compile_source, extend, find_entry, find_or_link, function_argument,
-    open_program,
+    Opened, compile_file, compile_source, find_entry, find_or_link, function_argument,
+    open_program, root_file,
 };
+pub use text::with_plain_line_ends;

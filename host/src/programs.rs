@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use atr_compiler::{Compilation, Grammar, Report, SourceFile, closest_name};
 use atr_vm::{Argument, DefId, LoadError, Program, limits};
@@ -15,13 +15,11 @@ use crate::{Failure, files, text};
 pub struct Opened {
     pub program: Program,
     pub warnings: Vec<Report>,
-    /// The files that the source imports, directly or not.
-    pub imports: Vec<PathBuf>,
 }
 
 impl From<Program> for Opened {
     fn from(program: Program) -> Opened {
-        Opened { program, warnings: Vec::new(), imports: Vec::new() }
+        Opened { program, warnings: Vec::new() }
     }
 }
 
@@ -30,7 +28,7 @@ impl TryFrom<Compilation> for Opened {
 
     fn try_from(compilation: Compilation) -> Result<Opened, Failure> {
         match compilation.program {
-            Some(program) => Ok(Opened { warnings: compilation.reports, ..program.into() }),
+            Some(program) => Ok(Opened { program, warnings: compilation.reports }),
             None => Err(Failure::Reports(compilation.reports)),
         }
     }
@@ -62,20 +60,18 @@ pub fn compile_file(path: &Path, with_library: bool) -> Result<Opened, Failure> 
 /// Compiles text, whose imports are files beside `source.path`.
 pub fn compile_source(source: SourceFile, with_library: bool) -> Result<Opened, Failure> {
     let library = with_library.then(atr_stdlib::library);
-    let mut disk = Disk::default();
-    let opened = atr_compiler::compile(source, library, &mut disk).try_into()?;
-    Ok(Opened { imports: disk.read, ..opened })
+    atr_compiler::compile(source, library, &mut Disk).try_into()
 }
 
 /// Compiles text as if it came after the definitions of `program`.
-pub fn extend(
+pub(crate) fn extend(
     program: Program,
     source: SourceFile,
     grammar: Grammar,
     with_library: bool,
 ) -> Result<Opened, Failure> {
     let library = with_library.then(atr_stdlib::library);
-    atr_compiler::extend(program, source, grammar, library, &mut Disk::default()).try_into()
+    atr_compiler::extend(program, source, grammar, library, &mut Disk).try_into()
 }
 
 /// The definition with this name, or else the program's default entry.
@@ -124,6 +120,7 @@ fn no_definition(name: &str, programs: &[&Program]) -> Failure {
     Failure::wrong_call(format!("there is no definition named `{name}`{hint}"))
 }
 
-fn root_file(path: &Path, text: String) -> SourceFile {
+/// The file at `path` with this text, as the start of a compilation.
+pub fn root_file(path: &Path, text: String) -> SourceFile {
     source_file(path, Path::new(path.file_name().unwrap_or_default()), text)
 }

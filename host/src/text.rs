@@ -14,6 +14,11 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };
+    with_plain_line_ends(text)
+}
+
+/// Ends every line with `\n`, as the compiler expects.
+pub fn with_plain_line_ends(text: String) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 

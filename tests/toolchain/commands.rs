@@ -34,6 +34,7 @@ fn every_help_has_an_example_that_works() {
     scratch.write("prog.atr", "val main = fn (x : N_e) => c0 x");
     scratch.write("twice.atr", "oracle f : N_e -> N_d\nval main = fn (x : N_e) => f (f x)");
     scratch.write("table.json", r#"{"default": "0", "entries": []}"#).write("list.txt", "[2, 1]");
+    scratch.write("gcd.atr", "val main = mod");
     for command in commands() {
         let help = help(&command);
         let examples = section(&help, "Example");

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use atr_host::{Failure, Opened};
+use atr_host::{Destination, Failure, Opened};
 use atr_vm::{Origin, limits};
 
 use crate::common::Output;
@@ -62,12 +62,12 @@ pub struct Compile {
 }
 
 impl Compile {
-    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+    pub fn execute(self) -> Result<(), Failure> {
         let (file, standard_stream) = (&self.input.file, Path::new("-"));
         if file == standard_stream && self.output.is_none() {
             return Err(Failure::wrong_call("to compile standard input, give `-o OUT`"));
         }
-        let Opened { mut program, imports, .. } = self.input.compile()?;
+        let mut program = self.input.compile()?.program;
         if self.strip {
             program.strip();
         }
@@ -77,11 +77,6 @@ impl Compile {
             return Err(Failure::limit(format!("the bytecode is over the limit of {limit} MiB")));
         }
         let output = self.output.unwrap_or_else(|| file.with_extension("atrb"));
-        if output == standard_stream {
-            return Ok(out.write_all(&bytes)?);
-        }
-        let root = if file == standard_stream { Path::new("/dev/stdin") } else { file };
-        atr_host::refuse_to_overwrite(&output, imports.iter().map(Path::new).chain([root]))?;
-        atr_host::write_atomically(&output, &bytes)
+        Destination::claim(output)?.write(&bytes)
     }
 }

@@ -39,7 +39,7 @@ fn main() -> ExitCode {
         |failure| messages.print_failure(failure),
         |out| match command {
             Command::Check(check) => check.execute(out),
-            Command::Compile(compile) => compile.execute(out),
+            Command::Compile(compile) => compile.execute(),
             Command::Disasm(disasm) => disasm.execute(out),
             Command::Library(library) => library.execute(out),
             Command::Bound(bounds) => bounds.execute(out),

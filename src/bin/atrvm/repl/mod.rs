@@ -2,7 +2,6 @@
 
 mod command;
 mod completion;
-mod definitions;
 mod input;
 mod interrupt;
 mod lines;

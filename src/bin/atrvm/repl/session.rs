@@ -7,16 +7,15 @@ use std::sync::atomic::AtomicBool;
 
 use atr_compiler::Grammar;
 use atr_compiler::bound::Analysis;
-use atr_host::Failure;
+use atr_host::{Defined, Definitions, Expression, Failure};
 use atr_views::Notation;
 use atr_vm::{Budget, Call, Instr, Oracles};
 
 use super::command::{self, Command};
 use super::completion::{self, Completion};
-use super::definitions::{Defined, Definitions, Expression};
 use super::interrupt::Interrupt;
 use super::{Repl, how_to_bind};
-use crate::common::{Output, remark};
+use crate::common::{Output, print_reports, remark};
 use crate::oracles::Binding;
 use crate::terminal::with_running_cost;
 use crate::trace::TraceOptions;
@@ -34,7 +33,7 @@ impl Session {
         let interrupt = Interrupt::install()?;
         options.oracles.interrupt = Some(interrupt.flag());
         let oracles = options.oracles.load()?.start();
-        let definitions = Definitions::new(!options.no_std);
+        let definitions = Definitions::new(!options.no_std, print_reports);
         Ok(Session { options, definitions, oracles, interrupt })
     }
 

@@ -1,13 +1,13 @@
-//! What has been defined so far. An input that fails changes nothing.
+//! A program that grows one input at a time, as at a prompt. An input that fails changes nothing.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use atr_compiler::{Grammar, SourceFile};
-use atr_host::Failure;
+use atr_compiler::{Grammar, Report, SourceFile};
 use atr_vm::{DefId, Definition, Instr, Label, Program, Signature, Type, Word};
 
-use crate::common::print_reports;
+use crate::Failure;
+use crate::programs::{extend, open_program};
 
 pub struct Definitions {
     program: Program,
@@ -16,6 +16,7 @@ pub struct Definitions {
     with_library: bool,
     /// Texts compiled so far. Messages and traces call each by its number.
     inputs: usize,
+    warn: fn(&[Report]),
 }
 
 /// An expression, as a definition after all the others.
@@ -48,8 +49,9 @@ pub struct Defined {
 }
 
 impl Definitions {
-    pub fn new(with_library: bool) -> Self {
-        Definitions { program: Program::default(), it: None, with_library, inputs: 0 }
+    /// `warn` is given the compiler's warnings.
+    pub fn new(with_library: bool, warn: fn(&[Report])) -> Self {
+        Definitions { program: Program::default(), it: None, with_library, inputs: 0, warn }
     }
 
     /// The names in scope, the library's too.
@@ -75,8 +77,8 @@ impl Definitions {
 
     /// Adds what a file defines. The file is compiled alone, so it means what it does to `run`.
     pub fn load(&mut self, path: &Path) -> Result<Vec<Defined>, Failure> {
-        let opened = atr_host::open_program(path, self.with_library)?;
-        print_reports(&opened.warnings);
+        let opened = open_program(path, self.with_library)?;
+        (self.warn)(&opened.warnings);
         let (mut program, mut linked) = (self.with_it()?, BTreeMap::new());
         let count = program.definitions().len();
         for (id, _) in opened.program.definitions().filter(|(_, definition)| definition.visible) {
@@ -139,8 +141,8 @@ impl Definitions {
     ) -> Result<Program, Failure> {
         self.inputs += 1;
         let source = SourceFile::named(&format!("<input {}>", self.inputs), text);
-        let opened = atr_host::extend(before, source, grammar, self.with_library)?;
-        print_reports(&opened.warnings);
+        let opened = extend(before, source, grammar, self.with_library)?;
+        (self.warn)(&opened.warnings);
         Ok(opened.program)
     }
 }

@@ -76,3 +76,22 @@ fn memory_is_limited_in_any_unit() {
     run("0.5GiB").success();
     run("lots").fails(2, "a size such as");
 }
+
+#[test]
+fn the_cek_machine_alone_gives_the_same_report() {
+    let list = format!("{:?}", (0..40).rev().collect::<Vec<_>>());
+    let run = |machine| {
+        Scratch::new().atrvm([
+            "run",
+            "--std",
+            "ins_sort",
+            &list,
+            "--json",
+            "--rules",
+            "--machine",
+            machine,
+        ])
+    };
+    assert_eq!(run("cek").json(), run("tiered").json());
+    run("other").fails(2, "tiered, cek");
+}

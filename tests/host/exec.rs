@@ -84,6 +84,22 @@ fn a_program_that_never_reads_or_never_stops_runs_out_of_time() {
 }
 
 #[test]
+fn an_endless_answer_is_held_to_the_limits_as_it_arrives() {
+    let endless = "while :; do printf %04096d 0; done";
+    for machine in ["tiered", "cek"] {
+        let run = |limit, amount| {
+            run_with(
+                endless,
+                &["1", limit, amount, "--oracle-timeout", "inf", "--machine", machine],
+            )
+        };
+        run("--fuel", "100000").fails(3, "out of fuel");
+        run("--max-memory", "100kB").fails(3, "--max-memory");
+    }
+    run_with("cat", &["0b1111", "--fuel", "20"]).success();
+}
+
+#[test]
 fn nothing_is_left_running_after_a_run() {
     run_with(&format!("{GRANDCHILD} cat"), &["1"]).success();
     run_with(&format!("{GRANDCHILD} cat"), &["1", "--fuel", "8"]).fails(3, "out of fuel");

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use atr_compiler::closest_name;
 use atr_host::{Exec, Failure, Fault, Table};
-use atr_vm::{Answerer, Oracles, limits};
+use atr_vm::{BoundedAnswerer, NoAnswer, Oracles};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap_lex::OsStrExt;
 
@@ -61,17 +61,20 @@ pub enum OracleSource {
 
 impl OracleSource {
     /// Answerers share a table, and each runs its own copy of a program.
-    pub fn answerer(&self) -> Answerer<'static> {
+    pub fn answerer(&self) -> BoundedAnswerer<'static> {
         match self.clone() {
-            OracleSource::Table(table) => Box::new(move |question| table.answer(question)),
+            OracleSource::Table(table) => {
+                Box::new(move |question, _| table.answer(question).map_err(NoAnswer::Failed))
+            }
             OracleSource::Exec(exec) => {
                 let (command, mut ask) = (exec.command.display().to_string(), exec.oracle());
-                Box::new(move |question| {
-                    ask(question, limits::WORD_BITS).map_err(|fault| match fault {
-                        Fault::Silent(_) => {
-                            format!("`{command}` {fault}, and --oracle-timeout gives it longer")
-                        }
-                        _ => format!("`{command}` {fault}"),
+                Box::new(move |question, most_bits| {
+                    ask(question, most_bits).map_err(|fault| match fault {
+                        Fault::TooLong => NoAnswer::TooLong,
+                        Fault::Silent(_) => NoAnswer::Failed(format!(
+                            "`{command}` {fault}, and --oracle-timeout gives it longer"
+                        )),
+                        _ => NoAnswer::Failed(format!("`{command}` {fault}")),
                     })
                 })
             }
@@ -86,7 +89,7 @@ impl OracleSources {
     /// Oracles that have been asked nothing yet. Each such set runs its own copy of a program.
     pub fn start(&self) -> Oracles<'static> {
         let mut oracles = Oracles::default();
-        self.0.iter().for_each(|(name, source)| oracles.bind(name, source.answerer()));
+        self.0.iter().for_each(|(name, source)| oracles.bind_bounded(name, source.answerer()));
         oracles
     }
 }

@@ -6,7 +6,7 @@ use atr_compiler::bound::{Analysis, Bound, Figures};
 use atr_host::Failure;
 use atr_views::object;
 use atr_vm::cost::Tally;
-use atr_vm::{Argument, Call, Rule, Size};
+use atr_vm::{Argument, Call, Machine, Rule, Size};
 
 use crate::answer::{AnswerOptions, as_json};
 use crate::common::Output;
@@ -33,14 +33,29 @@ pub struct Run {
     /// Also print the static bound on the cost, at the sizes of these arguments as written
     #[arg(long)]
     bound: bool,
+    /// What runs the program; the value and the cost are the same
+    #[arg(long, value_enum, default_value_t)]
+    machine: MachineName,
     #[command(flatten)]
     cut_offs: CutOffOptions,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum MachineName {
+    /// The CEK machine, which hands each hot recursion to the optimiser
+    #[default]
+    Tiered,
+    /// The paper's machine alone
+    Cek,
 }
 
 impl Run {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let prepared = self.invocation.prepare()?;
-        let call = prepared.call()?;
+        let call = prepared.call()?.on(match self.machine {
+            MachineName::Tiered => Machine::Tiered,
+            MachineName::Cek => Machine::Cek,
+        });
         let bounds = if self.bound { bounds(&call, &prepared.sizes)? } else { Vec::new() };
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
         let (outcome, tallies) = terminal::with_running_cost(budget, |budget| {

@@ -72,7 +72,8 @@ impl Session {
             Command::Oracle => {
                 let binding =
                     Binding::parse(binding(text).as_ref()).map_err(Failure::wrong_call)?;
-                self.oracles.bind(&binding.name, self.options.oracles.source(&binding)?.answerer());
+                let answerer = self.options.oracles.source(&binding)?.answerer();
+                self.oracles.bind_bounded(&binding.name, answerer);
             }
             Command::As => {
                 let text = unquoted(text).to_lowercase();

@@ -8,6 +8,7 @@ use atr_compiler::bound::Analysis;
 use atr_compiler::{Report, SourceFile, Written};
 use atr_host::Failure;
 use atr_views::{Operand, Subject};
+use atr_vm::limits::guard_stack;
 use atr_vm::{Budget, Oracles, Shape, Size};
 
 use crate::error::OracleError;
@@ -148,7 +149,8 @@ impl<'a> Call<'a> {
         let (program, entry, operands) = self.resolve(false)?;
         let subject = Subject::new(self.entry.clone(), &program, entry, operands)?;
         let sizes = subject.with_fixed(&[]);
-        let bound = Analysis::new(&program).of_sized_call(&subject.call(&[]), &sizes)?;
+        let bound =
+            guard_stack(|| Analysis::new(&program).of_sized_call(&subject.call(&[]), &sizes))??;
         Ok(Figures(bound.at_sizes(&sizes)?))
     }
 
@@ -175,7 +177,7 @@ impl<'a> Call<'a> {
         for (name, closure) in self.oracles {
             oracles.bind(name, answerer(closure, &oracle_error));
         }
-        let result = work(subject, &mut oracles, self.budget);
+        let result = guard_stack(|| work(subject, &mut oracles, self.budget))?;
         drop(oracles);
         result.map_err(|error| error.caused_by(oracle_error.into_inner()))
     }

@@ -5,8 +5,9 @@ use std::fmt;
 use atr_compiler::bound::Analysis;
 use atr_views::Position;
 use atr_vm::DefId;
+use atr_vm::limits::guard_stack;
 
-use crate::{Call, Error, Location, Size};
+use crate::{Call, Error, Location, Shape, Size};
 
 /// A `val`, a `fun` or an `oracle`, of a [`Program`](crate::Program) or of the standard library.
 #[derive(Clone, Copy)]
@@ -15,6 +16,18 @@ pub struct Definition<'p> {
     pub(crate) scope: &'p atr_vm::Program,
     pub(crate) home: &'p atr_vm::Program,
     pub(crate) id: DefId,
+}
+
+/// One of a [`Definition`]'s parameters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Absent from oracles and from stripped programs.
+    pub name: Option<String>,
+    /// 0 for a word, and else how many words the function takes.
+    pub arity: usize,
+    /// That of the word or of the function's result, if it is known.
+    pub shape: Option<Shape>,
 }
 
 impl<'p> Definition<'p> {
@@ -33,9 +46,15 @@ impl<'p> Definition<'p> {
         self.stored().signature.as_ref().map(ToString::to_string)
     }
 
-    /// How many arguments a call of it takes.
-    pub fn arity(&self) -> usize {
-        self.stored().ty.arity()
+    /// What a call of it takes, in order.
+    pub fn parameters(&self) -> Vec<Parameter> {
+        let (stored, names) = (self.stored(), self.home.parameter_names(self.id));
+        let parameter = |(index, ty): (usize, &atr_vm::Type)| Parameter {
+            name: names.get(index).copied().flatten().map(str::to_owned),
+            arity: ty.arity(),
+            shape: stored.signature.as_ref().map(|all| Shape(all.params[index].result.clone())),
+        };
+        stored.ty.params.iter().enumerate().map(parameter).collect()
     }
 
     /// Whether it is declared as an oracle.
@@ -74,11 +93,12 @@ impl<'p> Definition<'p> {
     /// ```
     pub fn bound_at(&self, sizes: &[Size]) -> Result<Figures, Error> {
         let sizes: Vec<_> = sizes.iter().map(|size| size.0.clone()).collect();
-        Ok(Figures(Analysis::new(self.home).sized(self.id, &sizes)?.at_sizes(&sizes)?))
+        let bound = guard_stack(|| Analysis::new(self.home).sized(self.id, &sizes))??;
+        Ok(Figures(bound.at_sizes(&sizes)?))
     }
 
     pub(crate) fn bound_by(&self, analysis: &mut Analysis<'_>) -> Result<Bound, Error> {
-        Ok(Bound(analysis.bound(self.id)?))
+        Ok(Bound(guard_stack(|| analysis.bound(self.id))??))
     }
 
     fn stored(&self) -> &'p atr_vm::Definition {

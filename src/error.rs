@@ -5,6 +5,7 @@ use std::fmt;
 use atr_compiler::bound::{AtError, BoundError};
 use atr_host::{Failure, Status};
 use atr_views::SizeError;
+use atr_vm::limits::OutOfStack;
 use atr_vm::{CallError, RunError};
 
 use crate::Diagnostic;
@@ -116,6 +117,7 @@ kinds! {
         RunError::Oracle { .. } => Oracle,
         _ => Limit,
     }
+    OutOfStack { _ => Limit, }
     CallError { _ => Call, }
     BoundError { BoundError::OverLimit { .. } => Limit, _ => NoBound, }
     AtError { AtError::SecondOrder { .. } => NoBound, _ => Call, }

@@ -76,11 +76,14 @@ pub enum WarningKind {
 }
 
 impl Warning {
-    pub(crate) fn all(Warnings { cut_offs }: Warnings) -> Vec<Warning> {
+    pub(crate) fn all(Warnings { cut_offs, drops }: Warnings) -> Vec<Warning> {
         let of_kind = |(kind, all): (_, Vec<_>)| {
             all.into_iter().map(move |details| Warning { kind, details })
         };
-        [(WarningKind::CutOff, cut_offs)].into_iter().flat_map(of_kind).collect()
+        [(WarningKind::CutOff, cut_offs), (WarningKind::Drop, drops)]
+            .into_iter()
+            .flat_map(of_kind)
+            .collect()
     }
 
     /// What happened.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use atr_views::profile;
 
-use crate::{Call, Error, Location, Outcome};
+use crate::{Call, Error, Location, Outcome, Picture};
 
 /// Functions and lines that have a row in a profile's tables.
 const ROWS: usize = 20;
@@ -39,7 +39,7 @@ impl Call<'_> {
     /// let program = atr::Program::compile("val main = ins_sort")?;
     /// let profile = program.call("main").argument("[5, 3, 8]").profile()?;
     /// assert_eq!(profile.functions().map(|f| f.own).sum::<u64>(), profile.outcome().cost());
-    /// assert!(profile.flame_graph(None).starts_with("<svg"));
+    /// assert!(profile.flame_graph(&atr::Picture::default()).starts_with("<svg"));
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn profile(self) -> Result<Profile, Error> {
@@ -68,8 +68,8 @@ impl Profile {
     }
 
     /// A flame graph, as SVG with no script.
-    pub fn flame_graph(&self, title: Option<&str>) -> String {
-        self.costs.flame_graph(title)
+    pub fn flame_graph(&self, picture: &Picture) -> String {
+        self.costs.flame_graph(&picture.0)
     }
 }
 

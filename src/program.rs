@@ -8,6 +8,7 @@ use std::sync::Arc;
 use atr_compiler::bound::Analysis;
 use atr_compiler::{NoImports, SourceFile};
 use atr_host::Opened;
+use atr_vm::limits::guard_stack;
 use atr_vm::{DefId, Origin};
 
 use crate::{Bound, Call, Definition, Diagnostic, Error, ErrorKind};
@@ -24,8 +25,8 @@ impl Program {
     /// This reads no file, so the text cannot `import`.
     pub fn compile(source: &str) -> Result<Program, Error> {
         let source = SourceFile::named("source", source);
-        let compilation =
-            atr_compiler::compile(source, Some(atr_stdlib::library()), &mut NoImports);
+        let library = Some(atr_stdlib::library());
+        let compilation = guard_stack(|| atr_compiler::compile(source, library, &mut NoImports))?;
         let opened = Opened::try_from(compilation);
         opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Compile))
     }
@@ -34,7 +35,7 @@ impl Program {
     pub fn open(path: impl AsRef<Path>) -> Result<Program, Error> {
         // To the command line, `-` is standard input.
         let path = Some(path.as_ref()).filter(|path| *path != "-").unwrap_or("./-".as_ref());
-        let opened = atr_host::open_program(path, true);
+        let opened = guard_stack(|| atr_host::open_program(path, true))?;
         opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Load))
     }
 
@@ -46,7 +47,7 @@ impl Program {
 
     /// Verifies and loads bytecode, which need not be trusted.
     pub fn from_bytes(bytes: &[u8]) -> Result<Program, Error> {
-        let program = atr_vm::Program::from_bytes(bytes);
+        let program = guard_stack(|| atr_vm::Program::from_bytes(bytes))?;
         let program = program.map_err(|cause| Error::new(ErrorKind::Load, cause))?;
         Ok(Program::new(program.into()))
     }

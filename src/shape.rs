@@ -16,12 +16,17 @@ use crate::{Error, ErrorKind, Word};
 /// # Ok::<(), atr::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Shape(atr_vm::Shape);
+pub struct Shape(pub(crate) atr_vm::Shape);
 
 impl Shape {
     /// The word as a value of this shape, unless it is none.
     pub fn show(&self, word: &Word) -> Option<String> {
         atr_views::Notation::Shape(self.0.clone()).show(&word.0).ok()
+    }
+
+    /// A small value of this shape, as text for [`Call::argument`](crate::Call::argument).
+    pub fn example(&self) -> String {
+        atr_views::example(&self.0)
     }
 }
 

@@ -6,7 +6,7 @@ use atr_views::sweep::{self, Generator, Kind, Results, Sizes};
 use atr_views::worst::Search;
 
 use crate::definition::saturated;
-use crate::{Call, Error, ErrorKind, Outcome, Size, Warning, Word};
+use crate::{Call, Error, ErrorKind, Outcome, Picture, Size, Warning, Word};
 
 /// The work of [`Call::worst`].
 const SEARCH_SECONDS: f64 = 2.0;
@@ -89,7 +89,7 @@ impl Call<'_> {
     /// let program = atr::Program::compile("val main = reverse")?;
     /// let sweep = program.call("main").sweep(&atr::Inputs::default().sizes([2, 4, 8]))?;
     /// assert!(sweep.points().map(|point| point.cost).is_sorted());
-    /// assert!(sweep.plot(None).contains("Cost of main"));
+    /// assert!(sweep.plot(&atr::Picture::default()).contains("Cost of main"));
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn sweep(self, inputs: &Inputs) -> Result<Sweep, Error> {
@@ -142,8 +142,8 @@ impl Sweep {
     }
 
     /// The costs and bounds on log axes, as SVG with no script.
-    pub fn plot(&self, title: Option<&str>) -> String {
-        self.0.plot(title)
+    pub fn plot(&self, picture: &Picture) -> String {
+        self.0.plot(&picture.0)
     }
 
     /// Where calls were cut off and words were dropped, in all the runs together.

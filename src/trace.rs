@@ -110,6 +110,11 @@ impl Call<'_> {
             .with_call(|call, oracles, budget| Ok(trace::steps(call, oracles, budget, numbers)?))?;
         Ok(steps.into_iter().map(Step::new).collect())
     }
+
+    /// Runs the call, and counts its [steps](Call::steps).
+    pub fn step_count(self) -> Result<u64, Error> {
+        self.with_call(|call, oracles, budget| Ok(trace::step_count(call, oracles, budget)?))
+    }
 }
 
 impl Step {

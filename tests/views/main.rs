@@ -1,14 +1,18 @@
-//! Views of a run: traces, profiles and the cut-off warning.
+//! Views of a run: traces, profiles, warnings, the search for the worst, and the API to them.
 
+mod api;
 #[path = "../common/mod.rs"]
 mod common;
 mod cut_offs;
+mod drops;
 mod hostile;
+mod inputs;
 mod large;
 mod profiles;
 mod readers;
 mod sums;
 mod traces;
+mod worst;
 
 use common::{Finished, Scratch};
 

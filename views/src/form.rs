@@ -5,6 +5,8 @@ use std::iter::repeat_with;
 use atr_vm::{Shape, Size, Word};
 use oorandom::Rand32;
 
+use crate::pattern::Pattern;
+
 /// Each number is the most bits or elements.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -15,25 +17,30 @@ pub enum Form {
 }
 
 impl Form {
-    /// Each level of the shape takes the next count. A part that may be any word takes all that
-    /// are left, and a number none. The size should [suit](suits) the shape.
+    /// Each level of the shape takes the next count, and a number none. A part that may be any word
+    /// takes those that no level does. The size should [suit](suits) the shape.
     pub fn of(shape: &Shape, size: &Size) -> Form {
-        Form::within(shape, &size.counts, size.bits)
+        let (levels, spare) = size.counts.split_at(depth(shape).min(size.counts.len()));
+        let any = spare.iter().rfold(Form::Number(size.bits), |all, count| all.listed(*count));
+        Form::within(shape, levels, size.bits, &any)
     }
 
-    fn within(shape: &Shape, counts: &[u64], bits: u64) -> Form {
+    fn within(shape: &Shape, counts: &[u64], bits: u64, any: &Form) -> Form {
         match (shape, counts) {
+            (Shape::Word | Shape::Any(_), _) => any.clone(),
             (Shape::Bool, _) if bits > 0 => Form::Truth,
             (Shape::Bool | Shape::Num, _) | (_, []) => Form::Number(bits),
             (Shape::Tuple(parts), [_, inner @ ..]) => {
-                Form::Tuple(parts.iter().map(|part| Form::within(part, inner, bits)).collect())
+                Form::Tuple(parts.iter().map(|part| Form::within(part, inner, bits, any)).collect())
             }
-            (_, [0, ..]) => Form::List(0, Box::new(Form::Number(0))),
-            (_, [count, inner @ ..]) => {
-                let element = shape.parts().first().unwrap_or(shape);
-                Form::List(*count, Box::new(Form::within(element, inner, bits)))
+            (Shape::List(element), [count, inner @ ..]) => {
+                Form::within(element, inner, bits, any).listed(*count)
             }
         }
+    }
+
+    fn listed(self, count: u64) -> Form {
+        Form::List(count, Box::new(if count == 0 { Form::Number(0) } else { self }))
     }
 
     /// The least size that covers every word of the form.
@@ -106,6 +113,18 @@ impl Form {
             Form::Number(_) => bits(word),
         }
     }
+}
+
+/// A small argument of a shape, for a first try: `[5, 3, 8, 1]`.
+pub fn example(shape: &Shape) -> String {
+    const NUMBERS: [u128; 11] = [5, 3, 8, 1, 9, 2, 7, 4, 6, 3, 2];
+    let (pattern, mut places) = (Pattern::of(shape, Some(4)), (0..NUMBERS.len()).cycle());
+    let form = Form::of(shape, &pattern.at(4 / pattern.degree().clamp(1, 4) as u64));
+    let word = form.filled(&mut |leaf| match (leaf, places.next().unwrap_or(0)) {
+        (Form::Truth, place) => truth(place % 2 == 0),
+        (_, place) => Word::from_number(NUMBERS[place]),
+    });
+    form.literal(&word)
 }
 
 /// A word as an argument, bit for bit.

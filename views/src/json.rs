@@ -30,6 +30,14 @@ macro_rules! object {
     ($($key:literal: $value:expr),* $(,)?) => { $crate::Object::default()$(.with($key, $value))* };
 }
 
+impl Json {
+    pub const EMPTY: Json = Json::List(Vec::new());
+
+    pub fn list(items: impl IntoIterator<Item: Into<Json>>) -> Json {
+        items.into_iter().collect()
+    }
+}
+
 impl Object {
     /// Gives a key its value. A new key comes last.
     pub fn set(&mut self, key: &str, value: impl Into<Json>) {

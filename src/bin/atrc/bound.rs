@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use atr_compiler::bound::{Analysis, Bound, Figures};
 use atr_host::Failure;
+use atr_views::{Json, Object, object};
 use atr_vm::{DefId, Origin, Program};
-use serde_json::{Value, json};
 
-use crate::common::{EntryOptions, Output, figures_as_json, print_failure};
+use crate::common::{EntryOptions, Output, print_failure};
 
 /// Print polynomial bounds on each definition's cost and on the length of its value
 #[derive(clap::Args)]
@@ -91,17 +91,18 @@ impl Bounds {
         Ok(others.iter().try_for_each(|bound| write!(out, "\n{}", show(bound)))?)
     }
 
-    fn as_json(&self, entry: &Bound, used: &[Bound], figures: Option<Figures>) -> Value {
+    fn as_json(&self, entry: &Bound, used: &[Bound], figures: Option<Figures>) -> Object {
         let (cost, size) = (entry.cost().to_string(), entry.size().to_string());
-        let mut object = json!({"cost": cost, "size": size, "degree": entry.degree()});
-        if let Some(figures) = figures {
-            object["at"] = figures_as_json(&figures);
+        let mut object = object! {"cost": cost, "size": size, "degree": entry.degree()};
+        if let Some(Figures { cost, size, .. }) = figures {
+            object.set("at", object! {"cost": cost, "size": size});
         }
         if entry.assumptions().next().is_some() {
-            object["assumptions"] = entry.assumptions().collect();
+            object.set("assumptions", Json::list(entry.assumptions()));
         }
         if self.explain {
-            object["recursions"] = [entry].into_iter().chain(used).flat_map(recursions).collect();
+            let bounds = [entry].into_iter().chain(used);
+            object.set("recursions", Json::list(bounds.flat_map(recursions)));
         }
         object
     }
@@ -118,20 +119,20 @@ fn used_by(program: &Program, roots: &[DefId]) -> impl Iterator<Item = DefId> {
     used.into_iter().rev().filter(|&id| program.definition(id).ty.level() < 2)
 }
 
-fn recursions(bound: &Bound) -> impl Iterator<Item = Value> {
+fn recursions(bound: &Bound) -> impl Iterator<Item = Object> {
     bound.explanations().iter().map(|recursion| {
         let arguments = recursion.arguments.iter().map(|(name, length)| (name, length.to_string()));
-        json!({
+        object! {
             "definition": bound.name(),
-            "name": recursion.name,
-            "place": recursion.place,
+            "name": &recursion.name,
+            "place": recursion.place.as_ref(),
             "depth": recursion.depth.to_string(),
-            "arguments": arguments.collect::<Value>(),
+            "arguments": arguments.collect::<Object>(),
             "size": recursion.size.to_string(),
             "step": recursion.step.to_string(),
             "shared": recursion.shared.to_string(),
             "last_step": recursion.last_step.to_string(),
             "cost": recursion.cost.to_string(),
-        })
+        }
     })
 }

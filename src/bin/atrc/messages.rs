@@ -2,7 +2,7 @@
 
 use atr_compiler::{Diagnostic, Mark, Report};
 use atr_host::Failure;
-use serde_json::{Value, json};
+use atr_views::{Json, Object, object};
 
 use crate::common::{print_failure, print_reports, remark};
 
@@ -27,26 +27,28 @@ impl MessageFormat {
         match (self, failure) {
             (MessageFormat::Human, _) => print_failure(failure),
             (MessageFormat::Json, Failure::Reports(reports)) => self.print_reports(reports),
-            (MessageFormat::Json, _) => remark(json!({
-                "severity": "error", "code": null, "message": failure.to_string(),
-                "file": null, "line": null, "column": null,
-                "marks": [], "notes": [], "helps": [], "rendered": format!("error: {failure}"),
-            })),
+            (MessageFormat::Json, _) => remark(object! {
+                "severity": "error", "code": Json::Null, "message": failure.to_string(),
+                "file": Json::Null, "line": Json::Null, "column": Json::Null,
+                "marks": Json::EMPTY, "notes": Json::EMPTY, "helps": Json::EMPTY,
+                "rendered": format!("error: {failure}"),
+            }),
         }
     }
 }
 
-fn as_json(report: &Report) -> Value {
+fn as_json(report: &Report) -> Object {
     let Diagnostic { code, message, marks, notes, helps } = &report.diagnostic;
     let mark = |Mark { span, label }: &Mark| {
         let ((line, column), end) = (report.position(span.start), report.position(span.end));
-        json!({"line": line, "column": column, "end_line": end.0, "end_column": end.1, "label": label})
+        object! {"line": line, "column": column, "end_line": end.0, "end_column": end.1, "label": label}
     };
-    let marks: Vec<Value> = marks.iter().map(mark).collect();
-    json!({
+    let (line, column) = report.position(marks[0].span.start);
+    object! {
         "severity": if code.is_warning() { "warning" } else { "error" },
         "code": code.id(), "message": message,
-        "file": report.file.path, "line": marks[0]["line"], "column": marks[0]["column"],
-        "marks": marks, "notes": notes, "helps": helps, "rendered": report.render(false),
-    })
+        "file": &report.file.path, "line": line, "column": column,
+        "marks": Json::list(marks.iter().map(mark)),
+        "notes": Json::list(notes), "helps": Json::list(helps), "rendered": report.render(false),
+    }
 }

@@ -39,6 +39,12 @@ impl CutOffOptions {
             "give the recursion a base case that it reaches in time, or a longer first argument",
             "the clock is meant to end it",
         );
+        self.print(
+            &warnings.drops,
+            "`down`s dropped words",
+            "give the `down` a second operand that is never shorter than its first",
+            "the ε is meant",
+        );
         if self.strict {
             return Err(Failure::faulty("the value may be wrong, so --strict refuses it"));
         }

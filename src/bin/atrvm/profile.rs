@@ -68,7 +68,9 @@ impl Profile {
                 writeln!(out, "{}", report.and(profile.json()))?;
             }
             Format::Folded => profile.folded().try_for_each(|line| write!(out, "{line}"))?,
-            Format::Svg => write!(out, "{}", profile.flame_graph(self.title.as_deref()))?,
+            Format::Svg => {
+                write!(out, "{}", profile.flame_graph(&atr_views::Picture::titled(&self.title)))?
+            }
         }
         out.flush()?;
         self.cut_offs.check(call.program(), &outcome)

@@ -161,7 +161,9 @@ impl SubjectOptions {
             Some(last) => last,
             None if self.entry.is_empty() => open(None, self.std.first().cloned())?,
             None => {
-                return Err(Failure::wrong_call("--entry needs a FILE; for the library, use --std"));
+                return Err(Failure::wrong_call(
+                    "--entry needs a FILE; for the library, use --std",
+                ));
             }
         };
         // They are linked into a file, so that its definitions can be their arguments.

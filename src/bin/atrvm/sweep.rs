@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
 use atr_host::{Destination, Failure};
+use atr_views::Picture;
 use atr_views::sweep::{self, Folder, Generator, InputFile, Kind, Results, Sizes};
 use atr_vm::Shape;
 
@@ -20,7 +21,8 @@ use crate::{parallel, terminal};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   atrvm sweep --std ins_sort,sel_sort --svg sorts.svg
-  atrvm sweep mine.atr yours.atr --input ascending,worst --sizes 10..50:10 --csv sort.csv
+  atrvm sweep sort.atr --input ascending,descending --sizes 10..50:10 --csv sort.csv
+  atrvm sweep --std reverse --input nxnx8 --sizes 2..8
   atrvm sweep --std mul _ 255 --input word --sizes 64..4096")]
 pub struct Sweep {
     #[command(flatten)]
@@ -111,8 +113,8 @@ impl Sweep {
     ) -> Result<(), Failure> {
         let has_table = !csv.iter().chain(&svg).any(Destination::is_standard_output);
         let csv = csv.map_or(Ok(()), |file| file.write(results.csv().as_bytes()));
-        let svg =
-            svg.map_or(Ok(()), |file| file.write(results.plot(self.title.as_deref()).as_bytes()));
+        let picture = Picture::titled(&self.title);
+        let svg = svg.map_or(Ok(()), |file| file.write(results.plot(&picture).as_bytes()));
         let table = if has_table { results.table(terminal::is_styled()) } else { String::new() };
         let printed = out.write_all(table.as_bytes()).and_then(|()| out.flush());
         csv.and(svg).and(printed.map_err(Failure::from))

@@ -8,7 +8,6 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use atr_compiler::Report;
-use atr_compiler::bound::Figures;
 use atr_host::Failure;
 use atr_vm::{Program, RunError};
 
@@ -81,13 +80,6 @@ pub fn print_reports(reports: &[Report]) {
 pub fn remark(line: impl std::fmt::Display) {
     // There is nowhere left to report a failure of standard error.
     let _ = writeln!(anstream::stderr(), "{line}");
-}
-
-/// A bound's value, with all the digits of each number.
-#[allow(dead_code, reason = "only `atrc` uses it")]
-pub fn figures_as_json(Figures { cost, size, .. }: &Figures) -> serde_json::Value {
-    let object = format!(r#"{{"cost": {cost}, "size": {size}}}"#);
-    object.parse().expect("numbers of any length are JSON")
 }
 
 /// The options that choose a program and its entry, short of the file.

@@ -4,19 +4,17 @@
 
 use std::cmp::Reverse;
 
+use svg::Node;
 use svg::node::element::{Group, Rectangle, Title};
-use svg::{Document, Node};
 
 use super::stacks::{StackId, Stacks};
 use super::{Profile, percent};
-use crate::lettering::{bold_within, printable, text, text_within, width};
+use crate::lettering::{text, text_within, width};
+use crate::picture::{FAINT_INK, MARGIN, Picture, SLIDE};
 use crate::text::grouped;
 
-const WIDTH: f64 = 1280.0;
-const MARGIN: f64 = 36.0;
-const ACROSS: f64 = WIDTH - 2.0 * MARGIN;
 const TOP: f64 = 124.0;
-/// Rows share this height, within their limits. A deep stack makes the picture taller.
+/// On a slide, rows share this height, within their limits. A deep stack makes the picture taller.
 const ROWS_HEIGHT: f64 = 520.0;
 const ROW_LIMITS: (f64, f64) = (26.0, 64.0);
 const LEGEND_HEIGHT: f64 = 76.0;
@@ -54,39 +52,30 @@ struct Block<'o> {
     cost: u64,
 }
 
-pub fn graph(profile: &Profile, title: Option<&str>) -> String {
-    let (all, blocks) = (profile.all, blocks(profile));
+pub fn graph(profile: &Profile, picture: &Picture) -> String {
+    let (all, across) = (profile.all, picture.across());
+    let blocks = blocks(profile, across);
     let rows = blocks.iter().map(|block| block.row + 1).max().unwrap_or(1) as f64;
-    let row_height = (ROWS_HEIGHT / rows).floor().clamp(ROW_LIMITS.0, ROW_LIMITS.1);
+    let row_height = (ROWS_HEIGHT * (picture.width() / SLIDE).sqrt() / rows).floor();
+    let row_height = row_height.clamp(ROW_LIMITS.0, ROW_LIMITS.1);
     let bottom = TOP + rows * row_height;
-    let height = bottom + LEGEND_HEIGHT;
-    let title =
-        title.map_or_else(|| format!("Where the cost of {} goes", blocks[0].name), Into::into);
+    let title = format!("Where the cost of {} goes", blocks[0].name);
     let clock = percent(all.clock, all.cost);
     let subtitle = format!("cost {}, of which {clock} in clock tests", grouped(all.cost));
-    let mut slide = Document::new()
-        .set("viewBox", (0, 0, WIDTH, height))
-        .set("width", WIDTH)
-        .set("height", height)
-        .set("font-family", "Helvetica, Arial, sans-serif")
-        .set("fill", "#1f2937")
-        .add(Title::new(printable(&title)))
-        .add(Rectangle::new().set("width", WIDTH).set("height", height).set("fill", "white"))
-        .add(bold_within(ACROSS, &title, (MARGIN, 58.0), 34.0))
-        .add(text(&subtitle, (MARGIN, 94.0), 22.0).set("fill", "#4b5563"))
-        .add(legend(&blocks, bottom + 44.0));
+    let mut sheet = picture.sheet(bottom + LEGEND_HEIGHT, &title, &subtitle);
+    sheet.append(legend(&blocks, MARGIN + across, bottom + 44.0));
     for block in &blocks {
-        slide.append(block.draw(all.cost, bottom, row_height));
+        sheet.append(block.draw(all.cost, across, bottom, row_height));
     }
-    format!("{slide}\n")
+    format!("{sheet}\n")
 }
 
 /// The boxes that are wide enough to see, the root first. On each, its clock tests stand leftmost,
 /// and then what it calls, the costliest first.
-fn blocks(profile: &Profile) -> Vec<Block<'_>> {
+fn blocks(profile: &Profile, across: f64) -> Vec<Block<'_>> {
     let Profile { stacks, all, .. } = profile;
     let totals = stacks.totals();
-    let visible = |cost: u64| cost as f64 * ACROSS >= NARROWEST * all.cost as f64;
+    let visible = |cost: u64| cost as f64 * across >= NARROWEST * all.cost as f64;
     let mut blocks = Vec::new();
     let mut pending = vec![(Stacks::ROOT, 0)];
     while let Some((id, mut left)) = pending.pop() {
@@ -116,8 +105,8 @@ fn blocks(profile: &Profile) -> Vec<Block<'_>> {
 }
 
 impl Block<'_> {
-    fn draw(&self, all: u64, bottom: f64, row_height: f64) -> Group {
-        let scale = |cost: u64| (cost as f64 / all as f64 * ACROSS * 100.0).round() / 100.0;
+    fn draw(&self, all: u64, whole: f64, bottom: f64, row_height: f64) -> Group {
+        let scale = |cost: u64| (cost as f64 / all as f64 * whole * 100.0).round() / 100.0;
         let (x, across) = (MARGIN + scale(self.left), scale(self.cost));
         let y = bottom - (self.row + 1) as f64 * row_height;
         let share = percent(self.cost, all);
@@ -147,8 +136,10 @@ impl Block<'_> {
     }
 }
 
-fn legend(blocks: &[Block<'_>], baseline: f64) -> Group {
+/// The key at its right is left out where it has no room.
+fn legend(blocks: &[Block<'_>], right: f64, baseline: f64) -> Group {
     const SIZE: f64 = 20.0;
+    const KEY: &str = "width is cost; a function stands on its caller";
     let (mut legend, mut x) = (Group::new(), MARGIN);
     for kind in Kind::ALL.into_iter().filter(|kind| blocks.iter().any(|block| block.kind == *kind))
     {
@@ -157,7 +148,8 @@ fn legend(blocks: &[Block<'_>], baseline: f64) -> Group {
         legend.append(text(kind.legend(), (x + 1.5 * SIZE, baseline), SIZE));
         x += (width(kind.legend(), SIZE) + 2.5 * SIZE).round();
     }
-    let key =
-        text("width is cost; a function stands on its caller", (WIDTH - MARGIN, baseline), SIZE);
-    legend.add(key.set("text-anchor", "end").set("fill", "#4b5563"))
+    if x + width(KEY, SIZE) > right {
+        return legend;
+    }
+    legend.add(text(KEY, (right, baseline), SIZE).set("text-anchor", "end").set("fill", FAINT_INK))
 }

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use atr_vm::{Budget, Call, Oracles, Outcome, Rule, RunError};
 
 use crate::outline::{FunctionId, Location, Outline};
-use crate::{Json, Object, object};
+use crate::{Json, Object, Picture, object};
 use profiler::Profiler;
 pub use profiler::{Share, Usage};
 use stacks::{Stack, Stacks};
@@ -71,8 +71,8 @@ impl Profile {
     }
 
     /// As SVG.
-    pub fn flame_graph(&self, title: Option<&str>) -> String {
-        flame::graph(self, title)
+    pub fn flame_graph(&self, picture: &Picture) -> String {
+        flame::graph(self, picture)
     }
 
     /// A line for each stack that has a cost: `main;loop;[clock] 57`.

@@ -4,62 +4,58 @@
 
 use std::ops::Range;
 
-use svg::node::element::{Group, Line, Path, Polyline, Rectangle, Title};
-use svg::{Document, Node};
+use svg::Node;
+use svg::node::element::{Group, Line, Path, Polyline, Title};
 
 use super::curves::{Curve, Family, families};
 use super::results::Results;
 use crate::lettering::{Position, bold_within, printable, text, text_within, width};
+use crate::picture::{FAINT_INK, MARGIN, Picture};
 use crate::text::listed;
 
-const WIDTH: f64 = 1280.0;
-/// A long legend makes the picture taller.
-const LEAST_HEIGHT: f64 = 720.0;
-const MARGIN: f64 = 36.0;
 const LEFT: f64 = 130.0;
-const RIGHT: f64 = 880.0;
 const TOP: f64 = 136.0;
 const BELOW_AXIS: f64 = 100.0;
-const LEGEND_LEFT: f64 = 910.0;
+/// Beside the legend, unless a long one makes the picture taller.
+const FRAME_HEIGHT: f64 = 484.0;
+const LOW_FRAME_HEIGHT: f64 = 400.0;
+/// A narrower picture has a low frame, with the legend under it.
+const WIDE: f64 = 1100.0;
+const LEGEND_WIDTH: f64 = 370.0;
 const LEGEND_ROW: f64 = 30.0;
 
-const INK: &str = "#1f2937";
-const FAINT_INK: &str = "#4b5563";
 const GRID: &str = "#e5e7eb";
 
 /// Markers that stood closer would hide their line.
 const MARKER_SPACING: f64 = 24.0;
 
-pub fn plot(results: &Results, title: Option<&str>) -> String {
-    let families = families(results);
+pub fn plot(results: &Results, picture: &Picture) -> String {
+    let (families, wide) = (families(results), picture.width());
     let curves: Vec<_> = families.iter().flat_map(|family| &family.curves).collect();
-    let (legend, legend_end) = legend(&families);
-    let height = LEAST_HEIGHT.max(legend_end);
+    let (legend, corner, height) = if wide >= WIDE {
+        let (legend, end) = legend(&families, wide - LEGEND_WIDTH..wide, TOP + 12.0);
+        let height = end.max(TOP + FRAME_HEIGHT + BELOW_AXIS);
+        (legend, (wide - LEGEND_WIDTH - 30.0, height - BELOW_AXIS), height)
+    } else {
+        let bottom = TOP + LOW_FRAME_HEIGHT;
+        let (legend, end) = legend(&families, LEFT..wide, bottom + BELOW_AXIS + 12.0);
+        (legend, (wide - MARGIN, bottom), end)
+    };
     // A log axis has no 0.
     let sizes: Vec<_> = results.sizes().into_iter().filter(|size| *size > 0).collect();
-    let axes = Axes::around(&sizes, &curves, height - BELOW_AXIS);
-    let title = title.map_or_else(|| default_title(results), str::to_owned);
-    let across = WIDTH - 2.0 * MARGIN;
-    let slide = Document::new()
-        .set("viewBox", (0, 0, WIDTH, height))
-        .set("width", WIDTH)
-        .set("height", height)
-        .set("font-family", "Helvetica, Arial, sans-serif")
-        .set("fill", INK)
-        .add(Title::new(printable(&title)))
-        .add(Rectangle::new().set("width", WIDTH).set("height", height).set("fill", "white"))
-        .add(bold_within(across, &title, (MARGIN, 58.0), 34.0))
-        .add(text_within(across, &results.inputs, (MARGIN, 94.0), 22.0).set("fill", FAINT_INK))
+    let axes = Axes::around(&sizes, &curves, corner);
+    let sheet = picture
+        .sheet(height, &default_title(results, axes.right), &results.inputs)
         .add(axes.cost_axis())
         .add(axes.size_axis(&sizes, results.unit()))
         .add(legend);
-    format!("{}\n", curves.iter().fold(slide, |slide, curve| slide.add(axes.curve(curve))))
+    format!("{}\n", curves.iter().fold(sheet, |sheet, curve| sheet.add(axes.curve(curve))))
 }
 
-fn default_title(results: &Results) -> String {
+fn default_title(results: &Results, room: f64) -> String {
     let names: Vec<_> = results.by_entry().map(|series| series[0].entry.as_str()).collect();
     match listed(&names) {
-        listed if names.len() == 1 || width(&listed, 34.0) <= RIGHT => format!("Cost of {listed}"),
+        listed if names.len() == 1 || width(&listed, 34.0) <= room => format!("Cost of {listed}"),
         _ => format!("Cost of {} functions", names.len()),
     }
 }
@@ -70,11 +66,12 @@ struct Axes {
     costs: Range<f64>,
     /// Powers of ten from one label on the cost axis to the next.
     step: f64,
+    right: f64,
     bottom: f64,
 }
 
 impl Axes {
-    fn around(sizes: &[u64], curves: &[&Curve], bottom: f64) -> Axes {
+    fn around(sizes: &[u64], curves: &[&Curve], (right, bottom): Position) -> Axes {
         let [first, last] =
             [sizes.first(), sizes.last()].map(|size| size.map_or(0.0, |n| (*n as f64).log10()));
         let padding = if first < last { (last - first) / 25.0 } else { 1.0 };
@@ -83,11 +80,11 @@ impl Axes {
         let mut steps = (0..).flat_map(|power| [1.0, 2.0, 5.0].map(|m| m * 10f64.powi(power)));
         let step = steps.find(|step| (most - least) / step <= 10.0).expect("the steps have no end");
         let costs = (least / step).floor() * step..((most / step).floor() + 1.0) * step;
-        Axes { sizes: first - padding..last + padding, costs, step, bottom }
+        Axes { sizes: first - padding..last + padding, costs, step, right, bottom }
     }
 
     fn x(&self, size: u64) -> f64 {
-        scale((size as f64).log10(), &self.sizes, LEFT..RIGHT)
+        scale((size as f64).log10(), &self.sizes, LEFT..self.right)
     }
 
     fn y(&self, log_cost: f64) -> f64 {
@@ -99,7 +96,7 @@ impl Axes {
         for power in (self.costs.start as u64..=self.costs.end as u64).step_by(self.step as usize) {
             let y = self.y(power as f64);
             let raised = LEFT - 12.0 - 9.0 * self.costs.end.to_string().len() as f64;
-            axis.append(line((LEFT, y), (RIGHT, y), GRID));
+            axis.append(line((LEFT, y), (self.right, y), GRID));
             axis.append(text("10", (raised, y + 8.0), 22.0).set("text-anchor", "end"));
             axis.append(text(&power.to_string(), (raised, y - 2.0), 16.0));
         }
@@ -126,9 +123,9 @@ impl Axes {
             Some(unit) => format!("size in {unit}"),
             None => "size: elements of a list, bits of a word, or n".to_owned(),
         };
-        axis.add(line((LEFT, self.bottom), (RIGHT, self.bottom), FAINT_INK)).add(text(
+        axis.add(line((LEFT, self.bottom), (self.right, self.bottom), FAINT_INK)).add(text(
             &name,
-            ((LEFT + RIGHT) / 2.0, self.bottom + 72.0),
+            ((LEFT + self.right) / 2.0, self.bottom + 72.0),
             24.0,
         ))
     }
@@ -152,15 +149,15 @@ fn scale(value: f64, from: &Range<f64>, to: Range<f64>) -> f64 {
 }
 
 /// The legend, and how far down it reaches.
-fn legend(families: &[Family<'_>]) -> (Group, f64) {
-    let (mut legend, mut y, left) = (Group::new(), TOP + 12.0, LEGEND_LEFT);
+fn legend(families: &[Family<'_>], across: Range<f64>, top: f64) -> (Group, f64) {
+    let (mut legend, mut y, left) = (Group::new(), top, across.start);
     for Family { entry, curves } in families {
-        let name = bold_within(WIDTH - left - 16.0, entry, (left, y + 7.0), 22.0);
+        let name = bold_within(across.end - left - 16.0, entry, (left, y + 7.0), 22.0);
         legend.append(Group::new().add(Title::new(printable(entry))).add(name));
         for curve in curves {
             y += LEGEND_ROW;
             legend.append(draw(curve, &[(left, y), (left + 44.0, y)], &[(left + 22.0, y)]));
-            let room = WIDTH - left - 56.0;
+            let room = across.end - left - 56.0;
             legend.append(text_within(room, &curve.label, (left + 56.0, y + 7.0), 20.0));
         }
         y += 1.5 * LEGEND_ROW;

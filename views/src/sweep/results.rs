@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use atr_vm::{Outcome, RunError};
 use num_bigint::BigUint;
 
-use crate::Warnings;
+use crate::{Picture, Warnings};
 
 #[derive(Clone, Debug)]
 pub struct Results {
@@ -60,8 +60,8 @@ impl Results {
     }
 
     /// As SVG.
-    pub fn plot(&self, title: Option<&str>) -> String {
-        super::plot::plot(self, title)
+    pub fn plot(&self, picture: &Picture) -> String {
+        super::plot::plot(self, picture)
     }
 
     /// What to say if any run reached a limit.

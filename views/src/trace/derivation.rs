@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use atr_vm::cek::{Charge, Glimpse, Observer, Site, ValueView};
 use atr_vm::{Budget, Call, Oracles, Outcome, Rule, RunError};
 
-use super::terms::Node;
+use super::terms::{Dropped, Node};
 use super::{Cut, Gap};
 
 /// A node with its conclusion.
@@ -36,7 +36,8 @@ impl Derivation {
         cut: Cut,
     ) -> Result<(Derivation, Outcome), RunError> {
         let room = budget.memory / (2 * size_of::<Judgement>());
-        let mut recorder = Recorder { cut, room, judgements: Vec::new(), open: Vec::new() };
+        let mut recorder =
+            Recorder { cut, room, judgements: Vec::new(), open: Vec::new(), dropping: None };
         match call.trace(oracles, budget, &mut recorder) {
             Err(_) if recorder.judgements.len() > room => Err(RunError::OutOfMemory(budget.memory)),
             outcome => Ok((Derivation { judgements: recorder.judgements }, outcome?)),
@@ -58,6 +59,8 @@ struct Recorder {
     judgements: Vec<Judgement>,
     /// The judgements that are shown and have not ended, by depth.
     open: Vec<usize>,
+    /// Of the node that is charged next.
+    dropping: Option<Dropped>,
 }
 
 impl Observer for Recorder {
@@ -68,7 +71,7 @@ impl Observer for Recorder {
         self.open.push(self.judgements.len());
         // `charge` and `leave` fill in all but the depth.
         self.judgements.push(Judgement {
-            node: Node { site, rule: Rule::Val, cost: 0, holds: None },
+            node: Node { site, rule: Rule::Val, cost: 0, holds: None, dropped: None },
             value: Glimpse::Closure(site),
             depth,
             subtotal: 0,
@@ -77,9 +80,14 @@ impl Observer for Recorder {
         });
     }
 
+    fn dropped(&mut self, _: Site, _: usize, length: u32, bound: u32) {
+        self.dropping = Some(Dropped { length, bound });
+    }
+
     fn charge(&mut self, charge: Charge<'_>) -> ControlFlow<()> {
+        let dropped = self.dropping.take();
         if let Some(&own) = self.open.get(charge.depth) {
-            self.judgements[own].node = charge.into();
+            self.judgements[own].node = Node::new(charge, dropped);
         } else if let Some(&nearest) = self.open.last() {
             self.judgements[nearest].gap.add(Gap { nodes: 1, cost: charge.cost });
         }

@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use atr_vm::cek::{Charge, Part, StateView};
+use atr_vm::cek::{Part, StateView};
 
 use super::Gap;
 use super::state::State;
 use super::stream::Lines;
-use super::terms::{Terms, Widths};
+use super::terms::{Dropped, Node, Terms, Widths};
 use crate::{Json, Object, object};
 
 pub const WIDTHS: Widths = Widths { term: 100, word: 64 };
@@ -31,14 +31,14 @@ impl Lines for JsonLines<'_> {
         Ok(())
     }
 
-    fn node(&mut self, charge: Charge<'_>) -> io::Result<()> {
-        let Charge { site, depth, rule, cost, total, .. } = charge;
+    fn node(&mut self, node: Node, depth: usize, total: u64) -> io::Result<()> {
+        let Node { site, rule, cost, .. } = node;
         let mut object = object! {
             "rule": rule.name(),
             "cost": cost,
             "total": total,
             "depth": depth,
-            "term": self.terms.node(charge.into()),
+            "term": self.terms.node(node),
             "function": &self.terms.function(site).name,
         }
         .at(&self.terms.position(site).map(Into::into));
@@ -47,6 +47,9 @@ impl Lines for JsonLines<'_> {
         }
         if site.part == Part::CutOff {
             object.set("cut_off", true);
+        }
+        if let Some(Dropped { length, bound }) = node.dropped {
+            object.set("dropped", object! {"length": length, "bound": bound});
         }
         if let Some(state) = &self.state {
             object.set("machine", machine(state));

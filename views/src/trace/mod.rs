@@ -13,15 +13,15 @@ mod tree;
 use std::fmt;
 use std::io::{self, Write};
 
-use atr_vm::cek::{Part, Site};
+use atr_vm::cek::Part;
 use atr_vm::{Budget, Call, Oracles, Outcome, RunError};
 
 use derivation::Derivation;
 use jsonl::JsonLines;
 pub use state::{Innermost, State};
-pub use steps::{Step, steps};
+pub use steps::{Step, step_count, steps};
 use stream::stream;
-use terms::Terms;
+use terms::{Dropped, Node, Terms};
 use text::Text;
 
 /// Nodes that the formats which hold a derivation in memory show, unless told otherwise.
@@ -143,11 +143,13 @@ impl fmt::Display for Gap {
     }
 }
 
-/// What ends the line of a node that a recursion's clock makes.
-fn remark_on(site: Site) -> &'static str {
-    match site.part {
-        Part::CutOff => "  [cut off]",
-        part if part.is_clock_test() => "  [clock]",
-        _ => "",
-    }
+/// What ends the line of a node that a recursion's clock makes, or that drops a word.
+fn remark_on(node: Node) -> impl fmt::Display {
+    fmt::from_fn(move |f| match (node.site.part, node.dropped) {
+        (_, Some(Dropped { length: 1, .. })) => f.write_str("  [drops 1 bit]"),
+        (_, Some(Dropped { length, .. })) => write!(f, "  [drops {length} bits]"),
+        (Part::CutOff, _) => f.write_str("  [cut off]"),
+        (part, _) if part.is_clock_test() => f.write_str("  [clock]"),
+        _ => Ok(()),
+    })
 }

@@ -39,6 +39,22 @@ pub fn steps(
     }
 }
 
+/// How many steps the whole run has.
+pub fn step_count(
+    call: &Call<'_>,
+    oracles: &mut Oracles<'_>,
+    budget: Budget<'_>,
+) -> Result<u64, RunError> {
+    struct Counter(u64);
+    impl Observer for Counter {
+        fn step(&mut self, _: StateView<'_>) {
+            self.0 += 1;
+        }
+    }
+    let mut counter = Counter(0);
+    call.trace(oracles, budget, &mut counter).map(|_| counter.0)
+}
+
 struct Stepper<'c> {
     terms: Terms<'c>,
     wanted: Range<u64>,

@@ -3,16 +3,18 @@
 use std::io;
 use std::ops::ControlFlow;
 
-use atr_vm::cek::{Charge, Observer, StateView};
+use atr_vm::cek::{Charge, Observer, Site, StateView};
 use atr_vm::{Budget, Call, Oracles, Outcome};
 
+use super::terms::{Dropped, Node};
 use super::{Cut, Gap, Trace, TraceError};
 
 /// A line format.
 pub trait Lines {
     /// The state from which the machine makes its next transition.
     fn state(&mut self, state: StateView<'_>) -> io::Result<()>;
-    fn node(&mut self, charge: Charge<'_>) -> io::Result<()>;
+    /// After it the run has cost `total`.
+    fn node(&mut self, node: Node, depth: usize, total: u64) -> io::Result<()>;
     /// Nodes that are left out, after which the run has cost `total`.
     fn gap(&mut self, gap: Gap, total: u64) -> io::Result<()>;
     fn flush(&mut self) -> io::Result<()>;
@@ -30,8 +32,17 @@ pub fn stream(
 ) -> Result<Outcome, TraceError> {
     let (cut, with_states) = (trace.cut(u64::MAX), trace.with_states);
     let (written, gap) = (Gap::default(), Gap::default());
-    let mut stream =
-        Stream { lines, cut, with_states, shown: 0, written, gap, at_limit: false, output: Ok(()) };
+    let mut stream = Stream {
+        lines,
+        cut,
+        with_states,
+        shown: 0,
+        written,
+        gap,
+        dropping: None,
+        at_limit: false,
+        output: Ok(()),
+    };
     let mut outcome = call.trace(oracles, budget, &mut stream);
     std::mem::replace(&mut stream.output, Ok(()))?;
     if stream.at_limit {
@@ -59,6 +70,8 @@ struct Stream<L> {
     written: Gap,
     /// The nodes left out since the last line.
     gap: Gap,
+    /// Of the node that is charged next.
+    dropping: Option<Dropped>,
     at_limit: bool,
     output: io::Result<()>,
 }
@@ -71,7 +84,7 @@ impl<L: Lines> Stream<L> {
     }
 
     fn pass(&mut self, charge: Charge<'_>) -> io::Result<()> {
-        let node = Gap { nodes: 1, cost: charge.cost };
+        let (node, dropped) = (Gap { nodes: 1, cost: charge.cost }, self.dropping.take());
         if charge.depth > self.cut.depth {
             self.gap.add(node);
             return if self.gap.nodes == LONG_GAP { self.lines.flush() } else { Ok(()) };
@@ -79,7 +92,7 @@ impl<L: Lines> Stream<L> {
         self.end_gap()?;
         self.written.add(node);
         self.shown += 1;
-        self.lines.node(charge)
+        self.lines.node(Node::new(charge, dropped), charge.depth, charge.total)
     }
 }
 
@@ -88,6 +101,10 @@ impl<L: Lines> Observer for Stream<L> {
         if self.with_states && self.cut.shows(state.depth(), self.shown) && self.output.is_ok() {
             self.output = self.end_gap().and_then(|()| self.lines.state(state));
         }
+    }
+
+    fn dropped(&mut self, _: Site, _: usize, length: u32, bound: u32) {
+        self.dropping = Some(Dropped { length, bound });
     }
 
     fn charge(&mut self, charge: Charge<'_>) -> ControlFlow<()> {

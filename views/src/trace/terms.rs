@@ -18,11 +18,22 @@ pub struct Node {
     pub rule: Rule,
     pub cost: u64,
     pub holds: Option<Glimpse>,
+    pub dropped: Option<Dropped>,
 }
 
-impl From<Charge<'_>> for Node {
-    fn from(Charge { site, rule, cost, holds, .. }: Charge<'_>) -> Self {
-        Node { site, rule, cost, holds: holds.map(|value| value.glimpse()) }
+/// The lengths of a word that a `down` drops, and of its second operand.
+#[derive(Clone, Copy)]
+pub struct Dropped {
+    pub length: u32,
+    pub bound: u32,
+}
+
+impl Node {
+    pub fn new(
+        Charge { site, rule, cost, holds, .. }: Charge<'_>,
+        dropped: Option<Dropped>,
+    ) -> Self {
+        Node { site, rule, cost, holds: holds.map(|value| value.glimpse()), dropped }
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use atr_vm::cek::{Charge, StateView};
+use atr_vm::cek::StateView;
 
 use super::state::{Innermost, State};
 use super::stream::Lines;
-use super::terms::{Terms, Widths};
+use super::terms::{Node, Terms, Widths};
 use super::{Gap, remark_on};
 
 pub const WIDTHS: Widths = Widths { term: 44, word: 40 };
@@ -32,15 +32,15 @@ impl Lines for Text<'_> {
         writeln!(self.out, "K  {}", listed(&continuation, String::clone, "  ▷  ", "halt"))
     }
 
-    fn node(&mut self, charge: Charge<'_>) -> io::Result<()> {
-        let Charge { site, depth, rule, cost, total, .. } = charge;
-        let (rule, term) = (rule.name(), self.terms.node(charge.into()));
+    fn node(&mut self, node: Node, depth: usize, total: u64) -> io::Result<()> {
+        let Node { site, rule, cost, .. } = node;
+        let (rule, term) = (rule.name(), self.terms.node(node));
         write!(self.out, "{cost:>6} {total:>8} {depth:>6}  {rule:6}  {term:0$}  ", WIDTHS.term)?;
         write!(self.out, "{}", self.terms.function(site).name)?;
         if let Some(position) = self.terms.position(site) {
             write!(self.out, " {position}")?;
         }
-        writeln!(self.out, "{}", remark_on(site))
+        writeln!(self.out, "{}", remark_on(node))
     }
 
     fn gap(&mut self, gap: Gap, total: u64) -> io::Result<()> {

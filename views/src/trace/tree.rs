@@ -55,7 +55,7 @@ pub fn write(terms: &Terms<'_>, derivation: &Derivation, out: &mut dyn Write) ->
             node.rule.name(),
             terms.node(*node),
             terms.value(judgement.value),
-            remark_on(node.site),
+            remark_on(*node),
         )?;
         path.push((judgement, more_follow));
     }

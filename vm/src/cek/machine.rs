@@ -147,11 +147,11 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
             }
             Awaits::Bound(word) => {
                 let bound = value.word();
-                self.charge(site, depth, Rule::Down, bound.len, None)?;
                 if word.len > bound.len && !self.runtime.is_comparison(site.pc) {
                     self.runtime.dropped(site.pc, word.len, bound.len);
                     self.observer.dropped(site, depth, word.len, bound.len);
                 }
+                self.charge(site, depth, Rule::Down, bound.len, None)?;
                 Control::Return(Value::Word(word.down(bound)))
             }
             Awaits::Test(env) => {

@@ -102,7 +102,7 @@ pub trait Observer {
         ControlFlow::Continue(())
     }
 
-    /// The `Down` node that has just been charged drops a word of this `length`, and is not a
+    /// The `Down` node that is charged next drops a word of this `length`, and is not a
     /// comparison.
     fn dropped(&mut self, site: Site, depth: usize, length: u32, bound: u32) {}
 

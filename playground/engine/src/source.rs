@@ -1,0 +1,55 @@
+//! The editor's text, compiled.
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use atr::{Error, Location, Program};
+use serde_json::{Value, json};
+
+use crate::Failure;
+
+/// What the API calls text that is in no file.
+const FILE: &str = "source";
+
+pub struct Source {
+    text: String,
+    /// For each line, its first byte and the UTF-16 units before it.
+    lines: Vec<(usize, usize)>,
+    pub compiled: Result<Program, Error>,
+}
+
+impl Source {
+    /// Most requests are about the same text as the one before, which is then not compiled again.
+    pub fn of(text: &str) -> Rc<Source> {
+        thread_local!(static LAST: RefCell<Option<Rc<Source>>> = const { RefCell::new(None) });
+        let known = LAST.take().filter(|last| last.text == text);
+        let source = known.unwrap_or_else(|| Rc::new(Source::new(text)));
+        LAST.set(Some(source.clone()));
+        source
+    }
+
+    fn new(text: &str) -> Source {
+        let (mut lines, mut start) = (Vec::new(), (0, 0));
+        for line in text.split('\n') {
+            lines.push(start);
+            start = (start.0 + line.len() + 1, start.1 + line.encode_utf16().count() + 1);
+        }
+        Source { text: text.to_owned(), lines, compiled: Program::compile(text) }
+    }
+
+    pub fn program(&self) -> Result<&Program, Failure> {
+        self.compiled.as_ref().map_err(|error| error.to_string().into())
+    }
+
+    /// A place as the editor counts it, in UTF-16 units. There is none for a place in the library.
+    pub fn offset(&self, location: &Location) -> Option<usize> {
+        let (byte, units) = self.lines.get(location.line - 1).filter(|_| location.file == FILE)?;
+        let before = self.text[*byte..].chars().take(location.column - 1);
+        Some(units + before.map(char::len_utf16).sum::<usize>())
+    }
+
+    pub fn span(&self, span: &Range<Location>) -> Option<Value> {
+        Some(json!({"from": self.offset(&span.start)?, "to": self.offset(&span.end)?}))
+    }
+}

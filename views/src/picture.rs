@@ -37,6 +37,7 @@ impl Picture {
 
     pub(crate) fn sheet(&self, height: f64, usual_title: &str, subtitle: &str) -> Document {
         let (width, title) = (self.width(), self.title.as_deref().unwrap_or(usual_title));
+        let title_size = (width / 22.0).floor().min(34.0);
         Document::new()
             .set("viewBox", (0, 0, width, height))
             .set("width", width)
@@ -45,7 +46,7 @@ impl Picture {
             .set("fill", INK)
             .add(Title::new(printable(title)))
             .add(Rectangle::new().set("width", width).set("height", height).set("fill", "white"))
-            .add(bold_within(self.across(), title, (MARGIN, 58.0), 34.0))
+            .add(bold_within(self.across(), title, (MARGIN, 58.0), title_size))
             .add(text_within(self.across(), subtitle, (MARGIN, 94.0), 22.0).set("fill", FAINT_INK))
     }
 }

@@ -62,10 +62,12 @@ impl Invocation {
     pub fn run(&self, shape: Option<&str>) -> Result<Value, Failure> {
         let (source, shape) = (self.source(), shape.map(str::parse::<Shape>).transpose()?);
         let outcome = self.of(&source)?.run()?;
-        let value = shape.and_then(|shape| shape.show(outcome.value()));
+        let shown = shape.and_then(|shape| Some((shape.show(outcome.value())?, shape.to_string())));
+        let (value, shape) = shown.unzip();
         let bound = self.of(&source)?.bound().ok().map(|figures| figures.cost());
         Ok(json!({
             "value": value.unwrap_or_else(|| outcome.literal()),
+            "shape": shape,
             "cost": outcome.cost().to_string(),
             "bound": bound.filter(|bound| *bound < u128::MAX).map(|bound| bound.to_string()),
             "warnings": outcome.warnings().iter().map(ToString::to_string).collect::<Value>(),

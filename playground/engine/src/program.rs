@@ -1,6 +1,6 @@
 //! What is known of a program without running it.
 
-use atr::{Definition, Diagnostic, Parameter, Program};
+use atr::{Definition, Diagnostic, Mark, Parameter, Program};
 use serde_json::{Value, json};
 
 use crate::Failure;
@@ -22,12 +22,12 @@ pub fn check(source: &Source) -> Value {
 }
 
 fn problem(source: &Source, diagnostic: &Diagnostic) -> Value {
+    let mark = |mark: &Mark| Some(json!({"span": source.span(&mark.span)?, "label": mark.label}));
     json!({
         "severity": if diagnostic.is_error { "error" } else { "warning" },
         "code": diagnostic.code,
         "message": diagnostic.message,
-        "span": source.span(&diagnostic.marks[0].span),
-        "label": diagnostic.marks[0].label,
+        "marks": diagnostic.marks.iter().filter_map(mark).collect::<Value>(),
         "rendered": diagnostic.to_string(),
         "fixes": [],
     })

@@ -24,8 +24,8 @@ const PLANNED: f64 = 0.4;
 /// Search the inputs of given sizes for the dearest run, and compare it with the bound
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  atrvm worst --std ins_sort --at 16x8
-  atrvm worst gcd.atr --at 32,32 --time 60 --json")]
+  atrvm worst --std ins_sort --at 16x8 --time 1
+  atrvm worst gcd.atr --at 32,32 --runs 200 --json")]
 pub struct Worst {
     /// Source or bytecode; left out with --std
     file: Option<OsString>,

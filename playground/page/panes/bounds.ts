@@ -1,0 +1,75 @@
+import { element, message, type Child } from "../dom.ts";
+import type { Editor } from "../editor/editor.ts";
+import type { Engine } from "../engine/engine.ts";
+import type { Bound, Definition } from "../engine/protocol.ts";
+import { regionOf, type Pane } from "./pane.ts";
+
+function row(name: string, text: string): Child[] {
+  return [element("dt", {}, name), element("dd", {}, text)];
+}
+
+/** A bound's text has a heading, a line for each inequality, and then what its variables mean. */
+function rowsOfBound({ degree, text }: Bound): Child[] {
+  if (degree === null) return row("bound", text);
+  return text
+    .trimEnd()
+    .split("\n")
+    .slice(1)
+    .flatMap((line) => {
+      const [, name = "", rest = line.trim()] = /^ *(\S+) +([≤=] .*)/.exec(line) ?? [];
+      return name ? row(name, rest) : [element("dd", { className: "meaning" }, rest)];
+    });
+}
+
+function card({ name, type, shape, isOracle }: Definition, bound?: Bound): HTMLElement {
+  const badge = isOracle ? "oracle" : degreeOf(bound);
+  return element(
+    "article",
+    {},
+    element("h2", {}, name, ...(badge ? [element("span", { className: "badge" }, badge)] : [])),
+    element(
+      "dl",
+      {},
+      ...(shape === null ? [] : row("shape", shape)),
+      ...row("type", type),
+      ...(bound ? rowsOfBound(bound) : []),
+    ),
+  );
+}
+
+function degreeOf(bound?: Bound): string {
+  return typeof bound?.degree === "number" ? `degree ${bound.degree}` : "";
+}
+
+/** Each definition's shape, type and bound. The degrees also stand in the editor. */
+export class BoundsPane implements Pane {
+  readonly region = regionOf("bounds");
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly editor: Editor,
+  ) {}
+
+  /** The types are shown at once, as the bounds may take longer. */
+  async showProgram(source: string, definitions: Definition[]): Promise<void> {
+    const cards = (bounds: Map<string, Bound>): Child[] =>
+      definitions.length > 0
+        ? definitions.map((one) => card(one, bounds.get(one.name)))
+        : [message("hint", "Write a `fun` or a `val`, and its type and bound appear here.")];
+    const typesAlone = window.setTimeout(() => {
+      this.region.put(...cards(new Map()));
+    }, 100);
+    const answer = await this.engine.ask("bounds", { source });
+    clearTimeout(typesAlone);
+    if (!answer) return;
+    const bounds = new Map("reply" in answer ? answer.reply.map((one) => [one.name, one]) : []);
+    const failure = "failure" in answer ? [message("failure", answer.failure)] : [];
+    this.region.put(...failure, ...cards(bounds));
+    this.editor.showRemarks(
+      definitions.flatMap(({ name, offset }) => {
+        const degree = degreeOf(bounds.get(name));
+        return offset !== null && degree ? [[offset, degree] as [number, string]] : [];
+      }),
+    );
+  }
+}

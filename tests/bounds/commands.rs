@@ -42,6 +42,27 @@ fn text() {
 }
 
 #[test]
+fn sizes_of_lists() {
+    insta::assert_snapshot!(session(&[
+        "atrc bound p.atr --at 16,64x8",
+        "atrc bound p.atr --at 16,64x8 --json",
+        "atrc bound --std append --at 64x4x8,10x2",
+        "atrc bound --std length --at 64x8 --latex",
+        "atrc bound --std sel_sort --at 64x8 --explain | sed '/^$/q'",
+    ]));
+}
+
+/// A definition in the place of `g` may cost more to pass than the whole bound.
+#[test]
+fn an_unused_function_parameter_has_its_assumption() {
+    let scratch = Scratch::with("p.atr", "val main = fn (g : N_ε -> N_◇) (x : N_ε) => c1 x");
+    for form in ["", "--json", "--latex"] {
+        let printed = scratch.shell(&format!("atrc bound p.atr --at 3 {form}")).success();
+        assert!(printed.contains("is charged as an oracle"), "{printed}");
+    }
+}
+
+#[test]
 fn explanations() {
     insta::assert_snapshot!(session(&[
         "atrc bound p.atr --explain",
@@ -88,10 +109,8 @@ fn json_is_one_object_for_the_entry() {
 fn numbers_have_all_their_digits() {
     let line = "atrc bound --std cons --at 10000000000000000000,0 --json";
     let printed = scratch().shell(line).success();
-    assert!(
-        printed.contains(r#""at":{"cost":700000000000000000340000000000000000029,"#),
-        "{printed}"
-    );
+    let cost = "550000000000000000355000000000000000029";
+    assert!(printed.contains(&format!(r#"{{"cost":{cost},"cost_digits":"{cost}","#)), "{printed}");
 }
 
 #[test]
@@ -106,8 +125,8 @@ fn bytecode_has_the_bounds_of_its_source() {
 fn wrong_calls_say_what_is_needed() {
     let refused =
         |line: &str, message| scratch().shell(&format!("atrc bound {line}")).fails(2, message);
-    refused("p.atr --at 3", "takes 2 lengths, for item, my_list', but got 1");
-    refused("p.atr --at 3,x", "a length is a number of bits");
+    refused("p.atr --at 3", "takes 2 sizes, for item, my_list', but got 1; write 400,400");
+    refused("p.atr --at 3,x", "a size is a number of bits, as in 400, or elements times");
     refused("p.atr --entry longest --at 3", "it also needs |ask|(3)");
     refused("p.atr --entry longst", "did you mean `longest`?");
     refused("p.atr --json --latex", "cannot be used with");

@@ -49,21 +49,25 @@ fn check_mutant(mut program: Program, seed: u64, coverage: &mut Coverage) -> boo
     }
     let id = program.definitions().len() as DefId - 1;
     let mut trial = Trial::new(&program, seed);
-    let Ok(bound) = trial.analysis.explained(id) else { return true };
+    let Ok(bound) = Analysis::explaining(&program).bound(id) else { return true };
     assert!(bound.latex().contains("cost") && bound.to_string().contains("cost"));
-    for bits in [2, 9, 30, 200] {
-        let result = trial.check(id, &bound, bits, coverage);
-        result.unwrap_or_else(|error| panic!("{}\nseed {seed}: {error}", program.disassembly()));
+    let mut result =
+        [2, 9, 30, 200].iter().try_for_each(|&bits| trial.check(id, &bound, bits, coverage));
+    if bound.assumptions().next().is_none() {
+        let depths: Vec<_> =
+            bound.word_parameters().map(|_| rng.choice([0, 1, 1, 1, 2]).unwrap()).collect();
+        result = result.and_then(|()| trial.check_lists(id, &depths, 8, coverage));
     }
+    result.unwrap_or_else(|error| panic!("{}\nseed {seed}: {error}", program.disassembly()));
     false
 }
 
-/// The library's recursions scan lists, so their mutants test what the analysis infers of scans.
+/// Mutants of list programs test the lemmas, and what the analysis infers of prefixes.
 #[test]
 fn no_run_of_a_mutant_exceeds_its_bound() {
-    let library = atr_stdlib::library();
-    let over_words = library.definitions().filter(|(_, definition)| definition.ty.level() == 1);
-    let functions: Vec<_> = over_words.map(|(id, _)| library.excerpt(id)).collect();
+    let programs = compile(crate::tightness::PROGRAMS);
+    let over_words = programs.definitions().filter(|(_, definition)| definition.ty.level() == 1);
+    let functions: Vec<_> = over_words.map(|(id, _)| programs.excerpt(id)).collect();
     let (mut coverage, mut refused) = (Coverage::default(), 0);
     for seed in seeds(300) {
         let original = match seed % 3 {

@@ -65,6 +65,6 @@ fn deep_terms_and_deep_formulas_fit_the_stack() {
         last_bound(&format!("oracle f : N_ε -> N_◇ val main = fn (x : N_ε) => {branches}{asked}"))
             .unwrap();
     assert!(bound.to_string().contains("cost ≤ 3001|x|"), "{bound}");
-    let figures = bound.at_with(&[7], |_, _, most| Some(&most[0] + 1u32)).unwrap();
+    let figures = bound.at_with(&[7.into()], |_, _, most| Some(&most[0] + 1u32)).unwrap();
     assert!(figures.size >= 157u32.into());
 }

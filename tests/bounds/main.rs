@@ -10,7 +10,9 @@
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
+mod drops;
 mod forged;
+mod lemmas;
 mod limits;
 mod recurrences;
 mod soundness;

@@ -9,7 +9,7 @@ use crate::{compile, without_library_lines};
 fn explained(source: &str) -> String {
     let program = compile(source);
     let id = program.default_entry().unwrap();
-    let bound = Analysis::new(&program).explained(id).unwrap();
+    let bound = Analysis::explaining(&program).bound(id).unwrap();
     let (mut trial, mut coverage) = (Trial::new(&program, 0), Coverage::default());
     for bits in (0..12).chain([60]) {
         trial.check(id, &bound, bits, &mut coverage).unwrap_or_else(|error| panic!("{error}"));

@@ -79,6 +79,21 @@ fn no_run_of_a_generated_program_exceeds_its_bound() {
 }
 
 #[test]
+fn no_run_of_a_textbook_program_exceeds_its_bound() {
+    let (program, mut coverage) = (compile(crate::tightness::PROGRAMS), Coverage::default());
+    let mut trial = Trial::new(&program, 0);
+    for (id, definition) in program.definitions().filter(|(_, it)| it.ty.level() == 1) {
+        for depth in [1, 2] {
+            let depths = vec![depth; definition.ty.arity()];
+            let result = trial.check_lists(id, &depths, 6, &mut coverage);
+            let result = result.and_then(|()| trial.attack(id, &depths, 20));
+            result.unwrap_or_else(|error| panic!("{error}"));
+        }
+    }
+    assert!(20 * coverage.near_in_elements >= coverage.runs, "{coverage:?}");
+}
+
+#[test]
 fn no_run_of_the_library_exceeds_its_bound() {
     let mut coverage = Coverage::default();
     for seed in seeds(2).take(300) {

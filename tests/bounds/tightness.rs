@@ -1,131 +1,133 @@
-//! The library's bounds beside the dearest runs that are known, which `docs/bounds.md` tabulates.
+//! Bounds beside the dearest runs that are known.
 
 use std::fs;
 
 use atr_compiler::bound::{Analysis, Bound};
 use atr_stdlib::library;
-use atr_vm::{Argument, Budget, Call, DefId, Oracles, Word};
+use atr_views::grouped;
+use atr_vm::{Argument, Budget, Call, Oracles, Program, Size, Word};
 
 use crate::common::repository;
+use crate::compile;
 
-fn id(name: &str) -> DefId {
-    library().find(name).unwrap()
-}
+pub const PROGRAMS: &str = include_str!("lists.atr");
 
-fn bound(name: &str) -> Bound {
-    Analysis::new(library()).bound(id(name)).unwrap()
-}
-
-fn cost(id: DefId, words: &[Word]) -> u64 {
-    let call = Call::new(library(), id, words.iter().cloned().map(Argument::Word).collect());
-    call.unwrap().run(&mut Oracles::default(), Budget::default()).unwrap().cost
-}
-
-/// A list of exactly `bits` bits: as many of `elements` as fit, and then empty words.
-fn list(elements: impl IntoIterator<Item = String>, bits: usize) -> Word {
-    let mut coded = Vec::new();
-    for element in elements {
-        if coded.len() + 2 * element.len() < bits {
-            coded.extend(element.chars().flat_map(|bit| [true, bit == '1']).chain([false]));
-        }
-    }
-    coded.resize(bits, false);
-    coded.into_iter().collect()
-}
-
-fn ones(count: usize) -> Vec<String> {
-    vec!["1".to_owned(); count]
-}
-
-/// Ones, and then a long zero, which `select` carries past each of them.
-fn long_least_element_last(bits: usize) -> Word {
-    list([ones(bits / 6), vec!["0".repeat((bits / 2 - 1) / 2)]].concat(), bits)
-}
-
-/// Words of `bits` bits that are dear for one function or another.
-fn shapes(bits: usize) -> Vec<Word> {
-    let zeros_then_ones = |zeros: usize| (0..bits).map(|place| place >= zeros).collect();
-    let long_greatest_first = list(["0".repeat(bits / 3) + "1"], bits);
-    let descending = list((0..16).rev().flat_map(|n| vec![format!("{n:b}"); bits / 110]), bits);
-    let lists = [
-        list(ones(bits / 6), bits),
-        descending,
-        long_greatest_first,
-        long_least_element_last(bits),
-    ];
-    [0, bits / 3, bits - 1, bits].map(zeros_then_ones).into_iter().chain(lists).collect()
-}
-
-/// The greatest cost over all ways of giving each parameter one of the shapes.
-fn worst_cost(id: DefId, bits: usize) -> u64 {
-    let shapes = shapes(bits);
-    let mut calls = vec![Vec::new()];
-    for _ in 0..library().definition(id).ty.arity() {
-        let longer = |words: &Vec<Word>| {
-            shapes
-                .iter()
-                .map(|word| [words.clone(), vec![word.clone()]].concat())
-                .collect::<Vec<_>>()
+/// Words of this size that are dear for one program or another: all ones, zeros before a one, and
+/// lists that rise or fall.
+fn shapes(size: &Size) -> [Word; 4] {
+    fn word(counts: &[u64], bits: u64, shape: usize, index: u64) -> Word {
+        let [count, inner @ ..] = counts else {
+            let bit = |place| match shape {
+                0 => true,
+                1 => place == 0,
+                _ => place + 1 == bits || (index >> (place % 64)) & 1 == shape as u64 % 2,
+            };
+            return (0..bits).rev().map(bit).collect();
         };
-        calls = calls.iter().flat_map(longer).collect();
+        Word::from_list((0..*count).map(|index| word(inner, bits, shape, index)))
     }
-    calls.iter().map(|words| cost(id, words)).max().unwrap()
+    [0, 1, 2, 3].map(|shape| word(&size.counts, size.bits, shape, 0))
 }
 
-fn bound_at(bound: &Bound, bits: u64) -> u64 {
-    let lengths = vec![bits; bound.word_parameters().count()];
-    bound.at(&lengths).unwrap().cost.try_into().unwrap()
+struct Measured {
+    bound: Bound,
+    most: u64,
+    /// The dearest of the ways to give each parameter one of the shapes.
+    dearest: u64,
 }
 
-#[test]
-fn the_list_operations_are_quadratic_and_within_half_of_their_worst_runs() {
-    for name in ["cons", "head", "tail"] {
-        let (bound, worst) = (bound(name), worst_cost(id(name), 400));
-        assert_eq!(bound.degree(), 2, "{bound}");
-        assert!((worst..=worst * 3 / 2).contains(&bound_at(&bound, 400)), "{worst}: {bound}");
+impl Measured {
+    fn new(program: &Program, name: &str, sizes: &str) -> Self {
+        let sizes: Vec<Size> = sizes.split(',').map(|size| size.parse().unwrap()).collect();
+        let id = program.find(name).unwrap();
+        let shapes: Vec<_> = sizes.iter().map(shapes).collect();
+        let cost = |choice: usize| {
+            let word = |(at, shapes): (usize, &[Word; 4])| shapes[(choice >> (2 * at)) % 4].clone();
+            let words = shapes.iter().enumerate().map(word).map(Argument::Word).collect();
+            let call = Call::new(program, id, words).unwrap();
+            call.run(&mut Oracles::default(), Budget::default()).unwrap().cost
+        };
+        let dearest = (0..1 << (2 * sizes.len())).map(cost).max().unwrap();
+        let bound = Analysis::new(program).sized(id, &sizes).unwrap();
+        let most = bound.at_sizes(&sizes).unwrap().cost.try_into().unwrap();
+        assert!(dearest <= most, "{dearest}: {bound}");
+        Measured { bound, most, dearest }
+    }
+
+    fn ratio(&self) -> f64 {
+        self.most as f64 / self.dearest as f64
     }
 }
 
 #[test]
-fn insertion_sort_is_cubic_and_selection_sort_quartic() {
-    assert_eq!(
-        ["insert", "ins_sort", "select", "sel_sort"].map(|name| bound(name).degree()),
-        [3, 3, 3, 4]
-    );
-}
-
-/// So no bound on `select` in the length of its list can make `sel_sort` cubic.
-#[test]
-fn one_selection_can_take_cubic_time() {
-    let [short, long] =
-        [600, 1200].map(|bits| cost(id("select"), &[long_least_element_last(bits)]));
-    assert!(long > 7 * short, "{short}, then {long}");
+fn in_bits_the_list_operations_are_quadratic_and_within_half_of_their_worst_runs() {
+    for (name, sizes) in [("cons", "400,400"), ("head", "400"), ("tail", "400")] {
+        let measured = Measured::new(library(), name, sizes);
+        assert!(measured.bound.degree() == 2 && measured.ratio() <= 1.5, "{}", measured.bound);
+    }
 }
 
 #[test]
-fn the_manual_has_the_bound_and_the_worst_run_of_each_function() {
+fn both_sorts_are_cubic_in_their_elements_and_close_to_their_runs() {
+    for name in ["ins_sort", "sel_sort"] {
+        let measured = Measured::new(library(), name, "64x8");
+        assert!(measured.bound.degree() == 3 && measured.ratio() <= 1.2, "{}", measured.bound);
+    }
+}
+
+/// Each program's sizes stand in a comment above it, with `n` for the number that grows.
+#[test]
+fn list_programs_have_close_bounds_of_their_true_degree() {
+    let (program, mut table) = (compile(PROGRAMS), String::new());
+    let (mut ratios, mut true_degrees) = (Vec::new(), 0);
+    for declaration in PROGRAMS.split("(* at ").skip(1) {
+        let (sizes, rest) = declaration.split_once(" *)\nval ").unwrap();
+        let name = rest.split(' ').next().unwrap();
+        let [half, full] =
+            ["32", "64"].map(|n| Measured::new(&program, name, &sizes.replace('n', n)));
+        let far = |n: &str| {
+            let sizes = sizes.split(',').map(|size| size.replace('n', n).parse::<Size>().unwrap());
+            full.bound.at_sizes(&sizes.collect::<Vec<_>>()).unwrap().cost
+        };
+        let degree =
+            (u64::try_from(far("2000000") * 3u32 / 2u32 / far("1000000")).unwrap()).ilog2();
+        let slope = (full.dearest as f64 / half.dearest as f64).log2();
+        true_degrees += usize::from(f64::from(degree) < slope + 0.5);
+        ratios.push(full.ratio());
+        table +=
+            &format!("{name:20} degree {degree}, runs {slope:.1}, ratio {:.1}\n", full.ratio());
+    }
+    ratios.sort_by(f64::total_cmp);
+    let (count, median) = (ratios.len(), ratios[ratios.len() / 2]);
+    assert!(median <= 2.0 && 5 * true_degrees >= 4 * count, "{table}");
+    insta::assert_snapshot!(table);
+    let summary =
+        format!("{count} programs, the median ratio is {median:.1}, and {true_degrees} have");
+    assert!(manual().replace('\n', " ").contains(&summary), "docs/bounds.md should say: {summary}");
+}
+
+#[test]
+fn the_manual_has_the_bound_and_the_worst_run_of_some_functions() {
     let mut table =
-        String::from("| Function | Degree | Bound | Worst run | Ratio |\n|---|--:|--:|--:|--:|\n");
-    let visible = library().definitions().filter(|(_, definition)| definition.visible);
-    for (id, definition) in visible.filter(|(_, definition)| definition.ty.level() == 1) {
-        let (name, bound) = (&definition.name, bound(&definition.name));
-        let (most, worst) = (bound_at(&bound, 400), worst_cost(id, 400));
-        assert!(worst <= most, "{worst}: {bound}");
-        let ratio = most as f64 / worst as f64;
-        table += &format!(
-            "| `{name}` | {} | {} | {} | {ratio:.1} |\n",
-            bound.degree(),
-            grouped(most),
-            grouped(worst)
-        );
+        String::from("| Function | At | Degree | Bound | Ratio |\n|---|---|--:|--:|--:|\n");
+    for (name, sizes) in [
+        ("add", "400,400"),
+        ("mul", "400,400"),
+        ("mod", "400,200"),
+        ("reverse", "64x8"),
+        ("length", "64x8"),
+        ("insert", "8,64x8"),
+        ("ins_sort", "64x8"),
+        ("sel_sort", "64x8"),
+    ] {
+        let measured = Measured::new(library(), name, sizes);
+        let (degree, most) = (measured.bound.degree(), grouped(measured.most));
+        table +=
+            &format!("| `{name}` | `{sizes}` | {degree} | {most} | {:.2} |\n", measured.ratio());
     }
-    let page = fs::read_to_string(repository("docs/bounds.md")).unwrap_or_default();
-    assert!(page.contains(&table), "the table in docs/bounds.md should be\n\n{table}");
+    assert!(manual().contains(&table), "the table in docs/bounds.md should be\n\n{table}");
 }
 
-fn grouped(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
-    }
+fn manual() -> String {
+    fs::read_to_string(repository("docs/bounds.md")).unwrap().replace("\r\n", "\n")
 }

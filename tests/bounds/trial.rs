@@ -2,8 +2,10 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use atr_compiler::bound::{Analysis, Bound, Figures, Measure, Opaque};
-use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, RunError, Type, Word};
+use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures, Measure, Opaque};
+use atr_views::worst::Search;
+use atr_views::{Operand, Subject};
+use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, RunError, Size, Type, Word};
 use fastrand::Rng;
 use num_bigint::BigUint;
 
@@ -21,6 +23,8 @@ pub struct Coverage {
     pub near_a_curve: usize,
     /// Runs that cost exactly their bound.
     pub exact: usize,
+    /// Runs on lists that cost over 10,000, and over half of their bound in elements.
+    pub near_in_elements: usize,
 }
 
 pub struct Trial<'p> {
@@ -44,25 +48,13 @@ impl<'p> Trial<'p> {
     ) -> Result<(), String> {
         let Some(call) = self.call(id, max_bits) else { return Ok(()) };
         let mut oracles = self.oracles();
-        let (cost, size) = match call.run(&mut oracles, Budget { fuel: FUEL, ..Budget::default() })
-        {
-            Ok(outcome) => (outcome.cost, outcome.value.len()),
-            Err(RunError::OutOfFuel(_)) => (FUEL, 0),
-            Err(error) => return Err(error.to_string()),
-        };
-        let holds = |bound: &Bound, figures: &Figures| {
-            let is_within = figures.cost >= cost.into() && figures.size >= size.into();
-            let failure =
-                || format!("cost {cost}, size {size} on {:?}\n{bound}{figures}", call.arguments());
-            is_within.then_some(()).ok_or_else(failure)
-        };
-
+        let (cost, size) = run(&call, &mut oracles)?;
         let Ok(own) = self.analysis.of_call(&call) else { return Ok(()) };
         let figures = own.at_run(&call, &oracles).unwrap();
-        holds(&own, &figures)?;
+        holds(&call, cost, size, &own, &figures)?;
         coverage.runs += 1;
         coverage.stopped += usize::from(cost == FUEL);
-        coverage.with_oracle_lengths += usize::from(own.assumptions().next().is_some());
+        coverage.with_oracle_lengths += usize::from(own.is_second_order());
         coverage.near_a_curve +=
             usize::from(own.degree() > 1 && cost > 10_000 && figures.cost < (2 * cost).into());
         coverage.exact += usize::from(figures.cost == cost.into());
@@ -70,10 +62,69 @@ impl<'p> Trial<'p> {
         if call.arguments().iter().any(|argument| matches!(argument, Argument::Definition(_)))
             && let Some(figures) = self.with_measured_functions(general, &call, &oracles)
         {
-            holds(general, &figures)?;
+            holds(&call, cost, size, general, &figures)?;
             coverage.with_assumed_functions += 1;
         }
         Ok(())
+    }
+
+    /// Runs a definition over words on lists nested `depths` deep, at random sizes up to `most`.
+    pub fn check_lists(
+        &mut self,
+        id: DefId,
+        depths: &[usize],
+        most: u64,
+        coverage: &mut Coverage,
+    ) -> Result<(), String> {
+        let largest = |&depth: &usize| Size { counts: vec![most; depth], bits: most };
+        let largest: Vec<_> = depths.iter().map(largest).collect();
+        let Ok(bound) = self.analysis.sized(id, &largest) else { return Ok(()) };
+        for most in [1, 2, 3, most / 2, most] {
+            let sizes: Vec<_> = depths.iter().map(|&depth| self.size(depth, most)).collect();
+            let slack = self.rng.choice([0, 0, 2, 8]).unwrap();
+            let words = sizes.iter().map(|size| self.list(&size.counts, size.bits, slack));
+            let words = words.map(Argument::Word).collect();
+            let call = Call::new(self.program, id, words).unwrap();
+            let (cost, size) = run(&call, &mut Oracles::default())?;
+            let figures = bound.at_sizes(&sizes).unwrap();
+            holds(&call, cost, size, &bound, &figures)?;
+            coverage.runs += 1;
+            coverage.stopped += usize::from(cost == FUEL);
+            coverage.exact += usize::from(figures.cost == cost.into());
+            coverage.near_in_elements +=
+                usize::from(cost > 10_000 && figures.cost < (2 * cost).into());
+        }
+        Ok(())
+    }
+
+    /// Aims the search for the dearest run at the bound.
+    pub fn attack(&mut self, id: DefId, depths: &[usize], runs: u64) -> Result<(), String> {
+        let sizes: Vec<_> = depths.iter().map(|&depth| self.size(depth, 5)).collect();
+        let gaps = vec![Operand::Gap; depths.len()];
+        let subject = Subject::new(String::new(), self.program, id, gaps).unwrap();
+        let mut search = Search::new(&subject, &sizes, self.rng.u64(..)).unwrap();
+        let (mut oracles, budget) =
+            (Oracles::default(), Budget { fuel: FUEL, ..Budget::default() });
+        let Ok(bound) = self.analysis.sized(id, &sizes) else { return Ok(()) };
+        while search.runs() < runs && search.step(&mut oracles, budget).is_ok() {}
+        let Some(worst) = search.worst(&oracles) else { return Ok(()) };
+        let (cost, size) = (worst.outcome.cost, worst.outcome.value.len());
+        holds(&subject.call(&worst.inputs), cost, size, &bound, &bound.at_sizes(&sizes).unwrap())
+    }
+
+    fn size(&mut self, depth: usize, most: u64) -> Size {
+        let mut up_to = |most| self.rng.u64(..=most).max(self.rng.u64(..=most));
+        Size { counts: (0..depth).map(|_| up_to(most)).collect(), bits: up_to(most) }
+    }
+
+    /// Of eight lists or words in it, about `slack` fall short of their size.
+    fn list(&mut self, counts: &[u64], bits: u64, slack: u8) -> Word {
+        let most = *counts.first().unwrap_or(&bits);
+        let length = if self.rng.u8(..8) < slack { self.rng.u64(..=most) } else { most };
+        match counts {
+            [] => (0..length).map(|place| (place == 0 && slack == 0) || self.rng.bool()).collect(),
+            [_, inner @ ..] => Word::from_list((0..length).map(|_| self.list(inner, bits, slack))),
+        }
     }
 
     /// Nothing if no definition suits a parameter.
@@ -123,7 +174,7 @@ impl<'p> Trial<'p> {
         let mut lengths = Vec::new();
         for (argument, param) in call.arguments().iter().zip(params) {
             match argument {
-                Argument::Word(word) => lengths.push(word.len() as u128),
+                Argument::Word(word) => lengths.push(Dimensions::from(word.len() as u128)),
                 Argument::Definition(_) if param.suits_an_oracle() => return None,
                 _ => {}
             }
@@ -147,13 +198,31 @@ impl<'p> Trial<'p> {
             let Argument::Definition(given) = call.arguments()[index] else { unreachable!() };
             let bound = self.analysis.bound(given).ok()?;
             let most: Vec<u128> = most.iter().map(|n| n.try_into().ok()).collect::<Option<_>>()?;
+            let at = |lengths: Vec<u128>| {
+                bound.at_with(&Vec::from_iter(lengths.into_iter().map(Into::into)), of_oracle).ok()
+            };
             Some(match measure {
-                Measure::Cost => bound.at_with(&most, of_oracle).ok()?.cost,
-                _ => bound.at_with(&with_empty_words(&params[index], most), of_oracle).ok()?.size,
+                Measure::Cost => at(most)?.cost,
+                _ => at(with_empty_words(&params[index], most))?.size,
             })
         });
         figures.ok()
     }
+}
+
+/// The cost of a run, and the length of its value.
+fn run(call: &Call, oracles: &mut Oracles) -> Result<(u64, usize), String> {
+    match call.run(oracles, Budget { fuel: FUEL, ..Budget::default() }) {
+        Ok(outcome) => Ok((outcome.cost, outcome.value.len())),
+        Err(RunError::OutOfFuel(_)) => Ok((FUEL, 0)),
+        Err(error) => Err(error.to_string()),
+    }
+}
+
+fn holds(call: &Call, cost: u64, size: usize, bound: &Bound, at: &Figures) -> Result<(), String> {
+    let is_within = at.cost >= cost.into() && at.size >= size.into();
+    let failure = || format!("cost {cost}, size {size} on {:?}\n{bound}{at}", call.arguments());
+    is_within.then_some(()).ok_or_else(failure)
 }
 
 /// The oracle that is passed to function parameters.

@@ -121,7 +121,8 @@ fn an_embedder_builds_no_code_for_processes_or_terminals() {
 
 #[test]
 fn a_figure_that_javascript_would_round_has_its_digits() {
-    let source = "val square = fn (x : N_e) => if x then d x else iterate (fn y => cat x y) x x
+    let source =
+        "val square = fn (x : N_e) => if len_leq x x then d x else iterate (fn y => cat x y) x x
         val main = fn (x : N_e) => square (square (square (square x)))";
     let scratch = program(source);
     let worst = atrvm(&scratch, "worst p.atr --at 99 --runs 1 --json").success();

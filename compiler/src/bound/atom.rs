@@ -1,26 +1,26 @@
-//! The unknowns of a polynomial.
+//! The unknowns of a polynomial. Each is a natural number.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 use atr_vm::DefId;
+use atr_vm::limits::with_stack;
 
 use super::budget::{self, Budget, Limit};
 use super::polynomial::Polynomial;
 
-/// A word that the analysis has named. Names are handed out in order, so those that a function's
-/// body introduces come after all that it captures.
+/// A name that the analysis has given to a word, to one of its dimensions, or to a recursive call.
+/// A word of which only the length is known has one name for both.
 pub(super) type Var = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Atom {
-    /// `|x|`.
-    Length(Var),
+    Variable(Var),
     Applied(Arc<Applied>),
 }
 
 /// A quantity that grows with its arguments.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub(super) struct Applied {
     depth: usize,
     symbols: usize,
@@ -36,7 +36,7 @@ impl Ord for Applied {
             return Ordering::Equal;
         }
         let key = |one: &Self| (one.depth, one.symbols, one.head);
-        key(self).cmp(&key(other)).then_with(|| self.args.cmp(&other.args))
+        key(self).cmp(&key(other)).then_with(|| with_stack(|| self.args.cmp(&other.args)))
     }
 }
 
@@ -46,20 +46,29 @@ impl PartialOrd for Applied {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Head {
-    /// The number of steps in a scan. The one argument bounds the length of the scanned word.
-    Scan(Scan),
-    Function(Opaque, Measure),
+impl PartialEq for Applied {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
 }
 
-impl Head {
-    pub fn as_measure(self) -> Option<(Opaque, Measure)> {
-        match self {
-            Head::Function(function, measure) => Some((function, measure)),
-            Head::Scan(_) => None,
-        }
+impl Eq for Applied {}
+
+impl Drop for Applied {
+    fn drop(&mut self) {
+        with_stack(|| self.args.clear());
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Head {
+    /// The greatest of several variables.
+    Max,
+    /// `⌈log₂ max(x, 1)⌉` of one atom.
+    Log,
+    /// The number of blocks in a prefix. The one argument bounds the length of the whole word.
+    Blocks(Prefix),
+    Function(Opaque, Measure),
 }
 
 /// A function whose code is not known.
@@ -91,22 +100,16 @@ pub(super) struct Suffix {
     pub dropped: u32,
 }
 
-/// A test of a word. None holds of ε.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Guard {
-    NonEmpty,
-    StartsWith(bool),
-}
-
-/// Dropping `stride` bits from `word` for as long as `guard` holds.
+/// The longest prefix of `word` that is made of blocks of `width` bits, each starting with `bit`.
+/// The last block may be cut short by the word's end.
 ///
-/// `head` and `tail` are different recursions that make the same scan. Naming its number of steps
-/// is what relates the cost of the one to the result of the other.
+/// `head` and `tail` are different recursions that pass over the same prefix. Naming its number of
+/// blocks is what relates the cost of the one to the result of the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Scan {
+pub(super) struct Prefix {
     pub word: Suffix,
-    pub guard: Guard,
-    pub stride: u32,
+    pub bit: bool,
+    pub width: u32,
 }
 
 impl Atom {
@@ -114,54 +117,48 @@ impl Atom {
         let atoms = || args.iter().flat_map(Polynomial::atoms);
         let depth = 1 + atoms().map(Atom::depth).max().unwrap_or(0);
         let symbols = 1 + args.iter().map(Polynomial::symbols).sum::<usize>();
-        let degree = args.iter().map(Polynomial::degree).max().unwrap_or(0);
+        let degrees = args.iter().map(Polynomial::degree);
+        let degree = degrees.max().filter(|_| head != Head::Log).unwrap_or(0);
         budget.require(depth <= budget::NESTING && symbols <= budget::SYMBOLS, Limit::Nesting);
         Atom::Applied(Arc::new(Applied { depth, symbols, degree, head, args }))
     }
 
-    /// The scan that this counts, and the bound on its word's length.
-    pub fn as_scan(&self) -> Option<(Scan, &Polynomial)> {
-        match self {
-            Atom::Applied(applied) => match (applied.head, applied.args.as_slice()) {
-                (Head::Scan(scan), [length]) => Some((scan, length)),
-                _ => None,
-            },
-            Atom::Length(_) => None,
-        }
-    }
-
-    /// Calls `visit` on this and on every atom in its arguments.
-    pub fn walk(&self, visit: &mut impl FnMut(&Atom)) {
-        visit(self);
-        self.args().iter().flat_map(Polynomial::atoms).for_each(|atom| atom.walk(visit));
+    pub fn head(&self) -> Option<Head> {
+        if let Atom::Applied(applied) = self { Some(applied.head) } else { None }
     }
 
     pub fn args(&self) -> &[Polynomial] {
-        match self {
-            Atom::Length(_) => &[],
-            Atom::Applied(applied) => &applied.args,
-        }
+        if let Atom::Applied(applied) = self { &applied.args } else { &[] }
+    }
+
+    pub fn as_variable(&self) -> Option<Var> {
+        if let Atom::Variable(variable) = self { Some(*variable) } else { None }
+    }
+
+    pub fn is_blocks(&self) -> bool {
+        matches!(self.head(), Some(Head::Blocks(_)))
+    }
+
+    /// Whether this or any atom in its arguments is `chosen`.
+    pub fn any(&self, chosen: &mut impl FnMut(&Atom) -> bool) -> bool {
+        let mut inner = self.args().iter().flat_map(Polynomial::atoms);
+        chosen(self) || (self.head().is_some() && with_stack(|| inner.any(|atom| atom.any(chosen))))
+    }
+
+    pub fn mentions(&self, chosen: &impl Fn(Var) -> bool) -> bool {
+        self.any(&mut |atom| atom.as_variable().is_some_and(chosen))
     }
 
     pub fn symbols(&self) -> usize {
-        match self {
-            Atom::Length(_) => 1,
-            Atom::Applied(applied) => applied.symbols,
-        }
+        if let Atom::Applied(applied) = self { applied.symbols } else { 1 }
     }
 
-    /// The degree in the lengths of words, if every unknown function is linear.
+    /// The degree in the variables, if every unknown function is linear. A logarithm has none.
     pub fn degree(&self) -> u32 {
-        match self {
-            Atom::Length(_) => 1,
-            Atom::Applied(applied) => applied.degree,
-        }
+        if let Atom::Applied(applied) = self { applied.degree } else { 1 }
     }
 
     fn depth(&self) -> usize {
-        match self {
-            Atom::Length(_) => 0,
-            Atom::Applied(applied) => applied.depth,
-        }
+        if let Atom::Applied(applied) = self { applied.depth } else { 0 }
     }
 }

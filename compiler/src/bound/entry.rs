@@ -1,6 +1,8 @@
 //! The bound of a definition as an entry: its term applied to an unknown for each parameter.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use atr_vm::{Argument, DefId, Program, Rule, Type};
@@ -9,108 +11,197 @@ use super::atom::{Measure, Opaque, Var};
 use super::budget::Budget;
 use super::cost::price_of_all;
 use super::evaluate::{Evaluator, Known};
-use super::explanation::Log;
-use super::formula::{Formula, Names};
-use super::function::{Callee, Potential, Summary, opaque_value, run_cost};
+use super::explanation::Explanation;
+use super::figures::Dimensions;
+use super::formula::{Formula, Names, Symbol};
+use super::function::{Callee, Value, opaque_value, run_cost};
 use super::polynomial::Polynomial;
-use super::word::Word;
+use super::potential::Potential;
+use super::skeleton::{Frame, Precision, Skeleton};
 use super::{Bound, Cause};
 
-/// What a measure of an unknown function stands for.
+/// The letters for the number of elements at each level of lists. Deeper lists count as words.
+const COUNTS: [&str; 8] = ["n", "k", "j", "i", "h", "g", "f", "e"];
+
+/// A parameter whose size the bound depends on.
+#[derive(Clone, Debug)]
+pub(super) struct WordParameter {
+    pub name: String,
+    /// The number of elements at each level of lists, outermost first, and then the bits.
+    pub variables: Range<Var>,
+}
+
+impl WordParameter {
+    pub fn counts(&self) -> Range<Var> {
+        self.variables.start..self.variables.end - 1
+    }
+}
+
+/// What is taken for granted of an unknown function.
 #[derive(Clone, Debug)]
 pub(super) struct Assumption {
     pub function: Opaque,
-    pub measure: Measure,
+    /// Nothing if the bound uses none, and needs only that a parameter is charged as an oracle.
+    pub measure: Option<Measure>,
     pub arity: usize,
     /// The bound that is assumed of its answer, in the lengths of `x1`, `x2`, ….
     pub answer: Formula,
 }
 
-pub(super) struct Entry<'a> {
-    pub program: &'a Program,
-    pub id: DefId,
-    /// Only the definitions among these matter. There may be none.
-    pub arguments: &'a [Argument],
-    pub budget: &'a Budget,
+/// What the analysis finds at one precision.
+pub(super) struct Finding {
+    cost: Formula,
+    size: Formula,
+    assumptions: Vec<Assumption>,
+    explanations: Vec<Explanation>,
 }
 
-impl Entry<'_> {
-    pub fn bound(&self, known: &mut Known, log: Option<Log>) -> Result<Bound, Cause> {
-        let Entry { program, id, budget, .. } = *self;
-        let definition = program.definition(id);
-        let mut evaluator = Evaluator::new(program, known, budget);
-        evaluator.log = log;
+pub(super) struct Entry<'a> {
+    program: &'a Program,
+    id: DefId,
+    /// There may be none. The words among them do not matter.
+    arguments: &'a [Argument],
+    parameters: Vec<String>,
+    /// The unknown words.
+    words: Vec<WordParameter>,
+    frame: Frame,
+    names: Names,
+}
 
-        let mut names = Names::default();
-        let (mut parameters, mut pending, mut passing) = (Vec::new(), Vec::new(), Polynomial::ZERO);
-        let variables = evaluator.fresh(definition.ty.arity());
-        for (index, (word, written)) in variables.zip(program.parameter_names(id)).enumerate() {
+impl<'a> Entry<'a> {
+    /// A word beyond those in `sizes` is any word.
+    pub fn new(
+        program: &'a Program,
+        id: DefId,
+        arguments: &'a [Argument],
+        sizes: &[Dimensions],
+        known: &mut Known,
+    ) -> Self {
+        let (mut names, mut parameters, mut unknown) = (Names::default(), Vec::new(), Vec::new());
+        for (index, written) in program.parameter_names(id).into_iter().enumerate() {
             let name = names.unused(written, || format!("x{}", index + 1));
-            let (cost, potential) = self.argument(&mut evaluator, index, word)?;
-            if !definition.ty.params[index].is_word() {
+            if !program.definition(id).ty.params[index].is_word() {
                 names.functions.insert(Opaque::Parameter(index), name.clone());
-            } else if self.passed(index).is_none() {
-                names.words.insert(word, name.clone());
+            } else if !matches!(arguments.get(index), Some(Argument::Definition(_))) {
+                unknown.push(name.clone());
             }
             parameters.push(name);
-            pending.push(potential);
+        }
+        let depth = |index| sizes.get(index).map_or(0, Dimensions::depth).min(COUNTS.len());
+        let skeletons: Vec<_> = (0..unknown.len()).map(depth).map(Skeleton::nested).collect();
+        let frame = known.frame(&skeletons);
+        let word = |(name, (variables, _)): (String, &(Range<Var>, _))| WordParameter {
+            name,
+            variables: variables.clone(),
+        };
+        let words: Vec<_> = unknown.into_iter().zip(&frame.words).map(word).collect();
+        name_dimensions(&words, &mut names);
+        Entry { program, id, arguments, parameters, words, frame, names }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.program.definition(self.id).name
+    }
+
+    /// The cost of a run, and its value.
+    pub fn evaluate(
+        &self,
+        evaluator: &mut Evaluator,
+    ) -> Result<(Polynomial, Rc<Potential>), Cause> {
+        let (mut pending, mut passing) = (Vec::new(), Polynomial::ZERO);
+        let mut words = self.frame.unknowns(evaluator.budget).into_iter();
+        for index in 0..self.parameters.len() {
+            let (cost, value) = self.argument(evaluator, index, &mut words)?;
+            pending.push(value);
             passing += &cost;
         }
         pending.reverse();
-        let (cost, value) = evaluator.definition(id, pending)?;
-        let (cost, value) = (cost.without_call()? + &passing, value.into_word());
-        let log = evaluator.log.unwrap_or_default();
-
-        let words = names.words.keys().copied().collect();
-        let measures = &cost.measures() | &value.size.flattened().measures();
-        let logged = log.polynomials().flat_map(|polynomial| polynomial.measures());
-        self.name_oracles(logged.chain(measures.iter().copied()), &mut names);
-        let (names, explanations) = log.explain(program, names, budget);
-        let assumptions =
-            measures.into_iter().map(|(f, measure)| self.assumption(f, measure, &names));
-        let bound = Bound {
-            name: definition.name.clone(),
-            parameters,
-            words,
-            cost: Formula::new(&cost, &names, budget),
-            size: Formula::length_of(&value, &names, budget),
-            assumptions: assumptions.collect(),
-            explanations,
+        let (cost, value) = if evaluator.log.is_some() || evaluator.watch.is_some() {
+            evaluator.definition(self.id, pending)?
+        } else {
+            evaluator.reference(self.id, pending)?
         };
-        budget.check()?;
-        Ok(bound)
+        Ok((cost.without_call()? + &passing, value.into_word()))
     }
 
-    fn passed(&self, index: usize) -> Option<DefId> {
-        match self.arguments.get(index)? {
-            Argument::Definition(id) => Some(*id),
-            _ => None,
-        }
-    }
-
-    /// The cost and the potential of an argument. If it is an unknown word, it is `word`.
     fn argument(
         &self,
         evaluator: &mut Evaluator,
         index: usize,
-        word: Var,
-    ) -> Result<(Polynomial, Potential), Cause> {
-        if let Some(id) = self.passed(index) {
-            let (cost, potential) = evaluator.reference(id, Vec::new())?;
-            return Ok((cost.without_call()?, potential));
+        words: &mut impl Iterator<Item = Rc<Potential>>,
+    ) -> Result<(Polynomial, Value), Cause> {
+        if let Some(Argument::Definition(id)) = self.arguments.get(index) {
+            let (cost, value) = evaluator.reference(*id, Vec::new())?;
+            return Ok((cost.without_call()?, value));
         }
         let function = Opaque::Parameter(index);
         let ty = self.type_of(function);
-        let first = evaluator.fresh(ty.arity()).start;
         Ok(if ty.is_word() {
-            (price_of_all(&[Rule::Val]), Word::variable(word).into())
+            (price_of_all(&[Rule::Val]), Value::Word(words.next().expect("each word is framed")))
         } else if ty.suits_an_oracle() {
-            let oracle = Summary::of_oracle(function, ty, first, self.budget);
-            (price_of_all(&[Rule::Val]), Callee::Summary(oracle).into())
+            (price_of_all(&[Rule::Val]), Callee::Oracle(function, ty.clone()).into())
         } else {
-            let unknown = Summary::of_parameter(function, ty, first, self.budget);
-            (run_cost(function, ty, first, 0, self.budget), Callee::Parameter(unknown).into())
+            let cost = run_cost(function, ty, Vec::new(), evaluator.budget);
+            (cost, Callee::Parameter(function, ty.clone()).into())
         })
+    }
+
+    pub fn finding(&self, evaluator: &mut Evaluator) -> Result<Finding, Cause> {
+        let (cost, value) = self.evaluate(evaluator)?;
+        let (log, budget) = (evaluator.log.take().unwrap_or_default(), evaluator.budget);
+        let measures = &cost.measures() | &evaluator.length(&value).measures();
+        let logged = log.polynomials().flat_map(Polynomial::measures);
+        let mut names = self.names.clone();
+        self.name_oracles(logged.chain(measures.iter().copied()), &mut names);
+        let (names, explanations) = log.explain(self.program, names, budget);
+
+        let mut assumed: BTreeSet<_> = measures.iter().map(|&(f, it)| (f, Some(it))).collect();
+        for function in (self.arguments.len()..self.parameters.len()).map(Opaque::Parameter) {
+            let ty = self.type_of(function);
+            if !ty.is_word() && measures.iter().all(|(other, _)| *other != function) {
+                assumed.insert((function, None));
+            }
+        }
+        let assumption = |(function, measure)| self.assumption(function, measure, &names, budget);
+        Ok(Finding {
+            cost: Formula::new(&cost, &names, budget),
+            size: Formula::greatest(&value.bits, &names, budget),
+            assumptions: assumed.into_iter().map(assumption).collect(),
+            explanations,
+        })
+    }
+
+    /// Shows the findings that are least at `sizes`. Without any, the first unless another has a
+    /// lower degree.
+    pub fn bound(self, mut findings: Vec<Finding>, sizes: &[Dimensions]) -> Bound {
+        let values = super::figures::values(&self.words, sizes).ok().filter(|_| !sizes.is_empty());
+        let rank = |formula: &Formula| match &values {
+            Some(values) => formula.estimate(values),
+            None => formula.degree_in(|_| true).into(),
+        };
+        let mut sizes: Vec<_> = findings.iter().map(|finding| finding.size.clone()).collect();
+        sizes.sort_by_cached_key(rank);
+        findings.sort_by_cached_key(|finding| rank(&finding.cost));
+        let costs: Vec<_> = findings.iter().map(|finding| finding.cost.clone()).collect();
+
+        let mut assumptions = BTreeMap::new();
+        let used = &costs[0].measures() | &sizes[0].measures();
+        for (index, finding) in findings.iter().enumerate() {
+            let is_needed = |one: &&Assumption| {
+                index == 0 || one.measure.is_some_and(|it| used.contains(&(one.function, it)))
+            };
+            let needed = finding.assumptions.iter().filter(is_needed);
+            assumptions.extend(needed.map(|one| ((one.function, one.measure), one.clone())));
+        }
+        Bound {
+            name: self.name().to_owned(),
+            parameters: self.parameters,
+            words: self.words,
+            costs,
+            sizes,
+            assumptions: assumptions.into_values().collect(),
+            explanations: findings.swap_remove(0).explanations,
+        }
     }
 
     /// Of two oracles with one name, the later keeps it.
@@ -131,13 +222,38 @@ impl Entry<'_> {
         }
     }
 
-    fn assumption(&self, function: Opaque, measure: Measure, names: &Names) -> Assumption {
+    fn assumption(
+        &self,
+        function: Opaque,
+        measure: Option<Measure>,
+        names: &Names,
+        budget: &Budget,
+    ) -> Assumption {
         let ty = self.type_of(function);
+        let frame = Frame::new(1, &vec![Skeleton::Word; ty.arity()]);
         let mut own = Names::default();
         own.functions = BTreeMap::from([(function, names.function(function).to_owned())]);
-        own.words = (1..=ty.arity()).map(|n| (n, format!("x{n}"))).collect();
-        let answer = opaque_value(function, ty, 1, self.budget);
-        let answer = Formula::length_of(&answer, &Arc::new(own), self.budget);
+        own.variables =
+            frame.variables.clone().map(|n| (n, Symbol::Bits(format!("x{n}")))).collect();
+        let answer = opaque_value(function, ty, &frame.unknowns(budget), Precision::Bits, budget);
+        let answer = Formula::greatest(&answer, &Arc::new(own), budget);
         Assumption { function, measure, arity: ty.arity(), answer }
+    }
+}
+
+/// A word has `|x|` bits, and a list `n` elements of `m` bits. Several lists are numbered.
+fn name_dimensions(words: &[WordParameter], names: &mut Names) {
+    let (lists, plain): (Vec<_>, Vec<_>) = words.iter().partition(|word| word.variables.len() > 1);
+    for word in plain {
+        names.variables.insert(word.variables.start, Symbol::Bits(word.name.clone()));
+    }
+    for (list, number) in lists.iter().zip(1..) {
+        let letters = COUNTS.into_iter().take(list.counts().len()).chain(["m"]);
+        for (variable, letter) in list.variables.clone().zip(letters) {
+            let plain =
+                if lists.len() == 1 { letter.to_owned() } else { format!("{letter}{number}") };
+            let name = names.unused(None, || plain);
+            names.variables.insert(variable, Symbol::Letter(name));
+        }
     }
 }

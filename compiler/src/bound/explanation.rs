@@ -7,9 +7,10 @@ use atr_vm::{Instr, Pc, Program};
 
 use super::atom::Var;
 use super::budget::Budget;
-use super::formula::{Formula, Names, is_one_word};
+use super::envelope::Envelope;
+use super::formula::{Formula, Names, Symbol, is_one_word};
 use super::polynomial::Polynomial;
-use super::recurrence::{Depth, Solution};
+use super::skeleton::{Frame, Skeleton};
 
 /// How one use of a recursion was bounded.
 #[derive(Clone, Debug)]
@@ -26,7 +27,7 @@ pub struct Explanation {
     pub arguments: Vec<(String, Formula)>,
     /// The length of the value.
     pub size: Formula,
-    /// The cost of each step that makes a call, without that call.
+    /// The cost of the dearest step that makes a call, without that call.
     pub step: Formula,
     /// What those steps cost between them, besides.
     pub shared: Formula,
@@ -34,24 +35,55 @@ pub struct Explanation {
     pub cost: Formula,
 }
 
+/// An [`Explanation`] before it has names.
+#[derive(Clone)]
+pub(super) struct Solution {
+    pub crec: Pc,
+    pub depth: Envelope,
+    /// What limits the steps of each class of calls. Nothing stands for the clock.
+    pub descents: Vec<Option<Descent>>,
+    pub arguments: Vec<Envelope>,
+    pub size: Envelope,
+    pub step: Polynomial,
+    pub shared: Polynomial,
+    pub last_step: Polynomial,
+    pub cost: Polynomial,
+}
+
+/// A call drops so many bits, or elements, of some parameters together.
+#[derive(Clone)]
+pub(super) struct Descent {
+    pub amount: u32,
+    pub is_of_elements: bool,
+    pub parameters: Vec<usize>,
+}
+
 /// An instruction, and a place among the variables that it binds.
-pub(super) type Binder = (Pc, usize);
+type Binder = (Pc, usize);
 
 /// What an evaluation keeps for its explanation.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Log {
-    pub solutions: Vec<(Pc, Solution)>,
-    /// A recursive call's value has the recursive function as its binder.
-    pub binders: BTreeMap<Var, Binder>,
+    pub solutions: Vec<Solution>,
+    /// The word that a variable measures, its skeleton, and which of its dimensions that is. A
+    /// recursive call's value has the recursive function as its binder.
+    variables: BTreeMap<Var, (Binder, Skeleton, usize)>,
 }
 
 impl Log {
+    pub fn bind(&mut self, frame: &Frame, binders: impl Iterator<Item = Binder>) {
+        for ((variables, skeleton), binder) in frame.words.iter().zip(binders) {
+            let meanings = (0..).map(|dimension| (binder, skeleton.clone(), dimension));
+            self.variables.extend(variables.clone().zip(meanings));
+        }
+    }
+
     /// Between them, these hold every unknown that the explanation will.
-    pub fn polynomials(&self) -> impl Iterator<Item = Polynomial> {
-        self.solutions.iter().flat_map(|(_, solution)| {
-            let words = solution.arguments.iter().chain([&solution.value]);
-            let costs = [solution.cost.clone(), solution.steps.each.clone()];
-            words.map(|word| word.size.flattened()).chain(costs)
+    pub fn polynomials(&self) -> impl Iterator<Item = &Polynomial> {
+        self.solutions.iter().flat_map(|solution| {
+            let sizes = solution.arguments.iter().chain([&solution.size, &solution.depth]);
+            let sizes = sizes.flat_map(Envelope::pieces).map(|piece| &piece.plus);
+            sizes.chain([&solution.cost, &solution.step])
         })
     }
 
@@ -64,48 +96,35 @@ impl Log {
     ) -> (Arc<Names>, Vec<Explanation>) {
         // A recursion within a function is bounded in terms of that function's parameters.
         let mut renamed: BTreeMap<Binder, String> = BTreeMap::new();
-        let used: BTreeSet<Var> = self.polynomials().flat_map(|one| one.variables()).collect();
-        for (&word, &binder) in self.binders.iter().filter(|(word, _)| used.contains(word)) {
-            let is_call = binder.1 == 0 && matches!(program.instr(binder.0), Instr::Crec(_));
-            let written = written(program, binder) + if is_call { "(...)" } else { "" };
-            let name =
-                renamed.entry(binder).or_insert_with(|| names.unused(Some(&written), String::new));
-            names.words.insert(word, name.clone());
+        let used: BTreeSet<Var> = self.polynomials().flat_map(Polynomial::variables).collect();
+        for (&variable, (binder, skeleton, dimension)) in &self.variables {
+            if used.contains(&variable) {
+                let is_call = binder.1 == 0 && matches!(program.instr(binder.0), Instr::Crec(_));
+                let written = written(program, *binder) + if is_call { "(...)" } else { "" };
+                let new = || names.unused(Some(&written), String::new);
+                let name = renamed.entry(*binder).or_insert_with(new).clone();
+                names.variables.insert(variable, symbol(name, skeleton, *dimension));
+            }
         }
 
         let names = Arc::new(names);
-        let explain = |&(crec, ref solution): &(Pc, Solution)| {
+        let explain = |solution: &Solution| {
             let formula = |polynomial: &Polynomial| Formula::new(polynomial, &names, budget);
-            let length = |word| Formula::length_of(word, &names, budget);
+            let greatest = |envelope| Formula::greatest(envelope, &names, budget);
             let parameter = |index: usize| {
-                let binder = (crec, 1 + index);
+                let binder = (solution.crec, 1 + index);
                 renamed.get(&binder).cloned().unwrap_or_else(|| written(program, binder))
-            };
-            let (depth, reason) = match &solution.depth {
-                Depth::NoCall => (formula(&Polynomial::ZERO), "it makes no call".to_owned()),
-                Depth::Clock(calls) => (formula(calls), "by the clock".to_owned()),
-                Depth::Scan { index, scan, length } => {
-                    let bits = if scan.stride == 1 {
-                        "1 bit".to_owned()
-                    } else {
-                        format!("{} bits", scan.stride)
-                    };
-                    let reason = format!("each call drops {bits} of {}", parameter(*index));
-                    (formula(length).divided(scan.stride), reason)
-                }
             };
             let arguments = solution.arguments.iter().enumerate();
             Explanation {
-                name: written(program, (crec, 0)),
-                place: program.place(crec).map(|place| place.to_string()),
-                depth,
-                reason,
-                arguments: arguments
-                    .map(|(index, word)| (parameter(index), length(word)))
-                    .collect(),
-                size: length(&solution.value),
-                step: formula(&solution.steps.each),
-                shared: formula(&solution.steps.shared),
+                name: written(program, (solution.crec, 0)),
+                place: program.place(solution.crec).map(|place| place.to_string()),
+                depth: greatest(&solution.depth),
+                reason: reason(&solution.descents, parameter),
+                arguments: arguments.map(|(at, bits)| (parameter(at), greatest(bits))).collect(),
+                size: greatest(&solution.size),
+                step: formula(&solution.step),
+                shared: formula(&solution.shared),
                 last_step: formula(&solution.last_step),
                 cost: formula(&solution.cost),
             }
@@ -114,6 +133,30 @@ impl Log {
         let all = self.solutions.iter().take_while(|_| budget.check().is_ok()).map(explain);
         let distinct = all.filter(|one| seen.insert(one.to_string())).collect();
         (names, distinct)
+    }
+}
+
+/// One dimension of the word `name`. Any element of a list `x` is `x[]`.
+fn symbol(name: String, skeleton: &Skeleton, dimension: usize) -> Symbol {
+    match (skeleton, dimension) {
+        (Skeleton::Empty | Skeleton::Word, _) => Symbol::Bits(name),
+        (Skeleton::List(_), 0) => Symbol::Quantity("elements", name),
+        (Skeleton::List(element), _) => symbol(name + "[]", element, dimension - 1),
+        (Skeleton::Sum(_), 0) => Symbol::Quantity("summands", name),
+        (Skeleton::Sum(_), _) => Symbol::Quantity("width", name),
+    }
+}
+
+fn reason(descents: &[Option<Descent>], parameter: impl Fn(usize) -> String) -> String {
+    let dropped = |Descent { amount, is_of_elements, parameters }: &Descent| {
+        let unit = if *is_of_elements { "element" } else { "bit" };
+        let words: Vec<_> = parameters.iter().map(|&index| parameter(index)).collect();
+        format!("{amount} {unit}{} of {}", if *amount == 1 { "" } else { "s" }, words.join(" and "))
+    };
+    match descents.iter().map(|one| one.as_ref().map(dropped)).collect::<Option<Vec<_>>>() {
+        None => "by the clock".to_owned(),
+        Some(ways) if ways.is_empty() => "it makes no call".to_owned(),
+        Some(ways) => format!("each call drops {}", ways.join(", or ")),
     }
 }
 

@@ -1,25 +1,83 @@
-//! A bound's value at given lengths.
+//! A bound's value at given sizes.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::str::FromStr;
 
-use atr_vm::{Argument, Call, Oracles, Size, Word};
+use atr_vm::limits::with_stack;
+use atr_vm::{Argument, Call, Oracles, ParseSizeError, Size, Word};
 use num_bigint::BigUint;
 
 use super::Bound;
-use super::atom::{Atom, Measure, Opaque};
-use super::formula::Formula;
+use super::atom::{Atom, Head, Measure, Opaque, Var};
+use super::coefficient::Coefficient;
+use super::entry::WordParameter;
+use super::formula::{Formula, Symbol};
 use super::notation::Notation;
-use super::polynomial::{Monomial, Polynomial};
+use super::polynomial::Polynomial;
 
-/// A bound at given lengths.
+/// A [`Size`], or a length too great to be one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dimensions {
+    counts: Vec<u64>,
+    bits: u128,
+}
+
+impl From<&Size> for Dimensions {
+    fn from(size: &Size) -> Self {
+        Dimensions { counts: size.counts.clone(), bits: size.bits.into() }
+    }
+}
+
+impl From<&Dimensions> for Dimensions {
+    fn from(dimensions: &Dimensions) -> Self {
+        dimensions.clone()
+    }
+}
+
+impl From<u128> for Dimensions {
+    fn from(bits: u128) -> Self {
+        Dimensions { counts: Vec::new(), bits }
+    }
+}
+
+impl FromStr for Dimensions {
+    type Err = ParseSizeError;
+
+    fn from_str(text: &str) -> Result<Self, ParseSizeError> {
+        text.trim()
+            .parse::<u128>()
+            .map(Self::from)
+            .or_else(|_| Ok(Self::from(&text.parse::<Size>()?)))
+    }
+}
+
+impl Dimensions {
+    pub(super) fn depth(&self) -> usize {
+        self.counts.len()
+    }
+
+    /// The counts of `depth` levels and then the bits, unless the lists are not so deep.
+    fn to_depth(&self, depth: usize) -> Option<Vec<BigUint>> {
+        let (outer, inner) = self.counts.split_at(depth.min(self.depth()));
+        let bits = inner
+            .iter()
+            .rfold(BigUint::from(self.bits), |bits, count| (bits * 2u32 + 1u32) * count);
+        // ε is the empty list too.
+        let counts =
+            outer.iter().map(|&count| count.into()).chain(std::iter::repeat(BigUint::ZERO));
+        (depth == outer.len() || bits == BigUint::ZERO)
+            .then(|| counts.take(depth).chain([bits]).collect())
+    }
+}
+
+/// A bound at given sizes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Figures {
     pub cost: BigUint,
     pub size: BigUint,
-    /// Each word's name and length.
-    pub(super) lengths: Vec<(String, u128)>,
+    pub(super) variables: Vec<(Symbol, BigUint)>,
     /// Each use of a measure, such as `|f|(12)`, and its value.
     pub(super) measures: Vec<(String, BigUint)>,
 }
@@ -28,32 +86,58 @@ pub struct Figures {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AtError {
-    #[error("the bound of `{name}` takes {}, but got {given}", lengths_of(wanted))]
+    #[error("the bound of `{name}` takes {}, but got {given}{}", sizes_of(wanted), example(wanted))]
     Lengths { name: String, wanted: Vec<String>, given: usize },
+    #[error("the bound of `{name}` is for lists; give `{parameter}` a size such as {example}")]
+    NotAList { name: String, parameter: String, example: Size },
     #[error(
-        "the bound of `{name}` is second-order: lengths alone give no number, as it also needs {needed}; `atrvm run --bound` takes that from the functions of a run"
+        "the bound of `{name}` is second-order: sizes alone give no number, as it also needs {needed}; `atrvm run --bound` takes that from the functions of a run"
     )]
     SecondOrder { name: String, needed: String },
 }
 
-fn lengths_of(parameters: &[String]) -> String {
+fn sizes_of(parameters: &[String]) -> String {
     match parameters {
-        [] => "no length".to_owned(),
-        [only] => format!("1 length, for {only}"),
-        several => format!("{} lengths, for {}", several.len(), several.join(", ")),
+        [] => "no size".to_owned(),
+        [only] => format!("1 size, for {only}"),
+        several => format!("{} sizes, for {}", several.len(), several.join(", ")),
     }
+}
+
+fn example(parameters: &[String]) -> String {
+    let [words, lists] = ["400", "64x8"].map(|size| vec![size; parameters.len()].join(","));
+    if words.is_empty() { words } else { format!("; write {words} for bits, or {lists} for lists") }
+}
+
+type Values = BTreeMap<Var, BigUint>;
+
+/// The value of each of the words' variables, or else the word whose size is no list's.
+pub(super) fn values<'w>(
+    words: &'w [WordParameter],
+    sizes: &[Dimensions],
+) -> Result<Values, &'w WordParameter> {
+    let mut values = Values::new();
+    for (index, word) in words.iter().enumerate() {
+        let numbers = sizes.get(index).and_then(|size| size.to_depth(word.counts().len()));
+        values.extend(word.variables.clone().zip(numbers.ok_or(word)?));
+    }
+    Ok(values)
 }
 
 impl Bound {
     /// Evaluates a first-order bound, given a length in bits for each parameter that is a word.
     pub fn at(&self, lengths: &[impl Copy + Into<u128>]) -> Result<Figures, AtError> {
-        let lengths: Vec<u128> = lengths.iter().map(|&length| length.into()).collect();
-        self.at_with(&lengths, |_, _, _| None)
+        self.at_sizes(
+            &lengths.iter().map(|&bits| Dimensions::from(bits.into())).collect::<Vec<_>>(),
+        )
     }
 
     /// Evaluates a first-order bound, given a size for each parameter that is a word.
-    pub fn at_sizes(&self, sizes: &[Size]) -> Result<Figures, AtError> {
-        self.at(&sizes.iter().map(length).collect::<Vec<_>>())
+    pub fn at_sizes<S>(&self, sizes: &[S]) -> Result<Figures, AtError>
+    where
+        for<'s> &'s S: Into<Dimensions>,
+    {
+        self.at_with(&sizes.iter().map(Into::into).collect::<Vec<_>>(), |_, _, _| None)
     }
 
     /// Evaluates the bound of a call that has run with `oracles`.
@@ -75,7 +159,8 @@ impl Bound {
         oracles: &Oracles<'_>,
         sizes: &[Size],
     ) -> Result<Figures, AtError> {
-        self.at_with(&sizes.iter().map(length).collect::<Vec<_>>(), |function, measure, most| {
+        let sizes: Vec<_> = sizes.iter().map(Dimensions::from).collect();
+        self.at_with(&sizes, |function, measure, most| {
             let name = match function {
                 Opaque::Oracle(id) => &call.program().definition(id).name,
                 Opaque::Parameter(index) => match &call.arguments()[index] {
@@ -97,78 +182,100 @@ impl Bound {
     /// above it, and must not fall as they grow.
     pub fn at_with(
         &self,
-        lengths: &[u128],
+        sizes: &[Dimensions],
         measure: impl FnMut(Opaque, Measure, &[BigUint]) -> Option<BigUint>,
     ) -> Result<Figures, AtError> {
-        let wanted: Vec<String> = self.word_parameters().map(str::to_owned).collect();
-        if lengths.len() != wanted.len() {
-            return Err(AtError::Lengths { name: self.name.clone(), wanted, given: lengths.len() });
+        let name = self.name.clone();
+        if sizes.len() != self.words.len() {
+            let wanted = self.word_parameters().map(str::to_owned).collect();
+            return Err(AtError::Lengths { name, wanted, given: sizes.len() });
         }
-        let mut valuation = Valuation { bound: self, lengths, measure, measured: BTreeMap::new() };
-        let (cost, size) = (valuation.formula(&self.cost)?, valuation.formula(&self.size)?);
-        let measures =
-            valuation.measured.into_iter().map(|(asked, value)| (self.written(&asked), value));
-        let lengths = wanted.into_iter().zip(lengths.iter().copied()).collect();
-        Ok(Figures { cost, size, lengths, measures: measures.collect() })
+        let values = values(&self.words, sizes).map_err(|word| AtError::NotAList {
+            name: name.clone(),
+            parameter: word.name.clone(),
+            example: Size { counts: vec![64; word.counts().len()], bits: 8 },
+        })?;
+        let mut valuation = Valuation { values: &values, measure, measured: BTreeMap::new() };
+        let mut shown = |formula: &Formula| {
+            let needed = |asked| AtError::SecondOrder {
+                name: name.clone(),
+                needed: formula.written(&asked),
+            };
+            valuation.formula(formula).map_err(needed)
+        };
+        let (cost, size) = (shown(self.cost())?, shown(self.size())?);
+        let written = |(asked, value): (_, &BigUint)| (self.cost().written(asked), value.clone());
+        let measures = valuation.measured.iter().map(written).collect();
+        let mut least = |shown, all: &[Formula]| {
+            all[1..].iter().filter_map(|other| valuation.formula(other).ok()).fold(shown, Ord::min)
+        };
+        let (cost, size) = (least(cost, &self.costs), least(size, &self.sizes));
+        let named = |(variable, value)| (self.cost().names().variable(variable), value);
+        Ok(Figures { cost, size, variables: values.into_iter().map(named).collect(), measures })
+    }
+}
+
+impl Formula {
+    /// Its value if every unknown function is linear.
+    pub(super) fn estimate(&self, values: &Values) -> BigUint {
+        let measure = |_, _, args: &[BigUint]| Some(args.iter().sum::<BigUint>() + 1u32);
+        Valuation { values, measure, measured: BTreeMap::new() }.formula(self).unwrap_or_default()
     }
 
     fn written(&self, (function, measure, args): &Asked) -> String {
         let args: Vec<_> = args.iter().map(BigUint::to_string).collect();
-        Notation::Text.measure(self.cost.names().function(*function), *measure, &args)
+        Notation::Text.measure(self.names().function(*function), *measure, &args)
     }
-}
-
-fn length(size: &Size) -> u128 {
-    let coded =
-        |bits: u128, &count: &u64| (bits.saturating_mul(2) | 1).saturating_mul(count.into());
-    size.counts.iter().rev().fold(size.bits.into(), coded)
 }
 
 type Asked = (Opaque, Measure, Vec<BigUint>);
 
-/// The values of a bound's unknowns.
+/// The values of a bound's unknowns. Evaluation fails with a measure that is not known.
 struct Valuation<'a, M> {
-    bound: &'a Bound,
-    lengths: &'a [u128],
+    values: &'a Values,
     measure: M,
     measured: BTreeMap<Asked, BigUint>,
 }
 
 impl<M: FnMut(Opaque, Measure, &[BigUint]) -> Option<BigUint>> Valuation<'_, M> {
-    fn formula(&mut self, formula: &Formula) -> Result<BigUint, AtError> {
+    fn formula(&mut self, formula: &Formula) -> Result<BigUint, Asked> {
         let mut values = formula.alternatives().iter().map(|one| self.polynomial(one));
         values.try_fold(BigUint::ZERO, |most, value| Ok(most.max(value?)))
     }
 
-    fn polynomial(&mut self, polynomial: &Polynomial) -> Result<BigUint, AtError> {
-        let term = |(monomial, coefficient): (&Monomial, &BigUint)| {
-            monomial.iter().try_fold(coefficient.clone(), |product, (atom, exponent)| {
-                Ok(product * self.atom(atom)?.pow(*exponent))
-            })
-        };
-        polynomial.terms().map(term).sum()
+    /// Each polynomial bounds a whole number, so it can be rounded down.
+    fn polynomial(&mut self, polynomial: &Polynomial) -> Result<BigUint, Asked> {
+        let mut sum = Coefficient::ZERO;
+        for (monomial, coefficient) in polynomial.terms() {
+            let mut product = BigUint::from(1u32);
+            for (atom, exponent) in monomial {
+                product *= with_stack(|| self.atom(atom))?.pow(*exponent);
+            }
+            sum += &coefficient.times(&product.into());
+        }
+        Ok(sum.floor())
     }
 
-    fn atom(&mut self, atom: &Atom) -> Result<BigUint, AtError> {
-        let applied = match atom {
-            Atom::Length(word) => {
-                return Ok(
-                    self.lengths[self.bound.words.partition_point(|other| other < word)].into()
-                );
-            }
-            Atom::Applied(applied) => applied,
+    fn atom(&mut self, atom: &Atom) -> Result<BigUint, Asked> {
+        let head = match atom {
+            Atom::Variable(variable) => return Ok(self.values[variable].clone()),
+            Atom::Applied(applied) => applied.head,
         };
-        let (function, measure) = applied.head.as_measure().expect("a formula counts no scan");
-        let args = applied.args.iter().map(|arg| self.polynomial(arg)).collect::<Result<_, _>>()?;
-        match self.measured.entry((function, measure, args)) {
-            Entry::Occupied(known) => Ok(known.get().clone()),
-            Entry::Vacant(new) => match (self.measure)(function, measure, &new.key().2) {
-                Some(value) => Ok(new.insert(value).clone()),
-                None => Err(AtError::SecondOrder {
-                    name: self.bound.name.clone(),
-                    needed: self.bound.written(new.key()),
-                }),
-            },
+        let args = atom.args().iter().map(|arg| self.polynomial(arg));
+        let args: Vec<_> = args.collect::<Result<_, _>>()?;
+        match head {
+            Head::Max => Ok(args.into_iter().max().unwrap_or_default()),
+            Head::Log => Ok((args[0].clone().max(1u32.into()) - 1u32).bits().into()),
+            Head::Blocks(_) => unreachable!("a formula names no prefix"),
+            Head::Function(function, measure) => {
+                match self.measured.entry((function, measure, args)) {
+                    Entry::Occupied(known) => Ok(known.get().clone()),
+                    Entry::Vacant(new) => match (self.measure)(function, measure, &new.key().2) {
+                        Some(value) => Ok(new.insert(value).clone()),
+                        None => Err(new.into_key()),
+                    },
+                }
+            }
         }
     }
 }

@@ -5,24 +5,36 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::Arc;
 
-use num_bigint::BigUint;
+use atr_vm::limits::with_stack;
 
-use super::atom::{Atom, Opaque, Var};
+use super::atom::{Atom, Head, Measure, Opaque, Var};
 use super::budget::Budget;
+use super::coefficient::Coefficient;
+use super::envelope::Envelope;
 use super::notation::Notation;
 use super::polynomial::{Monomial, Polynomial, degree_of};
-use super::substitution::without_scans;
-use super::word::Word;
+use super::substitution::without_prefixes;
 
 /// Whether an argument of a function is worth a name, if it occurs twice.
 fn is_long(arg: &Polynomial) -> bool {
     arg.terms().len() > 1 || arg.symbols() > 6
 }
 
+/// How a variable is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Symbol {
+    /// `|x|`
+    Bits(String),
+    /// `n`, which a sentence explains.
+    Letter(String),
+    /// `elements(x)`
+    Quantity(&'static str, String),
+}
+
 /// What the user calls the words and functions in a formula.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
-    pub words: BTreeMap<Var, String>,
+    pub variables: BTreeMap<Var, Symbol>,
     pub functions: BTreeMap<Opaque, String>,
     /// Arguments of functions that are written as one name.
     abbreviations: BTreeMap<Polynomial, String>,
@@ -30,8 +42,8 @@ pub(super) struct Names {
 }
 
 impl Names {
-    pub fn word(&self, word: Var) -> &str {
-        self.words.get(&word).map_or("_", String::as_str)
+    pub fn variable(&self, variable: Var) -> Symbol {
+        self.variables.get(&variable).cloned().unwrap_or_else(|| Symbol::Bits("_".to_owned()))
     }
 
     pub fn function(&self, function: Opaque) -> &str {
@@ -57,39 +69,30 @@ pub(super) fn is_one_word(name: &str) -> bool {
 /// A polynomial, or the greatest of several.
 #[derive(Clone, Debug)]
 pub struct Formula {
-    /// There is at least one, and none counts a scan.
+    /// There is at least one, and none names a prefix.
     alternatives: Vec<Polynomial>,
-    /// 1, but for the depth of a recursion that drops several bits at a time.
-    divisor: u32,
     names: Arc<Names>,
 }
 
 impl Formula {
     pub(super) fn new(polynomial: &Polynomial, names: &Arc<Names>, budget: &Budget) -> Self {
-        let alternatives = vec![without_scans(polynomial, budget)];
-        Formula { alternatives, divisor: 1, names: names.clone() }
+        let alternatives = vec![without_prefixes(polynomial, budget).legible()];
+        Formula { alternatives, names: names.clone() }
     }
 
-    /// The quotient, rounded up.
-    pub(super) fn divided(self, divisor: u32) -> Self {
-        Formula { divisor, ..self }
-    }
-
-    /// The length of `word`, as a maximum unless one polynomial says more.
-    pub(super) fn length_of(word: &Word, names: &Arc<Names>, budget: &Budget) -> Self {
-        let whole = Formula::new(&word.length, names, budget);
-        if word.length != word.size.flattened() {
-            return whole;
-        }
-        let mut alternatives: Vec<Polynomial> = Vec::new();
-        for candidate in word.size.alternatives().map(|one| without_scans(&one, budget)) {
+    /// The greatest of an envelope's pieces, whatever their guards.
+    pub(super) fn greatest(envelope: &Envelope, names: &Arc<Names>, budget: &Budget) -> Self {
+        let mut alternatives = vec![Polynomial::ZERO];
+        for piece in envelope.pieces() {
+            let candidate = without_prefixes(&piece.plus, budget).legible();
             budget.spend(alternatives.len());
             if !alternatives.iter().any(|other| candidate.is_at_most(other)) {
                 alternatives.retain(|other| !other.is_at_most(&candidate));
                 alternatives.push(candidate);
             }
         }
-        Formula { alternatives, ..whole }
+        alternatives.sort_by_cached_key(|one| (one.is_constant(), one.variables()));
+        Formula { alternatives, names: names.clone() }
     }
 
     /// The same formulas with a name for each long argument that repeats, and what each name stands
@@ -116,7 +119,7 @@ impl Formula {
             names.abbreviations.insert(arg.clone(), name);
         }
         let names = Arc::new(names);
-        let formula = |alternatives| Formula { alternatives, divisor: 1, names: names.clone() };
+        let formula = |alternatives| Formula { alternatives, names: names.clone() };
         let meaning =
             |arg: &Polynomial| (names.abbreviations[arg].clone(), formula(vec![arg.clone()]));
         (
@@ -125,8 +128,12 @@ impl Formula {
         )
     }
 
-    pub(super) fn degree(&self) -> u32 {
-        self.alternatives.iter().map(Polynomial::degree).max().unwrap_or(0)
+    pub(super) fn degree_in(&self, chosen: impl Fn(Var) -> bool) -> u32 {
+        self.alternatives.iter().map(|one| one.degree_in(&chosen)).max().unwrap_or(0)
+    }
+
+    pub(super) fn measures(&self) -> BTreeSet<(Opaque, Measure)> {
+        self.alternatives.iter().flat_map(Polynomial::measures).collect()
     }
 
     pub(super) fn alternatives(&self) -> &[Polynomial] {
@@ -143,22 +150,14 @@ impl Formula {
 
     /// The summands, as in `max(|x|, |y|) + 2|w| + 1`. A long line may break between them.
     pub(super) fn summands(&self, notation: Notation) -> Vec<String> {
-        match (self.dividend(notation), self.divisor) {
-            (summands, 1) => summands,
-            (only, divisor) if only.len() == 1 => vec![notation.rounded_up(&only[0], divisor)],
-            (sum, divisor) => vec![notation.rounded_up(&format!("({})", sum.join(" + ")), divisor)],
-        }
-    }
-
-    fn dividend(&self, notation: Notation) -> Vec<String> {
         let [first, others @ ..] = self.alternatives.as_slice() else { return Vec::new() };
         if others.is_empty() {
             return self.terms(first, notation);
         }
-        let common = others.iter().fold(first.clone(), |all, one| all.without(&all.without(one)));
+        let common = others.iter().fold(first.clone(), |all, one| all.meet(one));
         let operands =
             self.alternatives.iter().map(|one| self.sum(&one.without(&common), notation));
-        let maximum = format!("{}({})", notation.max(), operands.collect::<Vec<_>>().join(", "));
+        let maximum = notation.max(&operands.collect::<Vec<_>>());
         let common = (!common.is_zero()).then(|| self.terms(&common, notation));
         [maximum].into_iter().chain(common.into_iter().flatten()).collect()
     }
@@ -174,7 +173,7 @@ impl Formula {
             let powers = monomial.iter().map(|(atom, exponent)| (atom, Reverse(*exponent)));
             (Reverse(degree_of(monomial)), monomial.is_empty(), powers.collect::<Vec<_>>())
         });
-        let term = |(monomial, coefficient): (&Monomial, &BigUint)| {
+        let term = |(monomial, coefficient): (&Monomial, &Coefficient)| {
             let power = |(atom, exponent): &(Atom, u32)| {
                 self.atom(atom, notation) + &notation.exponent(*exponent)
             };
@@ -184,16 +183,20 @@ impl Formula {
     }
 
     fn atom(&self, atom: &Atom, notation: Notation) -> String {
-        match atom {
-            Atom::Length(word) => notation.length(self.names.word(*word)),
-            Atom::Applied(applied) => {
-                let (function, measure) =
-                    applied.head.as_measure().expect("a formula counts no scan");
-                let written = |arg| match self.names.abbreviations.get(arg) {
-                    Some(name) => notation.name(name),
-                    None => self.sum(arg, notation),
-                };
-                let args: Vec<_> = applied.args.iter().map(written).collect();
+        let head = match atom {
+            Atom::Variable(variable) => return notation.symbol(&self.names.variable(*variable)),
+            Atom::Applied(applied) => applied.head,
+        };
+        let written = |arg| match self.names.abbreviations.get(arg) {
+            Some(name) => notation.name(name),
+            None => with_stack(|| self.sum(arg, notation)),
+        };
+        let args: Vec<_> = atom.args().iter().map(written).collect();
+        match head {
+            Head::Max => notation.max(&args),
+            Head::Log => notation.logarithm(&args[0]),
+            Head::Blocks(_) => unreachable!("a formula names no prefix"),
+            Head::Function(function, measure) => {
                 notation.measure(self.names.function(function), measure, &args)
             }
         }

@@ -1,144 +1,63 @@
 //! Polynomial bounds on the cost and size of a definition: the paper's time-complexity semantics,
 //! with the machine's own rule costs. `docs/bounds.md` gives the method.
 //!
-//! `evaluate` gives each term a cost and a potential (`cost`, `word`, `function`), `recurrence`
-//! solves each `crec`, and `entry` turns the outcome into a [`Bound`]. Nothing here trusts a label
-//! in the code: the safe form that labels guarantee is checked where a recurrence needs it.
+//! | Layer | Modules |
+//! |---|---|
+//! | Arithmetic | `coefficient`, `atom`, `polynomial`, `facts`, `envelope`, `summation`, `budget` |
+//! | What is known of a term | `potential`, `skeleton`, `function`, `cost`, `substitution` |
+//! | Evaluation over that | `evaluate`, `call`, `scope`, `lemma`, `drops` |
+//! | Solving a `crec` | `recurrence`, `ranking`, `induction`, `solver` |
+//! | The result | `analysis`, `entry`, `formula`, `figures`, `explanation`, `notation`, `report` |
+//!
+//! Nothing here trusts a label in the code: the safe form that labels guarantee is checked where a
+//! recurrence needs it.
 
+mod analysis;
 mod atom;
 mod budget;
+mod call;
+mod coefficient;
 mod cost;
+mod drops;
 mod entry;
+mod envelope;
 mod evaluate;
 mod explanation;
+mod facts;
 mod figures;
 mod formula;
 mod function;
+mod induction;
+mod lemma;
 mod notation;
 mod polynomial;
+mod potential;
+mod ranking;
 mod recurrence;
 mod report;
-mod size;
+mod scope;
+mod skeleton;
+mod solver;
 mod substitution;
-mod word;
+mod summation;
 
-use atr_vm::{Argument, Call, DefId, Instr, Program, Size};
-
-use atom::Var;
+pub use analysis::Analysis;
 pub use atom::{Measure, Opaque};
-use budget::Budget;
 pub use budget::Limit;
-use entry::{Assumption, Entry};
-use evaluate::{Evaluator, Known, Pending};
+use entry::{Assumption, WordParameter};
 pub use explanation::Explanation;
-use explanation::Log;
-pub use figures::{AtError, Figures};
+pub use figures::{AtError, Dimensions, Figures};
 pub use formula::Formula;
-
-/// Finds bounds for one program's definitions, and shares the work between them.
-pub struct Analysis<'p> {
-    program: &'p Program,
-    known: Known,
-    /// For each definition, its instructions and those of each use of a level-2 definition, which
-    /// is evaluated in place.
-    expanded: Vec<usize>,
-}
-
-impl<'p> Analysis<'p> {
-    pub fn new(program: &'p Program) -> Self {
-        let mut expanded: Vec<usize> = Vec::new();
-        for (id, _) in program.definitions() {
-            let sizes = program.code_of(id).map(|pc| match *program.instr(pc) {
-                Instr::Def(used) if !is_summarised(program, used) => expanded[used as usize],
-                _ => 1,
-            });
-            expanded.push(sizes.fold(0, usize::saturating_add));
-        }
-        Analysis { program, known: Known::default(), expanded }
-    }
-
-    /// Bounds every run with this definition as its entry.
-    pub fn bound(&mut self, id: DefId) -> Result<Bound, BoundError> {
-        self.entry(id, &[], None)
-    }
-
-    /// The same bound, which also shows how the recursions in the definition's term, and in the
-    /// level-2 definitions that it uses, were solved.
-    pub fn explained(&mut self, id: DefId) -> Result<Bound, BoundError> {
-        self.entry(id, &[], Some(Log::default()))
-    }
-
-    /// Bounds every run that differs from `call` only in its words and its oracles.
-    pub fn of_call(&mut self, call: &Call<'p>) -> Result<Bound, BoundError> {
-        self.entry(call.entry(), call.arguments(), None)
-    }
-
-    /// Bounds every run of `id` on words that nest lists as deep as `sizes` do.
-    pub fn sized(&mut self, id: DefId, _sizes: &[Size]) -> Result<Bound, BoundError> {
-        self.bound(id)
-    }
-
-    /// Bounds every run that differs from `call` only in its oracles and its words, where those nest
-    /// lists as deep as `sizes` do.
-    pub fn of_sized_call(&mut self, call: &Call<'p>, _sizes: &[Size]) -> Result<Bound, BoundError> {
-        self.of_call(call)
-    }
-
-    fn entry(
-        &mut self,
-        id: DefId,
-        arguments: &[Argument],
-        log: Option<Log>,
-    ) -> Result<Bound, BoundError> {
-        let program = self.program;
-        let used = program.code_of(id).filter_map(|pc| match program.instr(pc) {
-            Instr::Def(used) => Some(*used),
-            _ => None,
-        });
-        let passed = arguments.iter().filter_map(|argument| match argument {
-            Argument::Definition(passed) => Some(*passed),
-            _ => None,
-        });
-        used.chain(passed).for_each(|id| self.summarise(id));
-
-        let entry = Entry { program, id, arguments, budget: &self.budget(id) };
-        let name = || program.definition(id).name.clone();
-        budget::with_stack(|| entry.bound(&mut self.known, log)).map_err(|cause| match cause {
-            Cause::Limit(limit) => BoundError::OverLimit { name: name(), limit },
-            Cause::Flaw(flaw) => BoundError::IllTyped { name: name(), flaw },
-        })
-    }
-
-    /// Makes `root` and all that it uses known, each after those before it.
-    fn summarise(&mut self, root: DefId) {
-        for id in self.program.reachable(root, |id| !self.known.definitions.contains_key(&id)) {
-            let budget = self.budget(id);
-            let mut evaluator = Evaluator::new(self.program, &mut self.known, &budget);
-            let summary =
-                is_summarised(self.program, id).then(|| evaluator.definition(id, Pending::new()));
-            self.known.definitions.insert(id, summary);
-        }
-    }
-
-    fn budget(&self, id: DefId) -> Budget {
-        Budget::new(self.program.code_of(id).len(), self.expanded[id as usize])
-    }
-}
-
-/// A definition over words is evaluated once. One of level 2 needs its arguments.
-fn is_summarised(program: &Program, id: DefId) -> bool {
-    program.definition(id).ty.level() < 2
-}
 
 /// Bounds on the cost of a run and on the length of its value. It displays as `atrc bound` prints it.
 #[derive(Clone, Debug)]
 pub struct Bound {
     name: String,
     parameters: Vec<String>,
-    /// The variable of each parameter that is a word.
-    words: Vec<Var>,
-    cost: Formula,
-    size: Formula,
+    words: Vec<WordParameter>,
+    /// What each precision found. The first is shown, and a figure is the least of all.
+    costs: Vec<Formula>,
+    sizes: Vec<Formula>,
     assumptions: Vec<Assumption>,
     explanations: Vec<Explanation>,
 }
@@ -150,26 +69,34 @@ impl Bound {
     }
 
     pub fn cost(&self) -> &Formula {
-        &self.cost
+        &self.costs[0]
     }
 
     pub fn size(&self) -> &Formula {
-        &self.size
+        &self.sizes[0]
     }
 
-    /// The cost's total degree in the lengths of words, taking unknown functions to be linear.
+    /// The cost's total degree in the numbers of elements if any parameter is taken as a list, and
+    /// else in the lengths of words. Unknown functions count as linear, and logarithms as constant.
     pub fn degree(&self) -> u32 {
-        self.cost.degree()
+        match self.counts().collect::<Vec<_>>().as_slice() {
+            [] => self.cost().degree_in(|_| true),
+            counts => self.cost().degree_in(|variable| counts.contains(&variable)),
+        }
     }
 
     /// The names of the parameters that are words.
     pub fn word_parameters(&self) -> impl Iterator<Item = &str> {
-        self.words.iter().map(|word| self.cost.names().word(*word))
+        self.words.iter().map(|word| word.name.as_str())
     }
 
-    /// Empty unless the bound is from [`Analysis::explained`]. Inner recursions come first.
+    /// Empty unless the analysis is [explaining](Analysis::explaining). Inner recursions come first.
     pub fn explanations(&self) -> &[Explanation] {
         &self.explanations
+    }
+
+    fn counts(&self) -> impl Iterator<Item = atom::Var> {
+        self.words.iter().flat_map(WordParameter::counts)
     }
 }
 

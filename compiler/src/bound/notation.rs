@@ -1,8 +1,8 @@
 //! The two ways of writing the parts of a formula.
 
-use num_bigint::BigUint;
-
 use super::atom::Measure;
+use super::coefficient::Coefficient;
+use super::formula::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Notation {
@@ -16,8 +16,8 @@ impl Notation {
         if self == Notation::Text { text } else { latex }
     }
 
-    pub fn max(self) -> &'static str {
-        self.pick("max", r"\max")
+    pub fn max(self, operands: &[String]) -> String {
+        format!("{}({})", self.pick("max", r"\max"), operands.join(", "))
     }
 
     pub fn at_most(self) -> &'static str {
@@ -37,8 +37,17 @@ impl Notation {
         if self == Notation::Text { formula.to_owned() } else { format!("${formula}$") }
     }
 
-    pub fn rounded_up(self, dividend: &str, divisor: u32) -> String {
-        format!("{}{dividend}/{divisor}{}", self.pick("⌈", r"\lceil "), self.pick("⌉", r"\rceil"))
+    pub fn logarithm(self, operand: &str) -> String {
+        let [open, close] = [self.pick("⌈log₂", r"\lceil\log_2"), self.pick("⌉", r"\rceil")];
+        format!("{open} {operand}{close}")
+    }
+
+    pub fn symbol(self, symbol: &Symbol) -> String {
+        match symbol {
+            Symbol::Bits(word) => self.length(word),
+            Symbol::Letter(letter) => self.name(letter),
+            Symbol::Quantity(what, word) => format!("{}({})", self.words(what), self.name(word)),
+        }
     }
 
     /// One of the user's names.
@@ -79,15 +88,18 @@ impl Notation {
         }
     }
 
-    pub fn product(self, coefficient: &BigUint, factors: &[String]) -> String {
-        let product = factors.join(self.pick("·", r"\,"));
-        if *coefficient == 1u32.into() && !factors.is_empty() {
+    /// As in `3n²·m/2`, `2|x|` and `2·cost_f(0)`.
+    pub fn product(self, coefficient: &Coefficient, factors: &[String]) -> String {
+        let (product, (over, under)) =
+            (factors.join(self.pick("·", r"\,")), coefficient.fraction());
+        let numerator = if over == 1u32.into() && !factors.is_empty() {
             product
-        } else if product.starts_with(char::is_alphabetic) {
-            format!("{coefficient}·{product}")
+        } else if product.chars().take(2).filter(char::is_ascii_alphabetic).count() == 2 {
+            format!("{over}·{product}")
         } else {
-            format!("{coefficient}{product}")
-        }
+            format!("{over}{product}")
+        };
+        if under == 1 { numerator } else { format!("{numerator}/{under}") }
     }
 }
 
@@ -95,7 +107,7 @@ impl Notation {
 pub(super) fn latex_text(text: &str) -> String {
     let escaped = |c: char| match c {
         '_' | '#' | '$' | '%' | '&' | '{' | '}' => format!(r"\{c}"),
-        _ if c.is_ascii_alphanumeric() || " .,:;'()/+-=*".contains(c) => c.to_string(),
+        _ if c.is_ascii_alphanumeric() || " .,:;'()[]/+-=*".contains(c) => c.to_string(),
         _ => format!("(U+{:04X})", u32::from(c)),
     };
     text.chars().map(escaped).collect()

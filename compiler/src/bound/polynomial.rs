@@ -1,13 +1,14 @@
-//! Polynomials with natural coefficients. All are monotone, so a bound may stand for any atom.
+//! Polynomials with no negative coefficient. All are monotone, so a bound may stand for any atom.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Add, AddAssign};
 
-use num_bigint::BigUint;
+use atr_vm::limits::with_stack;
 use smallvec::{SmallVec, smallvec};
 
-use super::atom::{Atom, Measure, Opaque, Var};
+use super::atom::{Atom, Head, Measure, Opaque, Var};
 use super::budget::{self, Budget, Limit};
+use super::coefficient::Coefficient;
 
 /// A product with more terms than this gives up its mixed terms.
 const TERMS: usize = 256;
@@ -19,11 +20,16 @@ pub(super) fn degree_of(monomial: &Monomial) -> u32 {
     monomial.iter().map(|(atom, exponent)| atom.degree() * exponent).sum()
 }
 
+/// The atom that this is the first power of.
+pub(super) fn as_atom(monomial: &Monomial) -> Option<&Atom> {
+    if let [(atom, 1)] = monomial.as_slice() { Some(atom) } else { None }
+}
+
 fn factors_in(monomial: &Monomial) -> u32 {
     monomial.iter().map(|(_, exponent)| exponent).sum()
 }
 
-fn product_of(left: &Monomial, right: &Monomial) -> Monomial {
+pub(super) fn product_of(left: &Monomial, right: &Monomial) -> Monomial {
     let mut product = left.clone();
     for (atom, exponent) in right {
         match product.binary_search_by(|(other, _)| other.cmp(atom)) {
@@ -36,56 +42,69 @@ fn product_of(left: &Monomial, right: &Monomial) -> Monomial {
 
 /// No coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Polynomial(BTreeMap<Monomial, BigUint>);
-
-/// A bound on a whole number: `numerator / divisor`.
-pub(super) struct Quotient {
-    numerator: Polynomial,
-    divisor: u32,
-}
-
-impl Quotient {
-    /// `⌈dividend / divisor⌉`.
-    pub fn rounded_up(dividend: Polynomial, divisor: u32) -> Self {
-        Quotient { numerator: dividend + &Polynomial::constant(divisor - 1), divisor }
-    }
-}
-
-impl From<Polynomial> for Quotient {
-    fn from(numerator: Polynomial) -> Self {
-        Quotient { numerator, divisor: 1 }
-    }
-}
-
-impl From<Quotient> for Polynomial {
-    fn from(quotient: Quotient) -> Self {
-        quotient.numerator.divided(&quotient.divisor.into())
-    }
-}
+pub(super) struct Polynomial(BTreeMap<Monomial, Coefficient>);
 
 impl From<Atom> for Polynomial {
     fn from(atom: Atom) -> Self {
-        Polynomial([(smallvec![(atom, 1)], 1u32.into())].into())
+        Polynomial([(smallvec![(atom, 1)], Coefficient::one())].into())
     }
 }
 
 impl Polynomial {
     pub const ZERO: Polynomial = Polynomial(BTreeMap::new());
 
-    pub fn constant(value: impl Into<BigUint>) -> Self {
+    pub fn constant(value: impl Into<Coefficient>) -> Self {
         Polynomial::from_iter([(Monomial::new(), value.into())])
     }
 
-    pub fn length_of(word: Var) -> Self {
-        Atom::Length(word).into()
+    pub fn variable(variable: Var) -> Self {
+        Atom::Variable(variable).into()
     }
 
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub fn terms(&self) -> impl ExactSizeIterator<Item = (&Monomial, &BigUint)> {
+    pub fn is_constant(&self) -> bool {
+        self.0.keys().all(Monomial::is_empty)
+    }
+
+    /// Whether every coefficient is a whole number, and so every value.
+    pub fn is_whole(&self) -> bool {
+        self.0.values().all(Coefficient::is_whole)
+    }
+
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (&Monomial, &Coefficient)> {
         self.0.iter()
+    }
+
+    pub fn coefficient(&self, monomial: &Monomial) -> &Coefficient {
+        static ZERO: Coefficient = Coefficient::ZERO;
+        self.0.get(monomial).unwrap_or(&ZERO)
+    }
+
+    pub fn constant_term(&self) -> &Coefficient {
+        self.coefficient(&Monomial::new())
+    }
+
+    /// The coefficient of `atom` alone.
+    pub fn slope(&self, atom: Atom) -> &Coefficient {
+        self.coefficient(&smallvec![(atom, 1)])
+    }
+
+    /// The variables that are terms by themselves.
+    pub fn linear_variables(&self) -> impl Iterator<Item = Var> {
+        self.0.keys().filter_map(|monomial| as_atom(monomial)?.as_variable())
+    }
+
+    /// The `q` in `q·x + …`, for the terms that have the first power of the variable `x`.
+    pub fn linear_factor(&self, variable: Var) -> Self {
+        let divided = |(monomial, own): (&Monomial, &Coefficient)| {
+            let mut others = monomial.clone();
+            others.remove(monomial.iter().position(|it| *it == (Atom::Variable(variable), 1))?);
+            Some((others, own.clone()))
+        };
+        self.terms().filter_map(divided).collect()
     }
 
     /// The atoms of each term, but not those in their arguments.
@@ -93,25 +112,52 @@ impl Polynomial {
         self.0.keys().flatten().map(|(atom, _)| atom)
     }
 
+    /// Whether any atom, at any depth, is `chosen`.
+    pub fn any(&self, mut chosen: impl FnMut(&Atom) -> bool) -> bool {
+        self.atoms().any(|atom| atom.any(&mut chosen))
+    }
+
+    pub fn mentions(&self, chosen: impl Fn(Var) -> bool) -> bool {
+        self.atoms().any(|atom| atom.mentions(&chosen))
+    }
+
     /// What `pick` finds in the atoms, at any depth.
     fn gather<T: Ord>(&self, pick: impl Fn(&Atom) -> Option<T>) -> BTreeSet<T> {
         let mut found = BTreeSet::new();
-        self.atoms().for_each(|atom| atom.walk(&mut |atom| found.extend(pick(atom))));
+        self.any(|atom| {
+            found.extend(pick(atom));
+            false
+        });
         found
     }
 
-    /// The words whose lengths occur.
     pub fn variables(&self) -> BTreeSet<Var> {
-        self.gather(|atom| if let Atom::Length(word) = atom { Some(*word) } else { None })
+        self.gather(Atom::as_variable)
     }
 
     /// The measures of unknown functions that occur.
     pub fn measures(&self) -> BTreeSet<(Opaque, Measure)> {
-        self.gather(|atom| if let Atom::Applied(it) = atom { it.head.as_measure() } else { None })
+        self.gather(|atom| match atom.head()? {
+            Head::Function(function, measure) => Some((function, measure)),
+            _ => None,
+        })
     }
 
     pub fn degree(&self) -> u32 {
         self.0.keys().map(degree_of).max().unwrap_or(0)
+    }
+
+    /// The degree if only the `chosen` variables grow.
+    pub fn degree_in(&self, chosen: &impl Fn(Var) -> bool) -> u32 {
+        let of_atom = |atom: &Atom| match atom {
+            Atom::Variable(variable) => u32::from(chosen(*variable)),
+            _ if atom.head() == Some(Head::Log) => 0,
+            _ => with_stack(|| atom.args().iter().map(|arg| arg.degree_in(chosen)).max())
+                .unwrap_or(0),
+        };
+        let of_term =
+            |term: &Monomial| term.iter().map(|(atom, power)| of_atom(atom) * power).sum();
+        self.0.keys().map(of_term).max().unwrap_or(0)
     }
 
     /// Roughly how long this is when written out.
@@ -126,7 +172,7 @@ impl Polynomial {
 
     /// Whether each coefficient is at most the other's.
     pub fn is_at_most(&self, other: &Polynomial) -> bool {
-        self.terms().all(|(monomial, own)| other.0.get(monomial).is_some_and(|its| own <= its))
+        self.terms().all(|(monomial, own)| own <= other.coefficient(monomial))
     }
 
     /// A bound on both: the greater of each pair of coefficients.
@@ -140,14 +186,15 @@ impl Polynomial {
         self
     }
 
+    /// What both have: the lesser of each pair of coefficients.
+    pub fn meet(&self, other: &Polynomial) -> Self {
+        self.mapped(|monomial, own| own.min(other.coefficient(monomial)).clone())
+    }
+
     /// What is left of each coefficient once the other's is taken from it. This is a bound on the
     /// difference, cut off at zero.
     pub fn without(&self, other: &Polynomial) -> Self {
-        let left = |(monomial, own): (&Monomial, &BigUint)| {
-            let taken = other.0.get(monomial).map_or(&BigUint::ZERO, |its| its.min(own));
-            (monomial.clone(), own - taken)
-        };
-        self.terms().map(left).collect()
+        self.mapped(|monomial, own| own.without(other.coefficient(monomial)))
     }
 
     /// The terms that hold a chosen atom, and the others.
@@ -157,8 +204,33 @@ impl Polynomial {
         (Polynomial(with), Polynomial(without))
     }
 
-    pub fn scaled(&self, factor: u32) -> Self {
-        self.terms().map(|(monomial, own)| (monomial.clone(), own * factor)).collect()
+    pub fn scaled(&self, factor: impl Into<Coefficient>) -> Self {
+        let factor = factor.into();
+        self.mapped(|_, own| own.times(&factor))
+    }
+
+    pub fn over(&self, divisor: impl Into<Coefficient>) -> Self {
+        let divisor = divisor.into();
+        self.mapped(|_, own| own.over(&divisor))
+    }
+
+    /// A bound on the same whole numbers: if all else is whole, the constant can be rounded down.
+    pub fn rounded(self) -> Self {
+        let is_whole =
+            |(monomial, own): (&Monomial, &Coefficient)| monomial.is_empty() || own.is_whole();
+        if self.constant_term().is_whole() || !self.terms().all(is_whole) {
+            return self;
+        }
+        self.mapped(|_, own| own.floor().into())
+    }
+
+    /// A bound on the same whole numbers, for people to read.
+    pub fn legible(&self) -> Self {
+        self.mapped(|_, own| own.legible()).rounded()
+    }
+
+    fn mapped(&self, new: impl Fn(&Monomial, &Coefficient) -> Coefficient) -> Self {
+        self.terms().map(|(monomial, own)| (monomial.clone(), new(monomial, own))).collect()
     }
 
     /// The product, or a bound on it of the same degree if it is long.
@@ -180,66 +252,88 @@ impl Polynomial {
             return Polynomial::ZERO;
         }
         let products = self.terms().flat_map(|(left, own)| {
-            other.terms().map(move |(right, its)| (product_of(left, right), own * its))
+            other.terms().map(move |(right, its)| (product_of(left, right), own.times(its)))
         });
         products.collect::<Polynomial>().shortened()
     }
 
     /// Puts a bound in the place of each atom.
-    pub fn rewrite(&self, budget: &Budget, mut bound: impl FnMut(&Atom) -> Quotient) -> Self {
-        let mut powers: BTreeMap<&Atom, (Vec<Polynomial>, u32)> = BTreeMap::new();
+    pub fn rewrite(&self, budget: &Budget, mut bound: impl FnMut(&Atom) -> Polynomial) -> Self {
+        let mut powers: BTreeMap<&Atom, Vec<Polynomial>> = BTreeMap::new();
         let mut sum = Polynomial::ZERO;
         for (monomial, coefficient) in self.terms() {
             let mut term = Polynomial::constant(coefficient.clone());
-            let mut divisor = BigUint::from(1u32);
             for (atom, exponent) in monomial {
                 if !budget.spend(2) {
                     return Polynomial::ZERO;
                 }
-                let (known, base_divisor) = powers.entry(atom).or_insert_with(|| {
-                    let Quotient { numerator, divisor } = bound(atom);
-                    (vec![numerator], divisor)
-                });
+                let known = powers.entry(atom).or_insert_with(|| vec![with_stack(|| bound(atom))]);
                 while known.len() < *exponent as usize {
                     known.push(known[known.len() - 1].times(&known[0], budget));
                 }
                 term = term.times(&known[*exponent as usize - 1], budget);
-                divisor *= BigUint::from(*base_divisor).pow(*exponent);
             }
-            sum += &term.divided(&divisor);
+            term.0.into_iter().for_each(|(monomial, its)| sum.add_term(monomial, its));
         }
         sum.shortened()
     }
 
-    /// A bound on any whole number that is at most `self / divisor`. The coefficients are rounded
-    /// up; all else being whole, the constant can then be rounded down.
-    fn divided(mut self, divisor: &BigUint) -> Self {
-        if divisor.bits() > 1 {
-            for (monomial, own) in &mut self.0 {
-                if !monomial.is_empty() {
-                    *own += divisor - 1u32;
-                }
-                *own /= divisor;
-            }
-            self.0.retain(|_, own| *own != BigUint::ZERO);
+    /// A bound on `⌈log₂ self⌉`: `3n² + m` is at most `4n²m`, which gives `2 log n + log m + 2`.
+    /// Each atom then has one logarithm, so like terms meet.
+    pub fn logarithm(&self, budget: &Budget) -> Self {
+        let mut powers: BTreeMap<&Atom, u32> = BTreeMap::new();
+        for (atom, exponent) in self.0.keys().flatten() {
+            let most = powers.entry(atom).or_default();
+            *most = (*most).max(*exponent);
         }
-        self
+        let factor = self.0.values().fold(Coefficient::ZERO, Add::add).ceiling();
+        let constant = if factor.bits() == 0 { 0 } else { (factor - 1u32).bits() };
+        powers.into_iter().fold(Polynomial::constant(constant), |sum, (atom, exponent)| {
+            let log = Atom::applied(Head::Log, vec![atom.clone().into()], budget);
+            sum + &Polynomial::from(log).scaled(exponent)
+        })
+    }
+
+    /// A bound on all of `operands` that is no greater than their join: `max(x + 1, y)` gives
+    /// `max(x, y) + 1`, where the join is `x + y + 1`.
+    pub fn greatest(operands: &[Polynomial], budget: &Budget) -> Self {
+        let joined = operands.iter().fold(Polynomial::ZERO, Polynomial::join);
+        let common = operands.iter().fold(joined.clone(), |all, one| all.meet(one));
+        let is_simple = |atom: &&Atom| matches!(atom.head(), None | Some(Head::Max));
+        let (mut leaders, mut others) = (Polynomial::ZERO, Polynomial::ZERO);
+        for own in operands.iter().map(|operand| operand.without(&common)) {
+            let leader = own.0.keys().filter_map(as_atom).find(is_simple).cloned();
+            let (leader, rest) =
+                own.terms().map(|(term, its)| (term.clone(), its.clone())).partition::<Vec<_>, _>(
+                    |(term, _)| leader.is_some() && as_atom(term) == leader.as_ref(),
+                );
+            leaders = leaders.join(&Polynomial::from_iter(leader));
+            others = others.join(&Polynomial::from_iter(rest));
+        }
+        let slopes: BTreeSet<_> = leaders.0.values().collect();
+        let (Some(&slope), 1, 2..) = (slopes.first(), slopes.len(), leaders.0.len()) else {
+            return joined;
+        };
+        let variables = leaders.variables().into_iter().map(Polynomial::variable).collect();
+        let greatest = Polynomial::from(Atom::applied(Head::Max, variables, budget));
+        let is_tighter = (common.clone() + &leaders + &others).is_at_most(&joined);
+        if is_tighter { common + &others + &greatest.scaled(slope.clone()) } else { joined }
     }
 
     /// Keeps the number of terms in proportion to the degree, by the inequality of the arithmetic
-    /// and geometric means: `xᵃyᵇ ≤ (a·xⁿ + b·yⁿ) / n`, where `n = a + b`. Only the lengths of words
-    /// take part, so the degree stays.
+    /// and geometric means: `xᵃyᵇ ≤ (a·xⁿ + b·yⁿ) / n`, where `n = a + b`. Only variables take
+    /// part, so the degree stays.
     fn shortened(self) -> Self {
         if self.0.len() <= TERMS {
             return self;
         }
         let mut short = Polynomial::ZERO;
         for (monomial, coefficient) in self.0 {
-            let (lengths, others): (Monomial, Monomial) =
-                monomial.into_iter().partition(|(atom, _)| matches!(atom, Atom::Length(_)));
-            let degree = degree_of(&lengths);
-            for (atom, exponent) in lengths {
-                let share = (&coefficient * exponent + (degree - 1)) / degree;
+            let (variables, others): (Monomial, Monomial) =
+                monomial.into_iter().partition(|(atom, _)| atom.head().is_none());
+            let degree = degree_of(&variables);
+            for (atom, exponent) in variables {
+                let share = coefficient.times(&exponent.into()).over(&degree.into());
                 short.add_term(product_of(&others, &smallvec![(atom, degree)]), share);
             }
             if degree == 0 {
@@ -250,18 +344,18 @@ impl Polynomial {
     }
 
     fn coefficient_bits(&self) -> u64 {
-        self.0.values().map(BigUint::bits).max().unwrap_or(0)
+        self.0.values().map(Coefficient::bits).max().unwrap_or(0)
     }
 
-    fn add_term(&mut self, monomial: Monomial, coefficient: BigUint) {
-        if coefficient != BigUint::ZERO {
-            *self.0.entry(monomial).or_default() += coefficient;
+    fn add_term(&mut self, monomial: Monomial, coefficient: Coefficient) {
+        if !coefficient.is_zero() {
+            self.0.entry(monomial).and_modify(|own| *own += &coefficient).or_insert(coefficient);
         }
     }
 }
 
-impl FromIterator<(Monomial, BigUint)> for Polynomial {
-    fn from_iter<I: IntoIterator<Item = (Monomial, BigUint)>>(terms: I) -> Self {
+impl FromIterator<(Monomial, Coefficient)> for Polynomial {
+    fn from_iter<I: IntoIterator<Item = (Monomial, Coefficient)>>(terms: I) -> Self {
         let mut sum = Polynomial::ZERO;
         terms.into_iter().for_each(|(monomial, coefficient)| sum.add_term(monomial, coefficient));
         sum

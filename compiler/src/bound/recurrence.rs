@@ -1,310 +1,279 @@
-//! The recurrence of one `crec`, and its solution for given first arguments.
+//! The recurrence of one `crec`: what one step does to each dimension of its arguments and its value.
+//!
+//! Take `reverse`, which walks `rest` and builds `moved`. Its one call site passes a `rest` with one
+//! element fewer, so that count *falls*, and ranks the steps. The count of `moved` has a *growth* of 1.
+//! The width of its elements has none, and one *source*, the width of those of `rest`.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use atr_vm::cost::{CLOCK_TEST, Measures};
-use atr_vm::{Pc, Rule};
+use atr_vm::Pc;
 use num_bigint::BigUint;
 
-use super::Flaw;
-use super::atom::{Atom, Scan, Suffix, Var};
+use super::atom::{Atom, Head, Var};
 use super::budget::Budget;
-use super::cost::{Cost, Fact, price, price_of_all};
-use super::polynomial::Polynomial;
-use super::size::Size;
-use super::substitution::{Substitution, keeping_scans};
-use super::word::{Identity, Word, improves};
+use super::coefficient::Coefficient;
+use super::cost::Cost;
+use super::envelope::{Envelope, Piece};
+use super::evaluate::Known;
+use super::facts::{Facts, Subject};
+use super::polynomial::{Polynomial, as_atom};
+use super::potential::{Potential, Remainder};
+use super::skeleton::{Frame, Precision, Skeleton};
+use super::substitution::{Given, forgetting_prefixes};
 
-/// One evaluation of a recursive body. Its variables are the parameters and then, at `params.end`,
-/// the value of the recursive call.
+/// Call sites that are kept apart. Any more count as the last.
+pub(super) const SITES: usize = 8;
+
+/// A place where the recursive call stands.
+pub(super) struct Site {
+    pub name: Var,
+    /// What holds whenever it is reached.
+    pub facts: Facts,
+    pub args: Vec<Rc<Potential>>,
+}
+
+impl Site {
+    pub fn join(self, other: Site, budget: &Budget) -> Site {
+        let join = |(own, its)| {
+            Rc::new(Rc::<Potential>::unwrap_or_clone(own).join(Rc::unwrap_or_clone(its), budget))
+        };
+        let args = self.args.into_iter().zip(other.args).map(join).collect();
+        Site { name: self.name, facts: self.facts.or(&other.facts), args }
+    }
+}
+
+/// One evaluation of a recursive body.
 pub(super) struct Body {
     pub crec: Pc,
-    pub params: Range<Var>,
+    /// The parameters, and then the value of the recursive call.
+    pub frame: Frame,
+    /// The frame's names, and those that the body gave out.
+    pub own: Range<Var>,
+    /// The length of the first parameter, which the clock is tested against.
+    pub first: Polynomial,
     pub cost: Cost,
-    pub value: Word,
-    /// The arguments of the recursive call, joined over the places where it stands.
-    pub next: Option<Vec<Word>>,
+    pub value: Potential,
+    pub sites: Vec<Site>,
+}
+
+impl Body {
+    /// Skeletons for the frame that also describe what the body passes on and returns.
+    pub fn skeletons(&self, precision: Precision) -> Vec<Skeleton> {
+        let widened = |(index, (_, own)): (usize, &(_, Skeleton))| {
+            let passed =
+                self.sites.iter().filter_map(|site| site.args.get(index).map(|word| &**word));
+            let returned = (index + 1 == self.frame.words.len()).then_some(&self.value);
+            passed
+                .chain(returned)
+                .fold(own.clone(), |all, word| all.join(Skeleton::of(word, precision)))
+        };
+        self.frame.words.iter().enumerate().map(widened).collect()
+    }
+
+    /// The variables of the recursive call's value.
+    pub fn results(&self) -> Range<Var> {
+        self.frame.words[self.frame.words.len() - 1].0.clone()
+    }
+
+    /// A variable's place in the frame.
+    pub fn slot(&self, variable: Var) -> usize {
+        variable - self.frame.variables.start
+    }
+}
+
+/// Variables that feed one another. A step from site `s` takes their maximum `m` to at most
+/// `max(sources, m + growth[s])`.
+pub(super) struct Group {
+    pub members: Vec<Var>,
+    pub growth: Vec<Polynomial>,
+    pub sources: Vec<Piece>,
+    /// If no call raises the members' sum, what each site takes from it, unless that leaves zero.
+    pub falls: Option<Vec<Fall>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Fall {
+    pub at_least: u32,
+    /// The prefix that the call leaves behind, and the atom that counts its blocks.
+    pub consumed: Option<(Remainder, Atom)>,
+}
+
+impl Group {
+    pub fn grows(&self) -> bool {
+        !self.growth.iter().all(Polynomial::is_zero)
+    }
+
+    /// Takes in a piece of a member's next value. It fails if that is not of the form `m + growth`.
+    fn admit(&mut self, piece: &Piece, sites: &[usize], budget: &Budget) -> Option<()> {
+        let is_own = |atom: &Atom| atom.mentions(&|variable| self.members.contains(&variable));
+        let (own, added) = forgetting_prefixes(&piece.plus, &is_own, budget).partition(is_own);
+        if own.is_zero() {
+            self.sources.push(piece.clone());
+            return Some(());
+        }
+        let mut slope = Coefficient::ZERO;
+        for (monomial, coefficient) in own.terms() {
+            as_atom(monomial)?.as_variable()?;
+            slope += coefficient;
+        }
+        let added = added.without(&Polynomial::constant(piece.minus.clone()));
+        let (growth, slack) = (added.clone().rounded(), Coefficient::one().without(&slope));
+        if slope > Coefficient::one() {
+            return None;
+        } else if slack.is_zero() || growth.is_zero() {
+            sites
+                .iter()
+                .for_each(|&site| self.growth[site] = growth.clone().join(&self.growth[site]));
+        } else {
+            // `m/2 + q` is the mean of `m` and `2q`.
+            self.sources.push(added.over(slack).into());
+        }
+        Some(())
+    }
 }
 
 /// A body, and what can be read from it before the first arguments are known.
 pub(super) struct Recurrence {
-    body: Body,
+    pub body: Body,
     /// The length of the clock's first value.
-    clock: usize,
-    /// The sets of parameters that feed one another, each after all that feed it. Those that feed
-    /// the first parameter lead. This refines the order of ranks.
-    groups: Vec<Vec<usize>>,
-    /// The scans of parameters that keep step with the calls.
-    scans: Vec<Scan>,
-}
-
-/// Bounds on a whole recursion, with the steps that led to them.
-pub(super) struct Solution {
-    pub depth: Depth,
-    /// Each parameter at any depth.
-    pub arguments: Vec<Word>,
-    pub value: Word,
-    pub steps: Sum,
-    /// The cost of the step that makes no call.
-    pub last_step: Polynomial,
-    pub cost: Polynomial,
-}
-
-/// What limits the number of recursive calls.
-pub(super) enum Depth {
-    NoCall,
-    Clock(Polynomial),
-    /// A scan of the parameter at `index`, whose first value has this `length`.
-    Scan {
-        index: usize,
-        scan: Scan,
-        length: Polynomial,
-    },
-}
-
-/// A quantity summed over the steps that make a call.
-#[derive(Default)]
-pub(super) struct Sum {
-    /// What each step adds.
-    pub each: Polynomial,
-    /// What all steps add between them, besides.
-    pub shared: Polynomial,
-}
-
-impl Sum {
-    fn total(&self, depth: &Polynomial, budget: &Budget) -> Polynomial {
-        self.each.times(depth, budget) + &self.shared
-    }
+    pub clock: usize,
+    /// For each site, the next value of each parameter's variables.
+    pub next: Vec<Vec<Given>>,
+    /// Each group stands after all that feed it. This refines the order of ranks.
+    pub parameters: Vec<Group>,
+    /// How many of those feed the clock's parameter. They lead, and do not grow.
+    pub clocked: usize,
+    pub results: Vec<Group>,
+    /// The first of the names that solving takes.
+    pub scratch: Var,
 }
 
 impl Recurrence {
-    /// Fails unless sizes have the safe form that types guarantee.
-    pub fn new(body: Body, clock: usize, budget: &Budget) -> Result<Self, Flaw> {
-        if body.value.size.strict_parts().any(|part| part.variables().contains(&body.params.end)) {
-            return Err(Flaw::UnsafeGrowth);
-        }
-        let groups = body.groups(budget)?;
-        Ok(Recurrence { groups, scans: body.scans(), body, clock })
-    }
+    /// Fails unless each dimension has the safe form, which types guarantee of lengths in bits.
+    pub fn new(body: Body, clock: usize, known: &mut Known, budget: &Budget) -> Option<Self> {
+        let next: Vec<_> = body.sites.iter().map(|site| body.frame.given(&site.args)).collect();
+        let (params, returned) = (body.frame.variables.start..body.results().start, body.results());
 
-    pub fn crec(&self) -> Pc {
-        self.body.crec
-    }
-
-    pub fn arity(&self) -> usize {
-        self.body.params.len()
-    }
-
-    /// Solves for the parameters that feed the clock, the depth, the other parameters, the value
-    /// and the cost, in that order.
-    pub fn solve(&self, initial: &[Word], budget: &Budget) -> Solution {
-        let mut solver = Solver { body: &self.body, words: initial.to_vec(), budget };
-        let (mut depth, mut calls) = (Depth::NoCall, Polynomial::ZERO);
-        for group in &self.groups {
-            solver.solve_parameters(group, &calls);
-            if group.contains(&0) {
-                (depth, calls) = self.depth(&solver.words[0].length, initial, budget);
+        let next_of =
+            |variable: Var| next.iter().map(move |site| site[variable - params.start].bound());
+        let read = |variable| next_of(variable).flat_map(Envelope::variables).collect();
+        let (members, clocked) =
+            components(params.clone(), body.frame.words[0].0.clone(), read, budget);
+        let group = |members: Vec<Var>| {
+            let mut group = body.group(members);
+            group.falls = (0..next.len())
+                .map(|site| body.fall(&group.members, site, &next[site], budget))
+                .collect();
+            if group.falls.is_none() || group.members.len() > 1 {
+                for (site, bound) in
+                    group.members.clone().into_iter().flat_map(|member| next_of(member).enumerate())
+                {
+                    bound
+                        .pieces()
+                        .iter()
+                        .try_for_each(|piece| group.admit(&piece.unguarded(), &[site], budget))?;
+                }
             }
+            Some(group)
+        };
+        let parameters: Vec<Group> = members.into_iter().map(group).collect::<Option<_>>()?;
+        if parameters[..clocked].iter().any(Group::grows) {
+            return None;
         }
-        let value = solver.value(&calls);
-        solver.words.push(value.clone());
 
-        let test = clock_test(&Polynomial::length_of(self.body.params.start));
-        let Cost { calling, ending } = &self.body.cost;
-        let steps = calling.as_ref().map(|paths| solver.sum(&(test.clone() + &paths.cost)));
-        let steps = steps.unwrap_or_default();
-        // The last step takes an ending path, or fails the clock test and evaluates ε.
-        let last =
-            ending.iter().fold(price_of_all(&[Rule::Val]), |all, paths| all.join(&paths.cost));
-        let last_step = solver.at_any_step().polynomial(&(test + &last));
-        let cost = steps.total(&calls, budget) + &last_step;
-
-        let value = Word { left_by: value.left_by.or_else(|| self.left_by(initial)), ..value };
-        solver.words.pop();
-        Solution { depth, arguments: solver.words, value, steps, last_step, cost }
-    }
-
-    /// With the first parameter at most `K` bits long, the clock `a` lets `K − |a| + 1` bodies run.
-    /// A scan may end sooner.
-    fn depth(&self, first: &Polynomial, initial: &[Word], budget: &Budget) -> (Depth, Polynomial) {
-        let by_clock =
-            (Polynomial::constant(1u32) + first).without(&Polynomial::constant(self.clock));
-        let index = |scan: &Scan| scan.word.of - self.body.params.start;
-        let shorter = self
-            .scans
-            .iter()
-            .filter(|scan| improves(&initial[index(scan)].length, &by_clock, budget));
-        match shorter.max_by_key(|scan| (scan.stride, scan.guard)) {
-            Some(&scan) => {
-                let (index, word) = (index(&scan), &initial[index(&scan)]);
-                let steps = word.scan_steps(scan.guard, scan.stride, budget);
-                (Depth::Scan { index, scan, length: word.length.clone() }, steps)
-            }
-            None => (Depth::Clock(by_clock.clone()), by_clock),
-        }
-    }
-
-    /// A tail recursion that runs a scan to its end, and then returns nothing longer than the
-    /// scanned parameter, returns no more than that scan leaves of the first argument.
-    fn left_by(&self, initial: &[Word]) -> Option<Scan> {
-        let Body { params, cost, value, .. } = &self.body;
-        let ending =
-            cost.ending.as_ref().filter(|_| cost.calling.iter().all(|c| c.is_tail_call))?;
-        self.scans.iter().find_map(|scan| {
-            let word = scan.word.of;
-            let is_finished =
-                ending.facts.contains(&Fact { word, guard: scan.guard, holds: false });
-            let is_rest =
-                value.size.is_at_most(&Size::carrying(word).join(&Size::carrying(params.end)));
-            let word = initial[word - params.start].identity.as_suffix()?;
-            (is_finished && is_rest).then_some(Scan { word, ..*scan })
-        })
+        let value_frame = Frame::new(returned.start, &[body.frame.words.last()?.1.clone()]);
+        let value = value_frame.given(&[Rc::new(body.value.clone())]);
+        let value_of = |variable: Var| value[variable - returned.start].bound();
+        let read = |variable| value_of(variable).variables().into_iter().collect();
+        let (members, _) = components(returned.clone(), 0..0, read, budget);
+        let group = |members: Vec<Var>| {
+            let mut group = body.group(members.clone());
+            let mut pieces = members.into_iter().flat_map(|member| value_of(member).pieces());
+            pieces.try_for_each(|piece| body.admit_result(&mut group, piece, budget))?;
+            Some(group)
+        };
+        let results = members.into_iter().map(group).collect::<Option<_>>()?;
+        let scratch = known.fresh(super::solver::SCRATCH);
+        Some(Recurrence { body, clock, next, parameters, clocked, results, scratch })
     }
 }
 
 impl Body {
-    fn index(&self, word: Var) -> Option<usize> {
-        self.params.contains(&word).then(|| word - self.params.start)
+    fn group(&self, members: Vec<Var>) -> Group {
+        let growth = vec![Polynomial::ZERO; self.sites.len()];
+        Group { members, growth, sources: Vec::new(), falls: None }
     }
 
-    /// How many bits every call drops from this parameter.
-    fn dropped(&self, word: Var) -> u32 {
-        let passed = || self.next.as_ref()?[self.index(word)?].identity.as_suffix();
-        passed().filter(|passed| passed.of == word).map_or(0, |passed| passed.dropped)
-    }
-
-    /// The parameters of which every call tests one thing and drops the same number of bits.
-    fn scans(&self) -> Vec<Scan> {
-        let facts = self.cost.calling.iter().flat_map(|paths| &paths.facts);
-        let scans = facts.filter(|fact| fact.holds).map(|fact| Scan {
-            word: Suffix { of: fact.word, dropped: 0 },
-            guard: fact.guard,
-            stride: self.dropped(fact.word),
+    /// What a site takes from the sum of `members`, unless it may raise that.
+    fn fall(&self, members: &[Var], site: usize, next: &[Given], budget: &Budget) -> Option<Fall> {
+        let sum = members
+            .iter()
+            .fold(Polynomial::ZERO, |sum, &member| sum + &Polynomial::variable(member));
+        let after = (members.iter()).fold(Envelope::zero(), |sum, &member| {
+            sum.plus(next[self.slot(member)].bound(), budget)
         });
-        scans.filter(|scan| scan.stride > 0).collect()
+        let (before, facts) = (Piece::from(sum.clone()), &self.sites[site].facts);
+        let mut pieces = after.pieces().iter().filter(|piece| !piece.plus.is_zero());
+        let at_least = pieces.try_fold(u32::MAX, |least, piece| {
+            Some(least.min(piece.margin(&before, facts, budget)?))
+        })?;
+
+        // The prefix counts if it is of a word no longer than the parameter, as its atom then shows.
+        let consumed = || {
+            let remainder = next[self.slot(members[0])].word.as_ref()?.remainder?;
+            let blocks = Atom::applied(Head::Blocks(remainder.prefix), vec![sum], budget);
+            let is_word = self.frame.words.contains(&(members[0]..members[0] + 1, Skeleton::Word));
+            let is_shown = self.cost.calling.get(&site)?.cost.atoms().any(|atom| *atom == blocks);
+            (members.len() == 1 && is_word && is_shown).then_some((remainder, blocks))
+        };
+        Some(Fall { at_least, consumed: consumed() })
     }
 
-    /// The strongly connected components of "the next value of `i` depends on `j`".
-    fn groups(&self, budget: &Budget) -> Result<Vec<Vec<usize>>, Flaw> {
-        let Some(next) = &self.next else { return Ok(Vec::new()) };
-        budget.spend(next.len() * next.len() / 16);
-        let strict_sources = |index: usize| {
-            let words = next[index].size.strict_parts().flat_map(Polynomial::variables);
-            words.filter_map(|word| self.index(word))
-        };
-        // Bit `j` of `sources[i]` is set if `j` is `i` or feeds it, in any number of steps.
-        let mut sources = vec![BigUint::ZERO; next.len()];
-        for (index, set) in sources.iter_mut().enumerate() {
-            let carried = next[index].size.carried().filter_map(|(word, _)| self.index(word));
-            let direct = carried.chain(strict_sources(index)).chain([index]);
-            direct.for_each(|source| set.set_bit(source as u64, true));
+    fn admit_result(&self, group: &mut Group, piece: &Piece, budget: &Budget) -> Option<()> {
+        let has_called = |name| piece.guard.holds(Subject::Called(name));
+        let own_site = self.sites.iter().position(|site| has_called(site.name));
+        let sites = own_site.map_or_else(|| (0..self.sites.len()).collect(), |site| vec![site]);
+        group.admit(piece, &sites, budget)?;
+        // On a path that makes no call, a piece holds whatever stands for the call's value.
+        let is_own = |variable| group.members.contains(&variable);
+        if !has_called(self.frame.variables.start) && piece.plus.mentions(is_own) {
+            let plus =
+                super::substitution::replacing(&piece.plus, &is_own, &Polynomial::ZERO, budget);
+            group.sources.push(Piece { plus, carried: None, ..piece.clone() });
         }
-        for via in 0..next.len() {
-            let further = sources[via].clone();
-            sources.iter_mut().filter(|set| set.bit(via as u64)).for_each(|set| *set |= &further);
-        }
-
-        let feeds_clock = |index: usize| sources[0].bit(index as u64);
-        for index in 0..next.len() {
-            let is_peer = |other: usize| sources[other] == sources[index];
-            let (growth, _) = next[index].size.split(|word| self.index(word).is_some_and(is_peer));
-            if strict_sources(index).any(is_peer) || (feeds_clock(index) && !growth.is_zero()) {
-                return Err(Flaw::UnsafeGrowth);
-            }
-        }
-        let mut order: Vec<usize> = (0..next.len()).collect();
-        order.sort_by_key(|&index| {
-            (!feeds_clock(index), sources[index].count_ones(), &sources[index])
-        });
-        Ok(order.chunk_by(|&a, &b| sources[a] == sources[b]).map(<[usize]>::to_vec).collect())
+        Some(())
     }
 }
 
-struct Solver<'a> {
-    body: &'a Body,
-    /// For each variable of the body, its first value and, once solved, its value at any depth.
-    words: Vec<Word>,
-    budget: &'a Budget,
-}
-
-impl Solver<'_> {
-    fn at_any_step(&self) -> Substitution<'_> {
-        Substitution { first: self.body.params.start, words: &self.words, budget: self.budget }
+/// The strongly connected components of "`v` reads `w`" among `variables`, each after all that it
+/// reads. Those that `leaders` depend on come first, and their number is returned too.
+fn components(
+    variables: Range<Var>,
+    leaders: Range<Var>,
+    read: impl Fn(Var) -> Vec<Var>,
+    budget: &Budget,
+) -> (Vec<Vec<Var>>, usize) {
+    budget.spend(variables.len() * variables.len() / 16);
+    let index = |variable: Var| variable - variables.start;
+    // Bit `j` of `sources[i]` is set if `j` is `i` or feeds it, in any number of steps.
+    let mut sources = vec![BigUint::ZERO; variables.len()];
+    for (variable, set) in variables.clone().zip(&mut sources) {
+        let direct =
+            read(variable).into_iter().filter(|one| variables.contains(one)).chain([variable]);
+        direct.for_each(|source| set.set_bit(index(source) as u64, true));
+    }
+    for via in 0..sources.len() {
+        let further = sources[via].clone();
+        sources.iter_mut().filter(|set| set.bit(via as u64)).for_each(|set| *set |= &further);
     }
 
-    /// Each step takes the group's maximum `m` to at most `max(rest, growth + m)`.
-    fn solve_parameters(&mut self, group: &[usize], depth: &Polynomial) {
-        let Some(next) = &self.body.next else { return };
-        let first = self.body.params.start;
-        if matches!(*group, [index] if next[index].identity == Identity::named(first + index)) {
-            return;
-        }
-        let is_member = |word: Var| self.body.index(word).is_some_and(|i| group.contains(&i));
-        let mut sources = Vec::new();
-        let mut growth = Polynomial::ZERO;
-        for &index in group {
-            let (added, rest) = next[index].size.split(is_member);
-            growth = growth.join(&added);
-            sources.push(self.words[index].clone());
-            sources.extend((rest != Size::default()).then(|| self.at_any_step().size(&rest)));
-        }
-        let grown = self.sum(&growth).total(depth, self.budget);
-        let bound = Word::any_of(sources, self.budget).padded(&grown);
-        group.iter().for_each(|&index| self.words[index] = bound.clone());
-    }
-
-    /// Each return takes the value `r` to at most `max(rest, growth + r)`, from ε at worst.
-    fn value(&self, depth: &Polynomial) -> Word {
-        let Body { params, value, .. } = self.body;
-        if !value.size.carried().any(|(word, _)| word == params.end) {
-            // The clock may give ε in its place, so only what bounds it carries over.
-            return Word { identity: Identity::Unknown, ..self.at_any_step().word(value) };
-        }
-        let (growth, rest) = value.size.split(|word| word == params.end);
-        let grown = self.sum(&growth).total(depth, self.budget);
-        // A parameter that loses at each call as much as the value gains only trades its bits:
-        // after `i` calls, `i·growth + |x| ≤ max(i·growth, |first x|)`.
-        let is_traded = |word| {
-            let lost = Polynomial::constant(self.body.dropped(word));
-            !growth.is_zero() && growth.is_at_most(&lost)
-        };
-        let padded = self.at_any_step().size(&rest.emptying(is_traded)).padded(&grown);
-        let unpadded = self.at_any_step().size(&rest);
-        Word::any_of([padded, unpadded], self.budget)
-    }
-
-    /// Sums a quantity of one step over all steps.
-    ///
-    /// If every call passes, for a parameter, no more than a scan leaves of it, then the steps of
-    /// those scans add up to one scan of its first value. As `Σ sᵢᵏ ≤ (Σ sᵢ)ᵏ`, a term that has
-    /// their number as a factor is paid once.
-    fn sum(&self, per_step: &Polynomial) -> Sum {
-        let next = self.body.next.iter().flatten();
-        let consuming: Vec<(Scan, Polynomial)> = (self.body.params.clone().zip(next))
-            .filter_map(|(param, passed)| Some((passed.left_by?, Polynomial::length_of(param))))
-            .collect();
-        let is_consumed = |atom: &Atom| {
-            let found = atom.as_scan();
-            consuming.iter().any(|(scan, length)| found == Some((*scan, length)))
-        };
-        let is_kept = |scan: Scan| {
-            scan.word.of < self.body.params.start || consuming.iter().any(|(own, _)| *own == scan)
-        };
-        let (shared, each) = keeping_scans(per_step, &is_kept, self.budget).partition(is_consumed);
-        let shared =
-            keeping_scans(&shared, &|scan| scan.word.of < self.body.params.start, self.budget);
-        let at_any_step = self.at_any_step();
-        Sum { each: at_any_step.polynomial(&each), shared: at_any_step.polynomial(&shared) }
-    }
-}
-
-/// The cost of testing the clock against a first argument of this length.
-fn clock_test(first: &Polynomial) -> Polynomial {
-    CLOCK_TEST.iter().fold(Polynomial::ZERO, |sum, &(rule, measures)| {
-        let measured = match measures {
-            Measures::Nothing => Polynomial::ZERO,
-            Measures::FirstArgumentPlus(bits) => Polynomial::constant(bits) + first,
-        };
-        sum + &price(rule, &measured)
-    })
+    let of = |variable: Var| &sources[index(variable)];
+    let leads =
+        |variable: Var| leaders.clone().any(|leader| of(leader).bit(index(variable) as u64));
+    let mut order: Vec<Var> = variables.clone().collect();
+    order.sort_by_key(|&variable| (!leads(variable), of(variable).count_ones(), of(variable)));
+    let components: Vec<_> = order.chunk_by(|&a, &b| of(a) == of(b)).map(<[Var]>::to_vec).collect();
+    let leading = components.partition_point(|component| leads(component[0]));
+    (components, leading)
 }

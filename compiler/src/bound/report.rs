@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::atom::{Measure, Opaque};
+use super::atom::{Measure, Opaque, Var};
 use super::entry::Assumption;
 use super::formula::Formula;
 use super::notation::{Notation, latex_text};
@@ -67,10 +67,13 @@ impl Assumption {
         let length =
             |n| notation.name(&if self.arity == 1 { "n".to_owned() } else { format!("n{n}") });
         let lengths: Vec<_> = (1..=self.arity).map(length).collect();
-        let measure = notation.inline(&notation.measure(name, self.measure, &lengths));
         let function = notation.inline(&notation.name(name));
+        let Some(kind) = self.measure else {
+            return format!("{function} is charged as an oracle, which costs 1 to pass");
+        };
+        let measure = notation.inline(&notation.measure(name, kind, &lengths));
         let on = format!("on at most {} bits", notation.inline(&lengths.join(", ")));
-        match (self.measure, self.function) {
+        match (kind, self.function) {
             (Measure::Length, Opaque::Oracle(_)) => {
                 format!("{measure} is the length of {function}'s longest answer {on}")
             }
@@ -92,20 +95,57 @@ impl Assumption {
 }
 
 impl Bound {
-    /// A sentence for each measure of an oracle or a function parameter that the bound uses.
+    /// A sentence for each thing that the bound takes for granted: the size of each list, each
+    /// function parameter, and each measure of an oracle that it uses.
     pub fn assumptions(&self) -> impl Iterator<Item = String> {
-        self.assumptions.iter().map(|assumption| assumption.sentence(Notation::Text))
+        self.sentences(Notation::Text)
+    }
+
+    /// Whether it uses a measure of an oracle or a function parameter.
+    pub fn is_second_order(&self) -> bool {
+        self.assumptions.iter().any(|assumption| assumption.measure.is_some())
+    }
+
+    /// A sentence for each list, which explains its variables.
+    pub fn legend(&self) -> impl Iterator<Item = String> {
+        self.lists(Notation::Text)
+    }
+
+    fn sentences(&self, notation: Notation) -> impl Iterator<Item = String> {
+        let functions = self.assumptions.iter().map(move |one| one.sentence(notation));
+        self.lists(notation).chain(functions)
+    }
+
+    fn lists(&self, notation: Notation) -> impl Iterator<Item = String> {
+        self.words.iter().filter(|word| !word.counts().is_empty()).map(move |list| {
+            let most: Vec<_> = list.variables.clone().map(|it| self.symbol(it, notation)).collect();
+            let (bits, counts) = most.split_last().expect("a list has dimensions");
+            let (name, counts) = (notation.name(&list.name), counts.join(" lists of at most "));
+            format!(
+                "{} has at most {counts} elements of at most {bits} bits",
+                notation.inline(&name)
+            )
+        })
+    }
+
+    fn symbol(&self, variable: Var, notation: Notation) -> String {
+        notation.inline(&notation.symbol(&self.cost().names().variable(variable)))
+    }
+
+    /// As in `3` or `3 in n`.
+    fn written_degree(&self, notation: Notation) -> String {
+        let counts: Vec<_> = self.counts().map(|count| self.symbol(count, notation)).collect();
+        let preposition = if counts.is_empty() { "" } else { " in " };
+        format!("{}{preposition}{}", self.degree(), counts.join(", "))
     }
 
     /// A fragment of a document that loads `amsmath`.
     pub fn latex(&self) -> String {
         let notation = Notation::Latex;
         let title = latex_text(&self.signature());
-        let mut out = format!("\\paragraph{{{title}}} Degree {}.\n", self.degree());
+        let mut out = format!("\\paragraph{{{title}}} Degree {}.\n", self.written_degree(notation));
         out += &latex_rows(&self.rows(notation));
-        out.extend(
-            self.assumptions.iter().map(|one| format!("Here {}.\n", one.sentence(notation))),
-        );
+        out.extend(self.sentences(notation).map(|sentence| format!("Here {sentence}.\n")));
         out.extend(self.explanations.iter().map(|recursion| {
             let rows = latex_rows(&recursion.rows(notation));
             format!("In the {}:\n{rows}", latex_text(&recursion.title()))
@@ -118,7 +158,7 @@ impl Bound {
     }
 
     fn rows(&self, notation: Notation) -> Vec<Row<'_>> {
-        let ([cost, size], meanings) = Formula::abbreviated([&self.cost, &self.size]);
+        let ([cost, size], meanings) = Formula::abbreviated([self.cost(), self.size()]);
         let meanings = meanings.into_iter().map(|(name, formula)| Row {
             subject: notation.name(&name),
             relation: "=",
@@ -133,7 +173,7 @@ impl Bound {
 /// The signature and degree, both bounds, what they assume, and any explanation.
 impl fmt::Display for Bound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}: degree {}", self.signature(), self.degree())?;
+        writeln!(f, "{}: degree {}", self.signature(), self.written_degree(Notation::Text))?;
         f.write_str(&text_rows(&self.rows(Notation::Text), "  "))?;
         self.assumptions().try_for_each(|sentence| writeln!(f, "  where {sentence}"))?;
         self.explanations.iter().try_for_each(|recursion| recursion.fmt(f))
@@ -158,13 +198,13 @@ impl Figures {
     }
 
     fn equations(&self, notation: Notation) -> impl Iterator<Item = String> {
-        self.lengths.iter().map(move |(word, bits)| format!("{} = {bits}", notation.length(word)))
+        self.variables.iter().map(move |(it, value)| format!("{} = {value}", notation.symbol(it)))
     }
 }
 
 impl fmt::Display for Figures {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.lengths.is_empty() {
+        if !self.variables.is_empty() {
             write!(f, "at {}: ", self.unknowns())?;
         }
         write!(f, "cost ≤ {}, size ≤ {}", self.cost, self.size)

@@ -4,26 +4,27 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::PathBuf;
 
-use atr_compiler::bound::{Analysis, Bound, Figures};
+use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures};
 use atr_host::Failure;
 use atr_views::{Json, Object, object};
-use atr_vm::{DefId, Origin, Program};
+use atr_vm::{DefId, Origin, ParseSizeError, Program, Shape, Size};
 
 use crate::common::{EntryOptions, Output, print_failure};
 
 /// Print polynomial bounds on each definition's cost and on the length of its value
 #[derive(clap::Args)]
 #[command(
-    after_help = "With --entry, --std, --at or --json, only the entry is bounded.\n\nExamples:\n  atrc bound sort.atr\n  atrc bound --std ins_sort --explain\n  atrc bound --std cons --at 16,400 --json"
+    after_help = "With --entry, --std, --at or --json, only the entry is bounded.\n\nExamples:\n  atrc bound sort.atr\n  atrc bound --std ins_sort --at 64x8 --explain\n  atrc bound --std cons --at 16,400 --json"
 )]
 pub struct Bounds {
     /// Source or bytecode
     file: Option<PathBuf>,
     #[command(flatten)]
     entry: EntryOptions,
-    /// Also evaluate the bounds, given a length in bits for each parameter that is a word
-    #[arg(long, value_name = "N,…", value_parser = lengths)]
-    at: Option<Lengths>,
+    /// Also evaluate the bounds, given a size for each parameter that is a word: 400 bits, or 64x8
+    /// for 64 elements of 8 bits, or 64x4x8
+    #[arg(long, value_name = "SIZE,…", value_parser = sizes)]
+    at: Option<Sizes>,
     /// Also show each recursion's depth, its arguments and the cost of one step
     #[arg(long)]
     explain: bool,
@@ -36,37 +37,36 @@ pub struct Bounds {
 }
 
 /// Under another name, so that clap takes the list as one value, which may be empty.
-type Lengths = Vec<u128>;
+type Sizes = Vec<Dimensions>;
 
-fn lengths(list: &str) -> Result<Lengths, &'static str> {
-    let lengths = list.split_terminator(',').map(|length| length.trim().parse());
-    lengths.collect::<Result<_, _>>().or(Err("a length is a number of bits, below 2¹²⁸"))
+fn sizes(list: &str) -> Result<Sizes, ParseSizeError> {
+    list.split_terminator(',').map(str::parse).collect()
 }
 
 impl Bounds {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let program = self.entry.open(self.file.as_ref())?;
         let wanted = self.wanted(&program)?;
-        let mut analysis = Analysis::new(&program);
-        let mut bound = |id| if self.explain { analysis.explained(id) } else { analysis.bound(id) };
+        let mut analysis =
+            if self.explain { Analysis::explaining(&program) } else { Analysis::new(&program) };
+        if self.json {
+            return Ok(writeln!(out, "{}", self.as_json(&program, wanted[0], &mut analysis)?)?);
+        }
 
         // A definition that has no bound does not keep the others from theirs.
-        let (mut bounds, mut errors) = (Vec::new(), Vec::new());
+        let (mut failure, mut gap) = (None, "");
         for &id in &wanted {
-            bound(id).map(|one| bounds.push(one)).unwrap_or_else(|error| errors.push(error.into()));
-        }
-        if self.explain && errors.is_empty() {
-            for id in used_by(&program, &wanted) {
-                bounds.extend(Some(bound(id)?).filter(|one| !one.explanations().is_empty()));
+            match self.bounds_of(&program, id, &mut analysis) {
+                Ok(text) => write!(out, "{}{text}", std::mem::replace(&mut gap, "\n"))?,
+                Err(next) => failure.replace(next).iter().for_each(print_failure),
             }
+            out.flush()?;
         }
-        if let [entry, others @ ..] = bounds.as_slice() {
-            self.print(entry, others, out)?;
+        failure.map_or(Ok(()), Err)?;
+        for bound in self.explained_uses(&program, &wanted, &mut analysis)? {
+            write!(out, "\n{}", self.shown(&bound))?;
         }
-        out.flush()?;
-        let last = errors.pop();
-        errors.iter().for_each(print_failure);
-        last.map_or(Ok(()), Err)
+        Ok(())
     }
 
     fn wanted(&self, program: &Program) -> Result<Vec<DefId>, Failure> {
@@ -78,45 +78,98 @@ impl Bounds {
         Ok(own)
     }
 
-    fn print(&self, first: &Bound, others: &[Bound], out: &mut Output) -> Result<(), Failure> {
-        let figures = self.at.as_ref().map(|lengths| first.at(lengths)).transpose()?;
-        if self.json {
-            return Ok(writeln!(out, "{}", self.as_json(first, others, figures))?);
-        }
-        let show = |bound: &Bound| if self.latex { bound.latex() } else { bound.to_string() };
-        write!(out, "{}", show(first))?;
-        if let Some(figures) = figures {
-            writeln!(out, "{}", if self.latex { figures.latex() } else { format!("  {figures}") })?;
-        }
-        Ok(others.iter().try_for_each(|bound| write!(out, "\n{}", show(bound)))?)
+    fn bound(
+        &self,
+        id: DefId,
+        analysis: &mut Analysis,
+    ) -> Result<(Bound, Option<Figures>), Failure> {
+        let bound = analysis.sized(id, self.at.as_deref().unwrap_or_default())?;
+        let figures = self.at.as_ref().map(|sizes| bound.at_sizes(sizes)).transpose()?;
+        Ok((bound, figures))
     }
 
-    fn as_json(&self, entry: &Bound, used: &[Bound], figures: Option<Figures>) -> Object {
-        let (cost, size) = (entry.cost().to_string(), entry.size().to_string());
-        let mut object = object! {"cost": cost, "size": size, "degree": entry.degree()};
+    /// The bounds at the sizes asked for. Without any, those in bits and then those in elements.
+    fn bounds_of(
+        &self,
+        program: &Program,
+        id: DefId,
+        analysis: &mut Analysis,
+    ) -> Result<String, Failure> {
+        let (bound, figures) = self.bound(id, analysis)?;
+        let more = match figures {
+            Some(figures) if self.latex => Some(figures.latex() + "\n"),
+            Some(figures) => Some(format!("  {figures}\n")),
+            None => in_elements(program, id, analysis).map(|bound| self.shown(&bound)),
+        };
+        Ok(self.shown(&bound) + &more.unwrap_or_default())
+    }
+
+    fn shown(&self, bound: &Bound) -> String {
+        if self.latex { bound.latex() } else { bound.to_string() }
+    }
+
+    /// The other definitions whose recursions count in the bounds of `roots`, callers first. Those of
+    /// level 2 are explained where they are used.
+    fn explained_uses(
+        &self,
+        program: &Program,
+        roots: &[DefId],
+        analysis: &mut Analysis,
+    ) -> Result<Vec<Bound>, Failure> {
+        let mut used = BTreeSet::new();
+        for &root in roots.iter().filter(|_| self.explain) {
+            used.extend(program.reachable(root, |id| !used.contains(&id)));
+        }
+        roots.iter().for_each(|root| _ = used.remove(root));
+        let over_words = used.into_iter().rev().filter(|&id| program.definition(id).ty.level() < 2);
+        let bounds: Vec<_> = over_words.map(|id| analysis.bound(id)).collect::<Result<_, _>>()?;
+        Ok(bounds.into_iter().filter(|bound| !bound.explanations().is_empty()).collect())
+    }
+
+    fn as_json(
+        &self,
+        program: &Program,
+        id: DefId,
+        analysis: &mut Analysis,
+    ) -> Result<Object, Failure> {
+        let (bound, figures) = self.bound(id, analysis)?;
+        let (cost, size) = (bound.cost().to_string(), bound.size().to_string());
+        let mut object = object! {"cost": cost, "size": size, "degree": bound.degree()};
         if let Some(Figures { cost, size, .. }) = figures {
             object.set("at", object! {"cost": cost, "size": size});
         }
-        if entry.assumptions().next().is_some() {
-            object.set("assumptions", Json::list(entry.assumptions()));
+        if bound.assumptions().next().is_some() {
+            object.set("assumptions", Json::list(bound.assumptions()));
         }
         if self.explain {
-            let bounds = [entry].into_iter().chain(used);
-            object.set("recursions", Json::list(bounds.flat_map(recursions)));
+            let used = self.explained_uses(program, &[id], analysis)?;
+            object.set("recursions", Json::list([bound].iter().chain(&used).flat_map(recursions)));
         }
-        object
+        Ok(object)
     }
 }
 
-/// The other definitions whose recursions count in the bounds of `roots`, callers first. Those of
-/// level 2 are explained where they are used.
-fn used_by(program: &Program, roots: &[DefId]) -> impl Iterator<Item = DefId> {
-    let mut used = BTreeSet::new();
-    for &root in roots {
-        used.extend(program.reachable(root, |id| !used.contains(&id)));
+/// The bound for arguments of the definition's shapes, if any of them is a list.
+fn in_elements(program: &Program, id: DefId, analysis: &mut Analysis) -> Option<Bound> {
+    let definition = program.definition(id);
+    let params = definition.signature.as_ref()?.params.iter().zip(&definition.ty.params);
+    let words = params.filter(|(_, ty)| ty.is_word());
+    let sizes: Vec<_> = words.map(|(signature, _)| typical(&signature.result)).collect();
+    sizes.iter().any(|size| !size.counts.is_empty()).then(|| analysis.sized(id, &sizes).ok())?
+}
+
+/// A size that words of this shape can have.
+fn typical(shape: &Shape) -> Size {
+    match shape {
+        Shape::List(element) => typical(element).listed(64),
+        Shape::Tuple(parts) => parts
+            .iter()
+            .map(typical)
+            .reduce(Size::join)
+            .unwrap_or_default()
+            .listed(parts.len() as u64),
+        _ => Size::of_word(8),
     }
-    roots.iter().for_each(|root| _ = used.remove(root));
-    used.into_iter().rev().filter(|&id| program.definition(id).ty.level() < 2)
 }
 
 fn recursions(bound: &Bound) -> impl Iterator<Item = Object> {

@@ -72,10 +72,11 @@ impl Run {
             bound.at_sized_run(&call, &oracles, &sizes).map(|figures| (bound, figures))
         });
         let evaluated: Vec<_> = evaluated.collect::<Result<_, _>>()?;
+        let size = evaluated.iter().map(|(_, figures)| figures.size.clone()).min();
         let tightest = evaluated.into_iter().min_by_key(|(_, figures)| figures.cost.clone());
         if self.json {
             let mut object = as_json(call.program(), &outcome, &used);
-            if let Some((_, Figures { cost, size, .. })) = tightest {
+            if let Some((_, Figures { cost, .. })) = tightest {
                 object.set("bound", object! {"cost": cost, "size": size});
             }
             return Ok(writeln!(out, "{object}")?);
@@ -119,7 +120,8 @@ fn print_bound(bound: &Bound, figures: &Figures, cost: u64, out: &mut Output) ->
     if !unknowns.is_empty() {
         writeln!(out, "  = {}\n  at {unknowns}", bound.cost())?;
     }
-    if bound.assumptions().next().is_some() {
+    bound.legend().try_for_each(|sentence| writeln!(out, "  where {sentence}"))?;
+    if bound.is_second_order() {
         writeln!(out, "  where an oracle's length is taken over the questions of this run")?;
     }
     Ok(())

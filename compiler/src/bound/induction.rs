@@ -1,0 +1,166 @@
+//! Linear relations between a recursion's value and its arguments, by induction.
+//!
+//! `merge` ends by returning `a` or `b`, and gains an element at each call. The peak of `a` plus all
+//! that growth is `2a + b`. But take `a` itself as the hypothesis. A call that shortens `a` pays for its
+//! own growth, so only the other calls have an *excess*, and the value has at most `a + b` elements.
+
+use super::atom::{Atom, Var};
+use super::envelope::{Envelope, Piece};
+use super::facts::{Facts, Subject};
+use super::polynomial::Polynomial;
+use super::recurrence::{Fall, Group};
+use super::solver::Solver;
+use super::substitution::{Given, replacing};
+
+/// A hypothesis with more falling variables has too many cases.
+const FALLING: usize = 3;
+
+impl Solver<'_> {
+    /// Bounds a value that is ε or one of `sources` at some step, and gains `growth` at each before that.
+    pub fn returned<'p>(
+        &self,
+        sources: impl Iterator<Item = &'p Piece>,
+        growth: &[Polynomial],
+    ) -> Envelope {
+        let grown = self.total_of(growth);
+        let bound = |source: &Piece| {
+            let unguarded = source.unguarded();
+            let plain = self.plainly(&unguarded, &grown);
+            // Under a guard `x ≥ k`, adding `x − k` loses nothing, and lets the fall of `x` count.
+            let lifted = self.falling().filter_map(|(variable, _)| {
+                let least = source.guard.least(Subject::Variable(variable));
+                (least > 0 && !source.plus.mentions(|other| other == variable)).then(|| Piece {
+                    plus: Polynomial::variable(variable) + &source.plus,
+                    minus: source.minus.clone() + &least.into(),
+                    ..unguarded.clone()
+                })
+            });
+            let hypotheses = [unguarded.clone()].into_iter().chain(lifted.take(FALLING));
+            let proved =
+                hypotheses.filter_map(|hypothesis| self.by_induction(&hypothesis, growth, &grown));
+            proved.fold(plain, |best, new| {
+                new.in_place_of(&best, &Facts::NONE, self.budget).unwrap_or(best)
+            })
+        };
+        sources.map(bound).fold(bound(&Piece::default()), |all, one| all.join(one, self.budget))
+    }
+
+    fn plainly(&self, source: &Piece, grown: &Envelope) -> Envelope {
+        Envelope::of(self.at_peak().pieces(source), self.budget).plus(grown, self.budget)
+    }
+
+    /// The variables that some call lowers and none raises.
+    fn falling(&self) -> impl Iterator<Item = (Var, &[Fall])> {
+        self.recurrence.parameters.iter().filter_map(|group| {
+            let (&[variable], falls) = (group.members.as_slice(), group.falls.as_deref()?) else {
+                return None;
+            };
+            falls
+                .iter()
+                .any(|fall| fall.at_least > 0 || fall.consumed.is_some())
+                .then_some((variable, falls))
+        })
+    }
+
+    fn rising(&self) -> impl Iterator<Item = Var> {
+        let groups = self.recurrence.parameters.iter().filter(|group| Group::grows(group));
+        groups.flat_map(|group| group.members.iter().copied())
+    }
+
+    /// `given`, where the `chosen` variables stand for themselves.
+    fn keeping(&self, mut given: Vec<Given>, chosen: impl Iterator<Item = Var>) -> Vec<Given> {
+        chosen.for_each(|variable| {
+            given[self.recurrence.body.slot(variable)] = Envelope::carrying(variable).into()
+        });
+        given
+    }
+
+    /// The hypothesis at the first step, plus the excess of each step over it. Nothing if that cannot
+    /// beat the peaks.
+    fn by_induction(
+        &self,
+        hypothesis: &Piece,
+        growth: &[Polynomial],
+        grown: &Envelope,
+    ) -> Option<Envelope> {
+        let occurs = |variable: &Var| hypothesis.plus.mentions(|other| other == *variable);
+        let falling: Vec<_> = self.falling().filter(|(variable, _)| occurs(variable)).collect();
+        let rising: Vec<_> = self.rising().filter(occurs).collect();
+        let parties = falling.len() + rising.len() + usize::from(!grown.is_zero());
+        if parties < 2 || falling.len() > FALLING || (rising.is_empty() && grown.is_zero()) {
+            return None;
+        }
+
+        // All else is taken at its peak, and so stays the same from step to step.
+        let moving = falling.iter().map(|(variable, _)| *variable).chain(rising.iter().copied());
+        let settled = self.keeping(self.peaks.clone(), moving);
+        let mut pieces = Vec::new();
+        for own in self.substitution(&settled).pieces(hypothesis) {
+            if !own.is_whole() {
+                return None;
+            }
+            let own = own.unguarded();
+            let excess = |(site, growth)| self.excess(&own, site, growth, &falling, &rising);
+            let excess = self.total_of(&growth.iter().enumerate().map(excess).collect::<Vec<_>>());
+            let first = Envelope::of(self.substitution(&self.first).pieces(&own), self.budget);
+            pieces.extend_from_slice(first.plus(&excess, self.budget).pieces());
+        }
+
+        // A variable that has reached zero may have fallen by less than was counted.
+        for (variable, _) in falling {
+            let plus = replacing(
+                &hypothesis.plus,
+                &|other| other == variable,
+                &Polynomial::ZERO,
+                self.budget,
+            );
+            let carried = hypothesis.carried.filter(|&other| other != variable);
+            let spent = Piece { plus, carried, ..hypothesis.clone() };
+            let plain = self.plainly(&spent, grown);
+            let proved = self.by_induction(&spent, growth, grown);
+            let best = proved.and_then(|new| new.in_place_of(&plain, &Facts::NONE, self.budget));
+            pieces.extend_from_slice(best.unwrap_or(plain).pieces());
+        }
+        Some(Envelope::of(pieces, self.budget))
+    }
+
+    /// A bound on `growth + hypothesis after the call − hypothesis before it`.
+    fn excess(
+        &self,
+        hypothesis: &Piece,
+        site: usize,
+        growth: &Polynomial,
+        falling: &[(Var, &[Fall])],
+        rising: &[Var],
+    ) -> Polynomial {
+        let body = &self.recurrence.body;
+        let mut before = hypothesis.plus.clone();
+        for (variable, falls) in falling {
+            let is_other = |atom: &Atom| {
+                *atom != Atom::Variable(*variable) && atom.mentions(&|one| body.own.contains(&one))
+            };
+            let (_, alone) = hypothesis.plus.clone().partition(is_other);
+            before += &alone.linear_factor(*variable).times(&falls[site].amount(), self.budget);
+        }
+        let next =
+            self.recurrence.next[site].iter().map(|next| next.bound().clone().into()).collect();
+        let parameters = body.frame.variables.start..body.results().start;
+        let next = self.keeping(next, parameters.filter(|variable| !rising.contains(variable)));
+        let after = self.substitution(&next).pieces(&Piece::from(hypothesis.plus.clone()));
+        after.into_iter().fold(Polynomial::ZERO, |all, after| {
+            all.join(&(after.plus + growth).without(&(Polynomial::constant(after.minus) + &before)))
+        })
+    }
+}
+
+impl Fall {
+    fn amount(&self) -> Polynomial {
+        match &self.consumed {
+            Some((remainder, blocks)) => {
+                Polynomial::from(blocks.clone()).scaled(remainder.prefix.width)
+                    + &Polynomial::constant(remainder.extra)
+            }
+            None => Polynomial::constant(self.at_least),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! What a few functions do to lists and numbers, which lengths in bits cannot show.
+//!
+//! A lemma goes with the code in `lemmas.atr`, whatever its names and labels. It speaks only of the
+//! value: the cost of that code is found like any other.
+
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+use atr_vm::{DefId, Instr, Program};
+
+use super::budget::Budget;
+use super::envelope::Envelope;
+use super::polynomial::Polynomial;
+use super::potential::{Contents, DigitOrder, Potential};
+use super::skeleton::Precision;
+use crate::{NoImports, SourceFile, compile};
+
+static CODE: LazyLock<Program> = LazyLock::new(|| {
+    let source = SourceFile::named("lemmas.atr", include_str!("lemmas.atr"));
+    compile(source, None, &mut NoImports).program.expect("the lemmas' code compiles")
+});
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Lemma {
+    Cons,
+    Head,
+    Tail,
+    Cat,
+    /// The sum of the arguments, or of the one argument and 1.
+    Add(DigitOrder),
+}
+
+const LEMMAS: [(&str, Lemma); 7] = [
+    ("cons", Lemma::Cons),
+    ("head", Lemma::Head),
+    ("tail", Lemma::Tail),
+    ("cat", Lemma::Cat),
+    ("add", Lemma::Add(DigitOrder::HighestFirst)),
+    ("succ", Lemma::Add(DigitOrder::HighestFirst)),
+    ("increment", Lemma::Add(DigitOrder::LowestFirst)),
+];
+
+impl Lemma {
+    pub fn about(program: &Program, id: DefId) -> Option<Lemma> {
+        let matches = |name| CODE.find(name).is_some_and(|known| has_code_of(program, id, known));
+        LEMMAS.into_iter().find(|(name, _)| matches(name)).map(|(_, lemma)| lemma)
+    }
+
+    /// `value`, the result for `args` in bits, with what the lemma adds to it.
+    pub fn refine(
+        self,
+        value: Potential,
+        args: &[Rc<Potential>],
+        precision: Precision,
+        budget: &Budget,
+    ) -> Potential {
+        let last = args[args.len() - 1].as_list();
+        let one = Polynomial::constant(1u32);
+        let either = |one: Rc<Potential>, other: Rc<Potential>| {
+            Rc::unwrap_or_clone(one).join(Rc::unwrap_or_clone(other), budget)
+        };
+        let contents = match (self, args[0].as_list(), last) {
+            (Lemma::Head, _, Some((_, element))) => return Rc::unwrap_or_clone(element),
+            (Lemma::Tail, _, Some((count, element))) => {
+                Contents::List { count: count.shortened(1u32, budget), element }
+            }
+            (Lemma::Cons, _, Some((count, element))) => {
+                Contents::list(count.padded(&one), either(args[0].clone(), element))
+            }
+            (Lemma::Cat, Some((front, first)), Some((back, second))) => {
+                Contents::list(back.plus(&front, budget), either(first, second))
+            }
+            (Lemma::Add(order), ..) if precision == Precision::Sums => {
+                let unit = Envelope::constant(1u32);
+                let [count, width] = args[0].as_sum(order);
+                let [more, wider] =
+                    args.get(1).map_or([unit.clone(), unit.clone()], |its| its.as_sum(order));
+                let width = width.join(wider, budget).join(unit, budget);
+                Contents::Sum { order, count: count.plus(&more, budget), width }
+            }
+            _ => return value,
+        };
+        Potential { contents, ..value }
+    }
+}
+
+fn has_code_of(program: &Program, id: DefId, known: DefId) -> bool {
+    let (own, its) = (program.code_of(id), CODE.code_of(known));
+    own.len() == its.len()
+        && own.zip(its).all(|(own, its)| match (program.instr(own), CODE.instr(its)) {
+            (Instr::Def(own), Instr::Def(its)) => has_code_of(program, *own, *its),
+            (Instr::Crec(own), Instr::Crec(its)) => {
+                own.clock == its.clock && own.ty.arity() == its.ty.arity()
+            }
+            (own, its) => own == its,
+        })
+}

@@ -1,0 +1,340 @@
+//! The potential of a word: all that is known of it without running the program.
+
+use std::rc::Rc;
+
+use atr_vm::Word;
+
+use super::atom::{Atom, Head, Prefix, Suffix, Var};
+use super::budget::Budget;
+use super::envelope::{Envelope, Piece};
+use super::facts::{Facts, Subject};
+use super::polynomial::Polynomial;
+use super::skeleton::Precision;
+
+/// A prefix of a word whose bound is longer than this is not worth a name.
+const PREFIXED_SYMBOLS: usize = 16;
+
+/// Lists within more lists than this count as words.
+pub(super) const LIST_DEPTH: usize = 64;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Potential {
+    /// The length.
+    pub bits: Envelope,
+    pub contents: Contents,
+    pub identity: Identity,
+    pub remainder: Option<Remainder>,
+    /// What holds if the word is ε. Its bounds say what holds if it is not.
+    pub if_empty: Option<Facts>,
+}
+
+/// What a word codes. Each kind covers ε, so neither `down` nor a clock can make it false.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Contents {
+    Unknown,
+    /// A well-formed list of at most `count` elements.
+    List {
+        count: Envelope,
+        element: Rc<Potential>,
+    },
+    /// A number no greater than a sum of `count` numbers of `width` bits, and no longer than
+    /// `width + ⌈log₂ count⌉`. A counter adds a summand in each round, and not a bit.
+    Sum {
+        order: DigitOrder,
+        count: Envelope,
+        width: Envelope,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum DigitOrder {
+    LowestFirst,
+    HighestFirst,
+}
+
+/// Which word this is, exactly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Identity(pub Option<Suffix>);
+
+/// The word is no longer than what is left of another after a prefix and `extra` more bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Remainder {
+    pub prefix: Prefix,
+    pub extra: u32,
+}
+
+impl Identity {
+    pub const UNKNOWN: Identity = Identity(None);
+
+    pub fn named(word: Var) -> Self {
+        Identity(Some(Suffix { of: word, dropped: 0 }))
+    }
+
+    pub fn name(self) -> Option<Var> {
+        self.0.filter(|suffix| suffix.dropped == 0).map(|suffix| suffix.of)
+    }
+
+    /// This word without its first `count` bits.
+    pub fn dropping(self, count: u32) -> Self {
+        let later =
+            |Suffix { of, dropped }| Some(Suffix { of, dropped: count.checked_add(dropped)? });
+        Identity(self.0.and_then(later))
+    }
+}
+
+impl From<Envelope> for Potential {
+    fn from(bits: Envelope) -> Self {
+        Potential {
+            bits,
+            contents: Contents::Unknown,
+            identity: Identity::UNKNOWN,
+            remainder: None,
+            if_empty: Some(Facts::NONE),
+        }
+    }
+}
+
+impl Potential {
+    pub fn constant(word: &Word, precision: Precision, budget: &Budget) -> Self {
+        let mut constant = Potential::from(Envelope::constant(word.len()));
+        constant.if_empty = word.is_empty().then_some(Facts::NONE);
+        // Truth and zero are lists of empty words only by accident.
+        let may_be_list = precision > Precision::Bits
+            && budget.spend(word.len() / 16)
+            && word.bits().any(|bit| bit);
+        if let Some(elements) = may_be_list.then(|| word.to_list()).flatten() {
+            let each =
+                elements.iter().map(|element| Potential::constant(element, precision, budget));
+            let element =
+                each.fold(Envelope::zero().into(), |all: Potential, one| all.join(one, budget));
+            constant.contents = Contents::list(Envelope::constant(elements.len()), element);
+        }
+        constant
+    }
+
+    /// Any list of this size. Each element takes two bits for each of its own, and one more.
+    pub fn list(count: Envelope, element: Potential, budget: &Budget) -> Self {
+        let [many, long] =
+            [&count, &element.bits].map(|bound| bound.flattened(Precision::Lists, budget));
+        let bits = many.times(&(long.scaled(2u32) + &Polynomial::constant(1u32)), budget);
+        Potential { contents: Contents::list(count, element), ..Envelope::strict(bits).into() }
+    }
+
+    /// Any sum of this size.
+    pub fn sum(order: DigitOrder, count: Envelope, width: Envelope, budget: &Budget) -> Self {
+        let carries = count.flattened(Precision::Sums, budget).logarithm(budget);
+        let bits = width.clone().padded(&carries);
+        Potential { contents: Contents::Sum { order, count, width }, ..bits.into() }
+    }
+
+    /// The same word, under a name that tests can speak of.
+    pub fn named(self, word: Var) -> Self {
+        let fails = [false, true].map(|bit| Subject::Starts { word, bit, holds: false });
+        let facts: Facts = fails.into_iter().chain([Subject::IsEmpty(word)]).collect();
+        let if_empty = self.if_empty.map(|own| own.and(&facts));
+        Potential { identity: Identity::named(word), if_empty, ..self }
+    }
+
+    /// `word`, which is ε if `facts` say so.
+    pub fn given(word: Rc<Potential>, facts: &Facts) -> Rc<Potential> {
+        match word.identity.name().filter(|&name| facts.holds(Subject::IsEmpty(name))) {
+            Some(_) => Rc::new(Potential { identity: word.identity, ..Envelope::zero().into() }),
+            None => word,
+        }
+    }
+
+    /// The number of elements and their potential, if this is known to be a list.
+    pub fn as_list(&self) -> Option<(Envelope, Rc<Potential>)> {
+        match &self.contents {
+            _ if self.bits.is_zero() => Some((Envelope::zero(), Rc::new(Envelope::zero().into()))),
+            Contents::List { count, element } => Some((count.clone(), element.clone())),
+            _ => None,
+        }
+    }
+
+    /// The number of summands and their width. Any word is a sum of one.
+    pub fn as_sum(&self, wanted: DigitOrder) -> [Envelope; 2] {
+        match &self.contents {
+            Contents::Sum { order, count, width } if *order == wanted => {
+                [count.clone(), width.clone()]
+            }
+            _ => [Envelope::constant(u32::from(!self.bits.is_zero())), self.bits.clone()],
+        }
+    }
+
+    /// What holds if the word is not ε.
+    pub fn if_nonempty(&self) -> Option<Facts> {
+        let facts = self.bits.reaching(1)?;
+        match &self.contents {
+            Contents::List { count, .. } => Some(facts.and(&count.reaching(1)?)),
+            _ => Some(facts),
+        }
+    }
+
+    pub fn weight(&self) -> usize {
+        self.bits.weight()
+            + match &self.contents {
+                Contents::Unknown => 0,
+                Contents::List { count, element } => count.weight() + element.weight(),
+                Contents::Sum { count, width, .. } => count.weight() + width.weight(),
+            }
+    }
+
+    /// The same word, with `new` applied to each of its bounds.
+    pub fn mapped(&self, new: &impl Fn(&Envelope) -> Envelope) -> Self {
+        let contents = match &self.contents {
+            Contents::Unknown => Contents::Unknown,
+            Contents::List { count, element } => Contents::list(new(count), element.mapped(new)),
+            Contents::Sum { order, count, width } => {
+                Contents::Sum { order: *order, count: new(count), width: new(width) }
+            }
+        };
+        Potential { bits: new(&self.bits), contents, if_empty: self.if_empty.clone(), ..*self }
+    }
+
+    /// The same word, on a path where `facts` hold.
+    pub fn guarded(&self, facts: &Facts) -> Self {
+        let of_sizes =
+            facts.only(|subject| matches!(subject, Subject::Variable(_) | Subject::Called(_)));
+        let if_empty = self.if_empty.clone().map(|own| own.and(facts));
+        Potential { if_empty, ..self.mapped(&|bound| bound.clone().guarded(&of_sizes)) }
+    }
+
+    /// One of the two.
+    pub fn join(self, other: Potential, budget: &Budget) -> Self {
+        let remainder = match (self.remainder, other.remainder) {
+            (_, its) if self.bits.is_zero() => its,
+            (own, _) if other.bits.is_zero() => own,
+            (Some(own), Some(its)) if own.prefix == its.prefix => {
+                Some(Remainder { extra: own.extra.min(its.extra), ..own })
+            }
+            _ => None,
+        };
+        Potential {
+            contents: self.common_contents(&other, budget),
+            identity: if self.identity == other.identity {
+                self.identity
+            } else {
+                Identity::UNKNOWN
+            },
+            remainder,
+            if_empty: Facts::any_of([self.if_empty, other.if_empty]),
+            bits: self.bits.join(other.bits, budget),
+        }
+    }
+
+    fn common_contents(&self, other: &Potential, budget: &Budget) -> Contents {
+        let order = |word: &Potential| match word.contents {
+            Contents::Sum { order, .. } => Some(order),
+            _ => None,
+        };
+        if let Some(order) = order(self).max(order(other)) {
+            let ([count, width], [its_count, its_width]) =
+                (self.as_sum(order), other.as_sum(order));
+            let (count, width) = (count.join(its_count, budget), width.join(its_width, budget));
+            return Contents::Sum { order, count, width };
+        }
+        match (self.contents.depth() + other.contents.depth(), self.as_list(), other.as_list()) {
+            (1.., Some((count, element)), Some((its_count, its_element))) => {
+                let [own, its] = [element, its_element].map(Rc::unwrap_or_clone);
+                Contents::list(count.join(its_count, budget), own.join(its, budget))
+            }
+            _ => Contents::Unknown,
+        }
+    }
+
+    /// `c0 self` or `c1 self`.
+    pub fn extended(self) -> Self {
+        Potential { if_empty: None, ..self.bits.padded(&Polynomial::constant(1u32)).into() }
+    }
+
+    /// `d self`.
+    pub fn destructed(self, budget: &Budget) -> Self {
+        let remainder =
+            self.remainder.map(|own| Remainder { extra: own.extra.saturating_add(1), ..own });
+        let identity = self.identity.dropping(1);
+        Potential { identity, remainder, ..self.bits.shortened(1u32, budget).into() }
+    }
+
+    /// `t0 self` or `t1 self`.
+    pub fn tested(self, bit: bool, budget: &Budget) -> Self {
+        let outcome = |holds| -> Facts {
+            self.identity
+                .name()
+                .map(|word| Subject::Starts { word, bit, holds })
+                .into_iter()
+                .collect()
+        };
+        let truth = self.if_nonempty().map(|facts| Piece {
+            guard: facts.and(&outcome(true)),
+            ..Polynomial::constant(1u32).into()
+        });
+        let bits = Envelope::of(truth.into_iter().chain([Piece::default()]), budget);
+        Potential { if_empty: Some(outcome(false)), ..bits.into() }
+    }
+
+    /// `down self bound`, which is `self` or ε, and no longer than either. Its rank is that of `bound`,
+    /// so the length of `self` is safe only in the form of that of `bound`.
+    pub fn down(
+        self,
+        bound: Potential,
+        facts: &Facts,
+        precision: Precision,
+        budget: &Budget,
+    ) -> Self {
+        let is_preferred = match precision {
+            Precision::Bits => false,
+            _ if self.contents.depth() > 0 => !bound.bits.is_within(&self.bits, facts, budget),
+            Precision::Lists => false,
+            Precision::Sums => self.bits.degree() < bound.bits.degree(),
+        };
+        let bits = match self.bits.in_place_of(&bound.bits, facts, budget) {
+            Some(safe) => safe,
+            None if is_preferred => self.bits,
+            None => bound.bits,
+        };
+        Potential {
+            contents: self.contents,
+            remainder: self.remainder.or(bound.remainder),
+            ..bits.into()
+        }
+    }
+
+    /// The length of the first element, if this is a list and that is what such blocks code.
+    pub fn first_element(&self, bit: bool, width: u32, budget: &Budget) -> Option<Polynomial> {
+        let (_, element) = self.as_list().filter(|_| (bit, width) == (true, 2))?;
+        Some(element.bits.flattened(Precision::Lists, budget))
+    }
+}
+
+impl Contents {
+    /// What is known of an element is its bounds, and not which word it is.
+    pub fn list(count: Envelope, element: Potential) -> Self {
+        if element.contents.depth() >= LIST_DEPTH {
+            return Contents::Unknown;
+        }
+        let element = Potential { contents: element.contents, ..element.bits.into() };
+        Contents::List { count, element: Rc::new(element) }
+    }
+
+    /// How deep lists are known to be nested.
+    pub fn depth(&self) -> usize {
+        if let Contents::List { element, .. } = self { 1 + element.contents.depth() } else { 0 }
+    }
+}
+
+/// The number of blocks in a prefix of a word of `length`, if its name could say more than the
+/// length does.
+pub(super) fn named_blocks(
+    prefix: Prefix,
+    length: &Polynomial,
+    budget: &Budget,
+) -> Option<Polynomial> {
+    let is_simple = length.degree() > 0 && length.symbols() <= PREFIXED_SYMBOLS;
+    is_simple.then(|| Atom::applied(Head::Blocks(prefix), vec![length.clone()], budget).into())
+}
+
+/// The most blocks of `width` bits in a word of `length`.
+pub(super) fn most_blocks(length: Polynomial, width: u32) -> Polynomial {
+    (length + &Polynomial::constant(width - 1)).over(width).rounded()
+}

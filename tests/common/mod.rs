@@ -41,7 +41,7 @@ pub fn skips_for_python(command: &str) -> bool {
     let skips = command.contains("python3") && !has_python();
     if skips {
         // The test harness would hide what `eprintln!` writes.
-        writeln!(io::stderr(), "skipped, as there is no python3: {command}").unwrap();
+        let _ = writeln!(io::stderr(), "skipped, as there is no python3: {command}");
     }
     skips
 }

@@ -1,4 +1,4 @@
-//! `atrc compile` writes its output whole, and destroys nothing.
+//! A command writes its output whole, and destroys nothing.
 
 use std::fs;
 
@@ -34,6 +34,30 @@ fn no_source_is_overwritten_under_any_name() {
     scratch.atrc(["compile", "odd.atrb"]).fails(2, "would overwrite the source");
     assert_eq!(scratch.read_text("p.atr"), "import \"q.atr\"");
     assert_eq!(scratch.read_text("q.atr"), scratch.read_text("odd.atrb"));
+}
+
+#[test]
+fn a_sweep_writes_over_nothing_that_it_reads_or_has_written() {
+    let files = [
+        ("p.atr", "import \"q.atr\" val main = fn (x : N_e) (y : N_e) => f x"),
+        ("q.atr", "oracle f : N_e -> N_d"),
+        ("f.json", r#"{"default": "1"}"#),
+        ("y.txt", "5"),
+    ];
+    let scratch = Scratch::new();
+    files.iter().for_each(|(name, text)| _ = scratch.write(name, text));
+    let sweep = |outputs: &str| {
+        let line = format!("sweep p.atr _ @y.txt --oracle f=f.json --sizes 1 {outputs}");
+        scratch.atrvm(line.split(' '))
+    };
+    for (name, text) in files {
+        sweep(&format!("--csv ./{name}")).fails(2, "would overwrite");
+        sweep(&format!("--svg {name}")).fails(2, "would overwrite");
+        assert_eq!(scratch.read_text(name), text);
+    }
+    sweep("--csv out --svg ./out").fails(2, "different paths");
+    assert!(!scratch.path("out").exists());
+    sweep("--csv out --svg other").success();
 }
 
 #[cfg(unix)]

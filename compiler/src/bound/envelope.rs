@@ -148,6 +148,10 @@ impl Envelope {
         self.0.iter().all(|piece| piece.plus.is_zero())
     }
 
+    pub fn is_at_most(&self, most: u32) -> bool {
+        self.0.iter().all(|piece| piece.plus.is_at_most(&Polynomial::constant(most)))
+    }
+
     pub fn degree(&self) -> u32 {
         self.0.iter().map(|piece| piece.plus.degree()).max().unwrap_or(0)
     }
@@ -183,6 +187,11 @@ impl Envelope {
         let is_under =
             |own: &Piece| other.0.iter().any(|its| own.margin(its, facts, budget).is_some());
         self.0.iter().all(is_under)
+    }
+
+    /// The same pieces, with nothing taken from them.
+    pub fn unshortened(&self) -> Self {
+        self.clone().mapped(|piece| Piece { minus: Coefficient::ZERO, ..piece })
     }
 
     /// Of two bounds on one number, this one in the safe form of `safe`, if it is the better: it is

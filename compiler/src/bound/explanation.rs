@@ -140,6 +140,13 @@ impl Log {
 fn symbol(name: String, skeleton: &Skeleton, dimension: usize) -> Symbol {
     match (skeleton, dimension) {
         (Skeleton::Empty | Skeleton::Word, _) => Symbol::Bits(name),
+        (Skeleton::Tuple(parts), _) => {
+            let mut each = (0..)
+                .zip(parts)
+                .flat_map(|(at, part)| (0..part.dimensions()).map(move |own| (at, part, own)));
+            let (at, part, own) = each.nth(dimension).expect("a dimension is of some part");
+            symbol(format!("{name}[{at}]"), part, own)
+        }
         (Skeleton::List(_), 0) => Symbol::Quantity("elements", name),
         (Skeleton::List(element), _) => symbol(name + "[]", element, dimension - 1),
         (Skeleton::Sum(_), 0) => Symbol::Quantity("summands", name),

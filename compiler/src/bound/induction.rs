@@ -38,11 +38,18 @@ impl Solver<'_> {
             let hypotheses = [unguarded.clone()].into_iter().chain(lifted.take(FALLING));
             let proved =
                 hypotheses.filter_map(|hypothesis| self.by_induction(&hypothesis, growth, &grown));
-            proved.fold(plain, |best, new| {
-                new.in_place_of(&best, &Facts::NONE, self.budget).unwrap_or(best)
-            })
+            proved.fold(plain, |best, new| self.better(best, new))
         };
         sources.map(bound).fold(bound(&Piece::default()), |all, one| all.join(one, self.budget))
+    }
+
+    /// `new` if it is nowhere above `old`, or is so only near zero: `n` is better than `2n − 1`.
+    fn better(&self, old: Envelope, new: Envelope) -> Envelope {
+        let replacing = |old: &Envelope| new.in_place_of(old, &Facts::NONE, self.budget);
+        let is_steeper = || !old.is_within(&new, &Facts::NONE, self.budget);
+        replacing(&old)
+            .or_else(|| replacing(&old.unshortened()).filter(|_| is_steeper()))
+            .unwrap_or(old)
     }
 
     fn plainly(&self, source: &Piece, grown: &Envelope) -> Envelope {
@@ -118,8 +125,8 @@ impl Solver<'_> {
             let spent = Piece { plus, carried, ..hypothesis.clone() };
             let plain = self.plainly(&spent, grown);
             let proved = self.by_induction(&spent, growth, grown);
-            let best = proved.and_then(|new| new.in_place_of(&plain, &Facts::NONE, self.budget));
-            pieces.extend_from_slice(best.unwrap_or(plain).pieces());
+            let best = proved.into_iter().fold(plain, |best, new| self.better(best, new));
+            pieces.extend_from_slice(best.pieces());
         }
         Some(Envelope::of(pieces, self.budget))
     }

@@ -9,9 +9,9 @@ use std::sync::LazyLock;
 use atr_vm::{DefId, Instr, Program};
 
 use super::budget::Budget;
+use super::contents::{Contents, DigitOrder};
 use super::envelope::Envelope;
-use super::polynomial::Polynomial;
-use super::potential::{Contents, DigitOrder, Potential};
+use super::potential::Potential;
 use super::skeleton::Precision;
 use crate::{NoImports, SourceFile, compile};
 
@@ -54,22 +54,11 @@ impl Lemma {
         precision: Precision,
         budget: &Budget,
     ) -> Potential {
-        let last = args[args.len() - 1].as_list();
-        let one = Polynomial::constant(1u32);
-        let either = |one: Rc<Potential>, other: Rc<Potential>| {
-            Rc::unwrap_or_clone(one).join(Rc::unwrap_or_clone(other), budget)
-        };
-        let contents = match (self, args[0].as_list(), last) {
-            (Lemma::Head, _, Some((_, element))) => return Rc::unwrap_or_clone(element),
-            (Lemma::Tail, _, Some((count, element))) => {
-                Contents::List { count: count.shortened(1u32, budget), element }
-            }
-            (Lemma::Cons, _, Some((count, element))) => {
-                Contents::list(count.padded(&one), either(args[0].clone(), element))
-            }
-            (Lemma::Cat, Some((front, first)), Some((back, second))) => {
-                Contents::list(back.plus(&front, budget), either(first, second))
-            }
+        let contents = match (self, args[0].as_list(), args[args.len() - 1].as_list()) {
+            (Lemma::Head, _, Some(list)) => return list.part(0).clone(),
+            (Lemma::Tail, _, Some(list)) => list.tail(budget).into(),
+            (Lemma::Cons, _, Some(list)) => list.prepended(&args[0], budget).into(),
+            (Lemma::Cat, Some(front), Some(back)) => front.followed_by(&back, budget).into(),
             (Lemma::Add(order), ..) if precision == Precision::Sums => {
                 let unit = Envelope::constant(1u32);
                 let [count, width] = args[0].as_sum(order);

@@ -4,7 +4,7 @@
 //! | Layer | Modules |
 //! |---|---|
 //! | Arithmetic | `coefficient`, `atom`, `polynomial`, `facts`, `envelope`, `summation`, `budget` |
-//! | What is known of a term | `potential`, `skeleton`, `function`, `cost`, `substitution` |
+//! | What is known of a term | `potential`, `contents`, `skeleton`, `function`, `cost`, `substitution` |
 //! | Evaluation over that | `evaluate`, `call`, `scope`, `lemma`, `drops` |
 //! | Solving a `crec` | `recurrence`, `ranking`, `induction`, `solver` |
 //! | The result | `analysis`, `entry`, `formula`, `figures`, `explanation`, `notation`, `report` |
@@ -17,6 +17,7 @@ mod atom;
 mod budget;
 mod call;
 mod coefficient;
+mod contents;
 mod cost;
 mod drops;
 mod entry;

@@ -6,6 +6,7 @@ use atr_vm::Word;
 
 use super::atom::{Atom, Head, Prefix, Suffix, Var};
 use super::budget::Budget;
+use super::contents::{Contents, DigitOrder, List};
 use super::envelope::{Envelope, Piece};
 use super::facts::{Facts, Subject};
 use super::polynomial::Polynomial;
@@ -13,9 +14,6 @@ use super::skeleton::Precision;
 
 /// A prefix of a word whose bound is longer than this is not worth a name.
 const PREFIXED_SYMBOLS: usize = 16;
-
-/// Lists within more lists than this count as words.
-pub(super) const LIST_DEPTH: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Potential {
@@ -26,30 +24,6 @@ pub(super) struct Potential {
     pub remainder: Option<Remainder>,
     /// What holds if the word is ε. Its bounds say what holds if it is not.
     pub if_empty: Option<Facts>,
-}
-
-/// What a word codes. Each kind covers ε, so neither `down` nor a clock can make it false.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Contents {
-    Unknown,
-    /// A well-formed list of at most `count` elements.
-    List {
-        count: Envelope,
-        element: Rc<Potential>,
-    },
-    /// A number no greater than a sum of `count` numbers of `width` bits, and no longer than
-    /// `width + ⌈log₂ count⌉`. A counter adds a summand in each round, and not a bit.
-    Sum {
-        order: DigitOrder,
-        count: Envelope,
-        width: Envelope,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum DigitOrder {
-    LowestFirst,
-    HighestFirst,
 }
 
 /// Which word this is, exactly.
@@ -98,26 +72,19 @@ impl Potential {
     pub fn constant(word: &Word, precision: Precision, budget: &Budget) -> Self {
         let mut constant = Potential::from(Envelope::constant(word.len()));
         constant.if_empty = word.is_empty().then_some(Facts::NONE);
-        // Truth and zero are lists of empty words only by accident.
-        let may_be_list = precision > Precision::Bits
-            && budget.spend(word.len() / 16)
-            && word.bits().any(|bit| bit);
+        let may_be_list = precision > Precision::Bits && budget.spend(word.len() / 16);
         if let Some(elements) = may_be_list.then(|| word.to_list()).flatten() {
             let each =
                 elements.iter().map(|element| Potential::constant(element, precision, budget));
-            let element =
-                each.fold(Envelope::zero().into(), |all: Potential, one| all.join(one, budget));
-            constant.contents = Contents::list(Envelope::constant(elements.len()), element);
+            constant.contents = List::of(&each.collect::<Vec<_>>(), budget).into();
         }
         constant
     }
 
-    /// Any list of this size. Each element takes two bits for each of its own, and one more.
-    pub fn list(count: Envelope, element: Potential, budget: &Budget) -> Self {
-        let [many, long] =
-            [&count, &element.bits].map(|bound| bound.flattened(Precision::Lists, budget));
-        let bits = many.times(&(long.scaled(2u32) + &Polynomial::constant(1u32)), budget);
-        Potential { contents: Contents::list(count, element), ..Envelope::strict(bits).into() }
+    /// Any such list.
+    pub fn list(list: List, budget: &Budget) -> Self {
+        let bits = list.length(|bound| bound.flattened(Precision::Lists, budget), budget);
+        Potential { contents: list.into(), ..Envelope::strict(bits).into() }
     }
 
     /// Any sum of this size.
@@ -143,11 +110,10 @@ impl Potential {
         }
     }
 
-    /// The number of elements and their potential, if this is known to be a list.
-    pub fn as_list(&self) -> Option<(Envelope, Rc<Potential>)> {
+    pub fn as_list(&self) -> Option<Rc<List>> {
         match &self.contents {
-            _ if self.bits.is_zero() => Some((Envelope::zero(), Rc::new(Envelope::zero().into()))),
-            Contents::List { count, element } => Some((count.clone(), element.clone())),
+            _ if self.bits.is_zero() => Some(Rc::new(List::empty())),
+            Contents::List(list) => Some(list.clone()),
             _ => None,
         }
     }
@@ -166,29 +132,18 @@ impl Potential {
     pub fn if_nonempty(&self) -> Option<Facts> {
         let facts = self.bits.reaching(1)?;
         match &self.contents {
-            Contents::List { count, .. } => Some(facts.and(&count.reaching(1)?)),
+            Contents::List(list) => Some(facts.and(&list.count.reaching(1)?)),
             _ => Some(facts),
         }
     }
 
     pub fn weight(&self) -> usize {
-        self.bits.weight()
-            + match &self.contents {
-                Contents::Unknown => 0,
-                Contents::List { count, element } => count.weight() + element.weight(),
-                Contents::Sum { count, width, .. } => count.weight() + width.weight(),
-            }
+        self.bits.weight() + self.contents.weight()
     }
 
     /// The same word, with `new` applied to each of its bounds.
     pub fn mapped(&self, new: &impl Fn(&Envelope) -> Envelope) -> Self {
-        let contents = match &self.contents {
-            Contents::Unknown => Contents::Unknown,
-            Contents::List { count, element } => Contents::list(new(count), element.mapped(new)),
-            Contents::Sum { order, count, width } => {
-                Contents::Sum { order: *order, count: new(count), width: new(width) }
-            }
-        };
+        let contents = self.contents.mapped(new);
         Potential { bits: new(&self.bits), contents, if_empty: self.if_empty.clone(), ..*self }
     }
 
@@ -211,7 +166,7 @@ impl Potential {
             _ => None,
         };
         Potential {
-            contents: self.common_contents(&other, budget),
+            contents: Contents::common(&self, &other, budget),
             identity: if self.identity == other.identity {
                 self.identity
             } else {
@@ -220,26 +175,6 @@ impl Potential {
             remainder,
             if_empty: Facts::any_of([self.if_empty, other.if_empty]),
             bits: self.bits.join(other.bits, budget),
-        }
-    }
-
-    fn common_contents(&self, other: &Potential, budget: &Budget) -> Contents {
-        let order = |word: &Potential| match word.contents {
-            Contents::Sum { order, .. } => Some(order),
-            _ => None,
-        };
-        if let Some(order) = order(self).max(order(other)) {
-            let ([count, width], [its_count, its_width]) =
-                (self.as_sum(order), other.as_sum(order));
-            let (count, width) = (count.join(its_count, budget), width.join(its_width, budget));
-            return Contents::Sum { order, count, width };
-        }
-        match (self.contents.depth() + other.contents.depth(), self.as_list(), other.as_list()) {
-            (1.., Some((count, element)), Some((its_count, its_element))) => {
-                let [own, its] = [element, its_element].map(Rc::unwrap_or_clone);
-                Contents::list(count.join(its_count, budget), own.join(its, budget))
-            }
-            _ => Contents::Unknown,
         }
     }
 
@@ -302,24 +237,8 @@ impl Potential {
 
     /// The length of the first element, if this is a list and that is what such blocks code.
     pub fn first_element(&self, bit: bool, width: u32, budget: &Budget) -> Option<Polynomial> {
-        let (_, element) = self.as_list().filter(|_| (bit, width) == (true, 2))?;
-        Some(element.bits.flattened(Precision::Lists, budget))
-    }
-}
-
-impl Contents {
-    /// What is known of an element is its bounds, and not which word it is.
-    pub fn list(count: Envelope, element: Potential) -> Self {
-        if element.contents.depth() >= LIST_DEPTH {
-            return Contents::Unknown;
-        }
-        let element = Potential { contents: element.contents, ..element.bits.into() };
-        Contents::List { count, element: Rc::new(element) }
-    }
-
-    /// How deep lists are known to be nested.
-    pub fn depth(&self) -> usize {
-        if let Contents::List { element, .. } = self { 1 + element.contents.depth() } else { 0 }
+        let list = self.as_list().filter(|_| (bit, width) == (true, 2))?;
+        Some(list.part(0).bits.flattened(Precision::Lists, budget))
     }
 }
 

@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use super::atom::Var;
 use super::budget::Budget;
+use super::contents::{Contents, DigitOrder, List};
 use super::envelope::Envelope;
-use super::potential::{Contents, DigitOrder, Potential};
+use super::potential::Potential;
 use super::substitution::Given;
 
 /// How much the analysis tries to know. A recursion that it cannot solve is tried again with less.
@@ -36,6 +37,8 @@ impl Precision {
 pub(super) enum Skeleton {
     /// ε, whose one dimension is zero.
     Empty,
+    /// The dimensions of each part.
+    Tuple(Vec<Skeleton>),
     /// The number of elements, and then their dimensions.
     List(Box<Skeleton>),
     /// The length in bits.
@@ -49,9 +52,12 @@ impl Skeleton {
         match &word.contents {
             _ if precision == Precision::Bits => Skeleton::Word,
             _ if word.bits.is_zero() => Skeleton::Empty,
-            Contents::List { element, .. } => {
-                Skeleton::List(Skeleton::of(element, precision).into())
+            Contents::List(list) if list.parts.is_empty() => {
+                Skeleton::List(Skeleton::of(&list.element, precision).into())
             }
+            Contents::List(list) => Skeleton::Tuple(
+                list.parts.iter().map(|part| Skeleton::of(part, precision)).collect(),
+            ),
             Contents::Sum { order, .. } if precision == Precision::Sums => Skeleton::Sum(*order),
             _ => Skeleton::Word,
         }
@@ -65,6 +71,14 @@ impl Skeleton {
     pub fn join(self, other: Skeleton) -> Self {
         match (self, other) {
             (Skeleton::List(own), Skeleton::List(its)) => Skeleton::List(own.join(*its).into()),
+            (Skeleton::Tuple(own), Skeleton::Tuple(its)) if own.len() == its.len() => {
+                Skeleton::Tuple(own.into_iter().zip(its).map(|(own, its)| own.join(its)).collect())
+            }
+            (Skeleton::Tuple(parts), other @ (Skeleton::Tuple(_) | Skeleton::List(_)))
+            | (other @ Skeleton::List(_), Skeleton::Tuple(parts)) => {
+                Skeleton::List(parts.into_iter().fold(Skeleton::Empty, Skeleton::join).into())
+                    .join(other)
+            }
             (own, its) => own.max(its),
         }
     }
@@ -72,6 +86,7 @@ impl Skeleton {
     pub fn dimensions(&self) -> usize {
         match self {
             Skeleton::Empty | Skeleton::Word => 1,
+            Skeleton::Tuple(parts) => parts.iter().map(Skeleton::dimensions).sum(),
             Skeleton::List(element) => 1 + element.dimensions(),
             Skeleton::Sum(_) => 2,
         }
@@ -79,27 +94,43 @@ impl Skeleton {
 
     /// The bounds on the dimensions of a word that this describes.
     fn measure(&self, word: &Potential, bounds: &mut Vec<Envelope>) {
+        let list = || word.as_list().expect("the skeleton describes the word");
         match self {
             Skeleton::Empty | Skeleton::Word => bounds.push(word.bits.clone()),
+            Skeleton::Tuple(parts) => {
+                (0..)
+                    .zip(parts)
+                    .for_each(|(index, inner)| inner.measure(list().part(index), bounds));
+            }
             Skeleton::List(inner) => {
-                let (count, element) = word.as_list().expect("the skeleton describes the word");
-                bounds.push(count);
-                inner.measure(&element, bounds);
+                bounds.push(list().count.clone());
+                inner.measure(&list().element, bounds);
             }
             Skeleton::Sum(order) => bounds.extend(word.as_sum(*order)),
         }
     }
 
     /// The potential of any word whose dimensions have these bounds.
-    pub fn filled(&self, bounds: &[Envelope], budget: &Budget) -> Potential {
-        let first = bounds[0].clone();
+    pub fn filled(
+        &self,
+        bounds: &mut impl Iterator<Item = Envelope>,
+        budget: &Budget,
+    ) -> Potential {
+        let mut next = || bounds.next().expect("each dimension has a bound");
         match self {
-            Skeleton::Empty => Envelope::zero().into(),
-            Skeleton::Word => first.into(),
-            Skeleton::List(inner) => {
-                Potential::list(first, inner.filled(&bounds[1..], budget), budget)
+            Skeleton::Empty => {
+                next();
+                Envelope::zero().into()
             }
-            Skeleton::Sum(order) => Potential::sum(*order, first, bounds[1].clone(), budget),
+            Skeleton::Word => next().into(),
+            Skeleton::Tuple(parts) => {
+                let parts: Vec<_> = parts.iter().map(|part| part.filled(bounds, budget)).collect();
+                Potential::list(List::of(&parts, budget), budget)
+            }
+            Skeleton::List(inner) => {
+                Potential::list(List::new(next(), &inner.filled(bounds, budget)), budget)
+            }
+            Skeleton::Sum(order) => Potential::sum(*order, next(), next(), budget),
         }
     }
 }
@@ -126,8 +157,8 @@ impl Frame {
     /// Each word, in terms of its own variables.
     pub fn unknowns(&self, budget: &Budget) -> Vec<Rc<Potential>> {
         let unknown = |(variables, skeleton): &(Range<Var>, Skeleton)| {
-            let bounds: Vec<_> = variables.clone().map(Envelope::carrying).collect();
-            Rc::new(skeleton.filled(&bounds, budget).named(variables.start))
+            let mut bounds = variables.clone().map(Envelope::carrying);
+            Rc::new(skeleton.filled(&mut bounds, budget).named(variables.start))
         };
         self.words.iter().map(unknown).collect()
     }

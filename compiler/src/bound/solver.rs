@@ -115,11 +115,11 @@ impl<'a> Solver<'a> {
         let body = &self.recurrence.body;
         let (variables, skeleton) = &body.frame.words[index];
         let peaks = &self.peaks[body.slot(variables.start)..body.slot(variables.end)];
-        let bounds: Vec<_> = peaks.iter().map(|peak| peak.bound().clone()).collect();
+        let mut bounds = peaks.iter().map(|peak| peak.bound().clone());
         peaks[0]
             .word
             .as_deref()
-            .map_or_else(|| skeleton.filled(&bounds, self.budget), Potential::clone)
+            .map_or_else(|| skeleton.filled(&mut bounds, self.budget), Potential::clone)
     }
 
     fn set_peak(&mut self, group: &Group, peak: &Envelope, timed: Option<Polynomial>) {

@@ -140,6 +140,12 @@ impl Envelope {
         envelope
     }
 
+    /// 0, or 1 on a path where `guard` holds.
+    pub fn one_if(guard: Option<Facts>, budget: &Budget) -> Self {
+        let one = guard.map(|guard| Piece { guard, ..Polynomial::constant(1u32).into() });
+        Envelope::of(one.into_iter().chain([Piece::default()]), budget)
+    }
+
     pub fn pieces(&self) -> &[Piece] {
         &self.0
     }

@@ -214,7 +214,7 @@ impl<'a> Evaluator<'a> {
     fn variable(&mut self, binding: Binding, pending: Pending) -> Result<Complexity, Cause> {
         match binding {
             Binding::Value(Value::Word(word)) => {
-                let word = Potential::given(word, &self.context.facts);
+                let word = Potential::given(word, &self.context.facts, self.budget);
                 let cost = price(Rule::Env, &self.length(&word)) + &price_of_all(&[Rule::Val]);
                 Ok((cost.into(), Value::Word(word)))
             }

@@ -50,12 +50,20 @@ pub(super) struct Solution {
     pub cost: Polynomial,
 }
 
-/// A call drops so many bits, or elements, of some parameters together.
+/// What a call takes from some parameters together.
 #[derive(Clone)]
 pub(super) struct Descent {
-    pub amount: u32,
-    pub is_of_elements: bool,
+    pub loss: Loss,
     pub parameters: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Loss {
+    Bits(u32),
+    Elements(u32),
+    Half,
+    /// From the elements of a list.
+    Within,
 }
 
 /// An instruction, and a place among the variables that it binds.
@@ -155,10 +163,16 @@ fn symbol(name: String, skeleton: &Skeleton, dimension: usize) -> Symbol {
 }
 
 fn reason(descents: &[Option<Descent>], parameter: impl Fn(usize) -> String) -> String {
-    let dropped = |Descent { amount, is_of_elements, parameters }: &Descent| {
-        let unit = if *is_of_elements { "element" } else { "bit" };
+    let counted = |amount, unit| format!("{amount} {unit}{}", if amount == 1 { "" } else { "s" });
+    let dropped = |Descent { loss, parameters }: &Descent| {
+        let loss = match *loss {
+            Loss::Bits(amount) => counted(amount, "bit"),
+            Loss::Elements(amount) => counted(amount, "element"),
+            Loss::Half => "half".to_owned(),
+            Loss::Within => "part of the elements".to_owned(),
+        };
         let words: Vec<_> = parameters.iter().map(|&index| parameter(index)).collect();
-        format!("{amount} {unit}{} of {}", if *amount == 1 { "" } else { "s" }, words.join(" and "))
+        format!("{loss} of {}", words.join(" and "))
     };
     match descents.iter().map(|one| one.as_ref().map(dropped)).collect::<Option<Vec<_>>>() {
         None => "by the clock".to_owned(),

@@ -11,6 +11,8 @@ use super::polynomial::Monomial;
 pub(super) enum Subject {
     Variable(Var),
     IsEmpty(Var),
+    /// That a named word is a list of one element at most.
+    IsShort(Var),
     /// That `t0` or `t1` of a named word `holds`, or that it fails.
     Starts {
         word: Var,

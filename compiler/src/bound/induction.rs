@@ -5,6 +5,7 @@
 //! own growth, so only the other calls have an *excess*, and the value has at most `a + b` elements.
 
 use super::atom::{Atom, Var};
+use super::coefficient::Coefficient;
 use super::envelope::{Envelope, Piece};
 use super::facts::{Facts, Subject};
 use super::polynomial::Polynomial;
@@ -14,6 +15,9 @@ use super::substitution::{Given, replacing};
 
 /// A hypothesis with more falling variables has too many cases.
 const FALLING: usize = 3;
+
+/// The greatest fall that a hypothesis is divided by.
+const PACE: u32 = 8;
 
 impl Solver<'_> {
     /// Bounds a value that is ε or one of `sources` at some step, and gains `growth` at each before that.
@@ -26,21 +30,32 @@ impl Solver<'_> {
         let bound = |source: &Piece| {
             let unguarded = source.unguarded();
             let plain = self.plainly(&unguarded, &grown);
-            // Under a guard `x ≥ k`, adding `x − k` loses nothing, and lets the fall of `x` count.
-            let lifted = self.falling().filter_map(|(variable, _)| {
-                let least = source.guard.least(Subject::Variable(variable));
-                (least > 0 && !source.plus.mentions(|other| other == variable)).then(|| Piece {
-                    plus: Polynomial::variable(variable) + &source.plus,
-                    minus: source.minus.clone() + &least.into(),
-                    ..unguarded.clone()
-                })
-            });
-            let hypotheses = [unguarded.clone()].into_iter().chain(lifted.take(FALLING));
+            let hypotheses =
+                [unguarded.clone()].into_iter().chain(self.lifted(source).take(FALLING));
             let proved =
                 hypotheses.filter_map(|hypothesis| self.by_induction(&hypothesis, growth, &grown));
             proved.fold(plain, |best, new| self.better(best, new))
         };
         sources.map(bound).fold(bound(&Piece::default()), |all, one| all.join(one, self.budget))
+    }
+
+    /// Under a guard `x ≥ k`, adding `x − k` loses nothing, and lets the fall of `x` count. So does
+    /// adding half of that, if `x` falls by two.
+    fn lifted(&self, source: &Piece) -> impl Iterator<Item = Piece> {
+        self.falling().flat_map(move |(variable, falls)| {
+            let least = source.guard.least(Subject::Variable(variable));
+            let is_new = least > 0 && !source.plus.mentions(|other| other == variable);
+            let pace = falls
+                .iter()
+                .map(|fall| fall.at_least)
+                .min()
+                .filter(|pace| (2..=PACE).contains(pace));
+            [1].into_iter().chain(pace).filter(move |_| is_new).map(move |pace| Piece {
+                plus: Polynomial::variable(variable).over(pace) + &source.plus,
+                minus: Coefficient::from(least).over_at_least(pace) + &source.minus,
+                ..source.unguarded()
+            })
+        })
     }
 
     /// `new` if it is nowhere above `old`, or is so only near zero: `n` is better than `2n − 1`.
@@ -103,12 +118,13 @@ impl Solver<'_> {
         let settled = self.keeping(self.peaks.clone(), moving);
         let mut pieces = Vec::new();
         for own in self.substitution(&settled).pieces(hypothesis) {
-            if !own.is_whole() {
-                return None;
-            }
             let own = own.unguarded();
             let excess = |(site, growth)| self.excess(&own, site, growth, &falling, &rising);
             let excess = self.total_of(&growth.iter().enumerate().map(excess).collect::<Vec<_>>());
+            // Each of the two is rounded as a bound on a whole number.
+            if !own.is_whole() && !excess.is_zero() {
+                return None;
+            }
             let first = Envelope::of(self.substitution(&self.first).pieces(&own), self.budget);
             pieces.extend_from_slice(first.plus(&excess, self.budget).pieces());
         }

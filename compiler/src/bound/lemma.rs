@@ -11,6 +11,7 @@ use atr_vm::{DefId, Instr, Program};
 use super::budget::Budget;
 use super::contents::{Contents, DigitOrder};
 use super::envelope::Envelope;
+use super::facts::Subject;
 use super::potential::Potential;
 use super::skeleton::Precision;
 use crate::{NoImports, SourceFile, compile};
@@ -49,14 +50,18 @@ impl Lemma {
     /// `value`, the result for `args` in bits, with what the lemma adds to it.
     pub fn refine(
         self,
-        value: Potential,
+        mut value: Potential,
         args: &[Rc<Potential>],
         precision: Precision,
         budget: &Budget,
     ) -> Potential {
         let contents = match (self, args[0].as_list(), args[args.len() - 1].as_list()) {
             (Lemma::Head, _, Some(list)) => return list.part(0).clone(),
-            (Lemma::Tail, _, Some(list)) => list.tail(budget).into(),
+            (Lemma::Tail, _, Some(list)) => {
+                let is_short = args[0].identity.name().map(Subject::IsShort).into_iter().collect();
+                value.if_empty = value.if_empty.map(|facts| facts.and(&is_short));
+                list.tail(budget).into()
+            }
             (Lemma::Cons, _, Some(list)) => list.prepended(&args[0], budget).into(),
             (Lemma::Cat, Some(front), Some(back)) => front.followed_by(&back, budget).into(),
             (Lemma::Add(order), ..) if precision == Precision::Sums => {

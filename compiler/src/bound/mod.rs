@@ -6,7 +6,7 @@
 //! | Arithmetic | `coefficient`, `atom`, `polynomial`, `facts`, `envelope`, `summation`, `budget` |
 //! | What is known of a term | `potential`, `contents`, `skeleton`, `function`, `cost`, `substitution` |
 //! | Evaluation over that | `evaluate`, `call`, `scope`, `lemma`, `drops` |
-//! | Solving a `crec` | `recurrence`, `ranking`, `induction`, `solver` |
+//! | Solving a `crec` | `recurrence`, `ranking`, `halving`, `induction`, `solver` |
 //! | The result | `analysis`, `entry`, `formula`, `figures`, `explanation`, `notation`, `report` |
 //!
 //! Nothing here trusts a label in the code: the safe form that labels guarantee is checked where a
@@ -28,6 +28,7 @@ mod facts;
 mod figures;
 mod formula;
 mod function;
+mod halving;
 mod induction;
 mod lemma;
 mod notation;

@@ -29,7 +29,7 @@ fn factors_in(monomial: &Monomial) -> u32 {
     monomial.iter().map(|(_, exponent)| exponent).sum()
 }
 
-pub(super) fn product_of(left: &Monomial, right: &Monomial) -> Monomial {
+fn product_of(left: &Monomial, right: &Monomial) -> Monomial {
     let mut product = left.clone();
     for (atom, exponent) in right {
         match product.binary_search_by(|(other, _)| other.cmp(atom)) {

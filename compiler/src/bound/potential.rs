@@ -7,7 +7,7 @@ use atr_vm::Word;
 use super::atom::{Atom, Head, Prefix, Suffix, Var};
 use super::budget::Budget;
 use super::contents::{Contents, DigitOrder, List};
-use super::envelope::{Envelope, Piece};
+use super::envelope::Envelope;
 use super::facts::{Facts, Subject};
 use super::polynomial::Polynomial;
 use super::skeleton::Precision;
@@ -97,17 +97,28 @@ impl Potential {
     /// The same word, under a name that tests can speak of.
     pub fn named(self, word: Var) -> Self {
         let fails = [false, true].map(|bit| Subject::Starts { word, bit, holds: false });
-        let facts: Facts = fails.into_iter().chain([Subject::IsEmpty(word)]).collect();
+        let is_short = (self.contents.depth() > 0).then_some(Subject::IsShort(word));
+        let facts: Facts =
+            fails.into_iter().chain([Subject::IsEmpty(word)]).chain(is_short).collect();
         let if_empty = self.if_empty.map(|own| own.and(&facts));
         Potential { identity: Identity::named(word), if_empty, ..self }
     }
 
-    /// `word`, which is ε if `facts` say so.
-    pub fn given(word: Rc<Potential>, facts: &Facts) -> Rc<Potential> {
-        match word.identity.name().filter(|&name| facts.holds(Subject::IsEmpty(name))) {
-            Some(_) => Rc::new(Potential { identity: word.identity, ..Envelope::zero().into() }),
-            None => word,
-        }
+    /// `word`, which is ε or has one element at most if `facts` say so.
+    pub fn given(word: Rc<Potential>, facts: &Facts, budget: &Budget) -> Rc<Potential> {
+        let Some(name) = word.identity.name() else { return word };
+        let narrowed = match &word.contents {
+            _ if facts.holds(Subject::IsEmpty(name)) => Envelope::zero().into(),
+            Contents::List(list) if facts.holds(Subject::IsShort(name)) => {
+                let count = Envelope::one_if(word.if_nonempty(), budget);
+                Potential {
+                    if_empty: word.if_empty.clone(),
+                    ..Potential::list(List::new(count, list.part(0)), budget)
+                }
+            }
+            _ => return word,
+        };
+        Rc::new(Potential { identity: word.identity, ..narrowed })
     }
 
     pub fn as_list(&self) -> Option<Rc<List>> {
@@ -200,11 +211,8 @@ impl Potential {
                 .into_iter()
                 .collect()
         };
-        let truth = self.if_nonempty().map(|facts| Piece {
-            guard: facts.and(&outcome(true)),
-            ..Polynomial::constant(1u32).into()
-        });
-        let bits = Envelope::of(truth.into_iter().chain([Piece::default()]), budget);
+        let bits =
+            Envelope::one_if(self.if_nonempty().map(|facts| facts.and(&outcome(true))), budget);
         Potential { if_empty: Some(outcome(false)), ..bits.into() }
     }
 

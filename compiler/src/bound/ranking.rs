@@ -6,6 +6,7 @@ use super::atom::{Prefix, Suffix, Var};
 use super::budget::Budget;
 use super::envelope::Envelope;
 use super::facts::{Facts, Subject};
+use super::halving::Halving;
 use super::polynomial::Polynomial;
 use super::potential::named_blocks;
 use super::recurrence::{Group, Recurrence};
@@ -18,8 +19,21 @@ use super::substitution::Given;
 pub(super) struct Class {
     pub sites: Vec<usize>,
     pub steps: Envelope,
-    /// Without one, the clock limits the steps.
-    pub rank: Option<Rank>,
+    pub stop: Stop,
+}
+
+/// What limits the steps of a class.
+#[derive(Clone)]
+pub(super) enum Stop {
+    Clock,
+    Rank(Rank),
+    Halving(Halving),
+}
+
+impl Class {
+    pub fn rank(&self) -> Option<&Rank> {
+        if let Stop::Rank(rank) = &self.stop { Some(rank) } else { None }
+    }
 }
 
 /// A sum of variables that no call raises. At the sites of its class it is at least `floor`, and
@@ -54,12 +68,17 @@ impl Ranking<'_> {
     /// With the first parameter at most `longest` bits long, the clock `a` lets `longest − |a| + 1`
     /// bodies run. Ranks that cover all sites between them may allow fewer.
     pub fn classes(&self, longest: Envelope) -> Vec<Class> {
+        let sites: Vec<_> = (0..self.recurrence.body.sites.len()).collect();
+        if let Some(count) = self.recurrence.halved {
+            let first = self.first_sum(&[count]).flattened(self.precision, self.budget);
+            let steps = Envelope::strict(first.logarithm(self.budget));
+            return vec![Class { sites, steps, stop: Stop::Halving(Halving::new(count, first)) }];
+        }
         let steps = longest
             .padded(&Polynomial::constant(1u32))
             .shortened(self.recurrence.clock, self.budget);
-        let sites: Vec<_> = (0..self.recurrence.body.sites.len()).collect();
         self.ranked(sites.clone(), &steps)
-            .unwrap_or_else(|| vec![Class { sites, steps, rank: None }])
+            .unwrap_or_else(|| vec![Class { sites, steps, stop: Stop::Clock }])
     }
 
     /// Covers the sites greedily.
@@ -72,7 +91,7 @@ impl Ranking<'_> {
                 self.is_sooner(&total, by_clock).then_some((class, total))
             });
             let best = candidates.max_by_key(|(class, _)| {
-                let pace = class.rank.as_ref().map(|rank| (rank.fall, rank.is_prefix));
+                let pace = class.rank().map(|rank| (rank.fall, rank.is_prefix));
                 (class.sites.len(), Reverse(class.steps.degree()), pace)
             })?;
             sites.retain(|site| !best.0.sites.contains(site));
@@ -127,7 +146,7 @@ impl Ranking<'_> {
             || self.first_sum(&members).padded(&Polynomial::constant(fall - floor)).over(fall),
             Envelope::strict,
         );
-        Some(Class { sites, steps, rank: Some(Rank { members, fall, floor, is_prefix }) })
+        Some(Class { sites, steps, stop: Stop::Rank(Rank { members, fall, floor, is_prefix }) })
     }
 
     /// The steps, if each call passes over one block of a prefix of the parameter.

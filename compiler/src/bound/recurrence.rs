@@ -17,6 +17,7 @@ use super::cost::Cost;
 use super::envelope::{Envelope, Piece};
 use super::evaluate::Known;
 use super::facts::{Facts, Subject};
+use super::halving::Halving;
 use super::polynomial::{Polynomial, as_atom};
 use super::potential::{Potential, Remainder};
 use super::skeleton::{Frame, Precision, Skeleton};
@@ -87,6 +88,8 @@ impl Body {
 pub(super) struct Group {
     pub members: Vec<Var>,
     pub growth: Vec<Polynomial>,
+    /// Whether it may take it to `2m + growth[s]`, which only a [`Halving`] recursion can afford.
+    pub doubles: bool,
     pub sources: Vec<Piece>,
     /// If no call raises the members' sum, what each site takes from it, unless that leaves zero.
     pub falls: Option<Vec<Fall>>,
@@ -101,10 +104,10 @@ pub(super) struct Fall {
 
 impl Group {
     pub fn grows(&self) -> bool {
-        !self.growth.iter().all(Polynomial::is_zero)
+        self.doubles || !self.growth.iter().all(Polynomial::is_zero)
     }
 
-    /// Takes in a piece of a member's next value. It fails if that is not of the form `m + growth`.
+    /// Takes in a piece of a member's next value. It fails if that is not of that form.
     fn admit(&mut self, piece: &Piece, sites: &[usize], budget: &Budget) -> Option<()> {
         let is_own = |atom: &Atom| atom.mentions(&|variable| self.members.contains(&variable));
         let (own, added) = forgetting_prefixes(&piece.plus, &is_own, budget).partition(is_own);
@@ -119,7 +122,8 @@ impl Group {
         }
         let added = added.without(&Polynomial::constant(piece.minus.clone()));
         let (growth, slack) = (added.clone().rounded(), Coefficient::one().without(&slope));
-        if slope > Coefficient::one() {
+        self.doubles |= slope > Coefficient::one();
+        if slope > 2u32.into() {
             return None;
         } else if slack.is_zero() || growth.is_zero() {
             sites
@@ -145,6 +149,8 @@ pub(super) struct Recurrence {
     /// How many of those feed the clock's parameter. They lead, and do not grow.
     pub clocked: usize,
     pub results: Vec<Group>,
+    /// The count of a list that every call halves.
+    pub halved: Option<Var>,
     /// The first of the names that solving takes.
     pub scratch: Var,
 }
@@ -178,7 +184,9 @@ impl Recurrence {
             Some(group)
         };
         let parameters: Vec<Group> = members.into_iter().map(group).collect::<Option<_>>()?;
-        if parameters[..clocked].iter().any(Group::grows) {
+        let halved = Halving::find(&body, &next, budget);
+        let is_exponential = halved.is_none() && parameters.iter().any(|group| group.doubles);
+        if is_exponential || parameters[..clocked].iter().any(Group::grows) {
             return None;
         }
 
@@ -191,18 +199,18 @@ impl Recurrence {
             let mut group = body.group(members.clone());
             let mut pieces = members.into_iter().flat_map(|member| value_of(member).pieces());
             pieces.try_for_each(|piece| body.admit_result(&mut group, piece, budget))?;
-            Some(group)
+            (!group.doubles).then_some(group)
         };
         let results = members.into_iter().map(group).collect::<Option<_>>()?;
         let scratch = known.fresh(super::solver::SCRATCH);
-        Some(Recurrence { body, clock, next, parameters, clocked, results, scratch })
+        Some(Recurrence { body, clock, next, parameters, clocked, results, halved, scratch })
     }
 }
 
 impl Body {
     fn group(&self, members: Vec<Var>) -> Group {
         let growth = vec![Polynomial::ZERO; self.sites.len()];
-        Group { members, growth, sources: Vec::new(), falls: None }
+        Group { members, growth, doubles: false, sources: Vec::new(), falls: None }
     }
 
     /// What a site takes from the sum of `members`, unless it may raise that.

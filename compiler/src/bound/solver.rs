@@ -12,13 +12,14 @@ use super::atom::{Atom, Prefix, Var};
 use super::budget::Budget;
 use super::cost::{clock_test, price_of_all};
 use super::envelope::{Envelope, Piece};
-use super::explanation::{Descent, Solution};
+use super::explanation::{Descent, Loss, Solution};
 use super::facts::{Facts, Subject};
+use super::halving::Halving;
 use super::polynomial::Polynomial;
 use super::potential::{Identity, Potential, Remainder};
-use super::ranking::{Class, Rank, Ranking};
+use super::ranking::{Class, Rank, Ranking, Stop};
 use super::recurrence::{Group, Recurrence, SITES};
-use super::skeleton::Precision;
+use super::skeleton::{Precision, Skeleton};
 use super::substitution::{Given, Substitution, replacing};
 use super::summation::Time;
 
@@ -95,6 +96,10 @@ impl<'a> Solver<'a> {
         let longest = solver.peak_word(0).bits;
         solver.classes =
             Ranking { recurrence, first: &solver.first, precision, budget }.classes(longest);
+        if let Some(count) = recurrence.halved {
+            let halved = Polynomial::variable(time.left) + &Polynomial::constant(1u32);
+            solver.timed[body.slot(count)] = Some(halved);
+        }
         others.iter().for_each(|group| solver.solve_parameters(group));
         solver.solve_results();
         solver.time_results();
@@ -122,6 +127,18 @@ impl<'a> Solver<'a> {
             .map_or_else(|| skeleton.filled(&mut bounds, self.budget), Potential::clone)
     }
 
+    fn halving(&self) -> Option<&Halving> {
+        if let Stop::Halving(halving) = &self.classes.first()?.stop { Some(halving) } else { None }
+    }
+
+    /// Each variable at one step.
+    fn at_one_step(&self) -> Vec<Given> {
+        let timed = |(peak, timed): (&Given, &Option<Polynomial>)| {
+            timed.clone().map_or_else(|| peak.clone(), |timed| Envelope::strict(timed).into())
+        };
+        self.peaks.iter().zip(&self.timed).map(timed).collect()
+    }
+
     fn set_peak(&mut self, group: &Group, peak: &Envelope, timed: Option<Polynomial>) {
         for slot in group.members.iter().map(|&member| self.recurrence.body.slot(member)) {
             (self.peaks[slot], self.timed[slot]) = (peak.clone().into(), timed.clone());
@@ -138,8 +155,16 @@ impl<'a> Solver<'a> {
         let sources = group.sources.iter().flat_map(|source| self.at_peak().pieces(source));
         let base = Envelope::of(first.cloned().chain(sources), self.budget);
 
+        if let Some(halving) = self.halving().filter(|_| group.doubles) {
+            let growth = group.growth.iter().fold(Polynomial::ZERO, Polynomial::join);
+            let seed =
+                base.flattened(self.precision, self.budget) + &self.at_peak().polynomial(&growth);
+            let [peak, timed] = [halving.doubling(), Polynomial::variable(self.time.done)]
+                .map(|factor| seed.times(&factor, self.budget));
+            return self.set_peak(group, &Envelope::strict(peak), Some(timed));
+        }
         let grown = self.sum(&group.growth);
-        let timed = (!grown.steady.is_zero()).then(|| {
+        let timed = (!grown.steady.is_zero() && self.halving().is_none()).then(|| {
             let so_far = grown.steady.times(&Polynomial::variable(self.time.done), self.budget);
             let varying = self.over_all_steps(|steps| steps.polynomial(&grown.varying));
             base.flattened(self.precision, self.budget) + &so_far + &varying
@@ -188,12 +213,21 @@ impl<'a> Solver<'a> {
 
     /// `given`, with the class's rank in terms of the steps left.
     fn ranked(&self, class: &Class, mut given: Vec<Given>) -> Option<Vec<Given>> {
-        let rank = class.rank.as_ref()?;
+        let rank = class.rank()?;
         let bound = Envelope::strict(rank.with_steps_left(self.time.left)?);
         rank.members
             .iter()
             .for_each(|&member| given[self.recurrence.body.slot(member)] = bound.clone().into());
         Some(given)
+    }
+
+    fn at_any_step(&self, step: &Polynomial) -> Polynomial {
+        let Some(halving) = self.halving() else { return self.at_peak().polynomial(step) };
+        halving.peak(
+            &self.substitution(&self.at_one_step()).polynomial(step),
+            self.time,
+            self.budget,
+        )
     }
 
     /// Sums what one step adds at each site.
@@ -205,16 +239,16 @@ impl<'a> Solver<'a> {
             if step.is_zero() {
                 continue;
             }
-            let timed = |(peak, timed): (&Given, &Option<Polynomial>)| {
-                timed.clone().map_or_else(|| peak.clone(), |timed| Envelope::strict(timed).into())
-            };
-            let given: Vec<_> = self.peaks.iter().zip(&self.timed).map(timed).collect();
+            let given = self.at_one_step();
             let given = self.ranked(class, given.clone()).unwrap_or(given);
             let is_varying = |atom: &Atom| atom.mentions(&|variable| self.time.holds(variable));
             let (mut varying, steady) =
                 self.substitution(&given).polynomial(&step).partition(is_varying);
             *(if self.classes.len() == 1 { &mut sum.steady } else { &mut varying }) += &steady;
-            sum.varying += &self.time.sum(&varying, steps, self.budget);
+            sum.varying += &match self.halving() {
+                Some(halving) => halving.sum(&varying, self.time, steps, self.budget),
+                None => self.time.sum(&varying, steps, self.budget),
+            };
             sum.step = step.join(&sum.step);
         }
         sum.varying += &sum.shared;
@@ -309,7 +343,7 @@ impl<'a> Solver<'a> {
             .ending
             .iter()
             .fold(price_of_all(&[Rule::Val]), |all, paths| all.join(&paths.cost));
-        let last_step = self.at_peak().polynomial(&(test + &last));
+        let last_step = self.at_any_step(&(test + &last));
         let total = self.over_all_steps(|all| all.polynomial(&self.in_steps(&steps))) + &last_step;
         Costs { steps, last_step, total }
     }
@@ -375,12 +409,24 @@ impl<'a> Solver<'a> {
 
     pub fn solution(&self, costs: &Costs, value: &Potential) -> Solution {
         let body = &self.recurrence.body;
-        let descent = |Rank { members, fall, .. }: &Rank| {
-            let owner =
-                |member: &Var| body.frame.words.partition_point(|(own, _)| own.end <= *member);
-            let parameters: Vec<_> = members.iter().map(owner).collect();
-            let is_of_elements = body.frame.words[parameters[0]].0.len() > 1;
-            Descent { amount: *fall, is_of_elements, parameters }
+        let owner = |member: &Var| body.frame.words.partition_point(|(own, _)| own.end <= *member);
+        let descent = |class: &Class| match &class.stop {
+            Stop::Clock => None,
+            Stop::Halving(halving) => {
+                Some(Descent { loss: Loss::Half, parameters: vec![owner(&halving.count)] })
+            }
+            Stop::Rank(Rank { members, fall, .. }) => {
+                let (variables, skeleton) = &body.frame.words[owner(&members[0])];
+                let loss = if members[0] == variables.start && matches!(skeleton, Skeleton::List(_))
+                {
+                    Loss::Elements(*fall)
+                } else if variables.len() == 1 {
+                    Loss::Bits(*fall)
+                } else {
+                    Loss::Within
+                };
+                Some(Descent { loss, parameters: members.iter().map(owner).collect() })
+            }
         };
         Solution {
             crec: body.crec,
@@ -388,12 +434,12 @@ impl<'a> Solver<'a> {
                 .classes
                 .iter()
                 .fold(Envelope::zero(), |all, class| all.plus(&class.steps, self.budget)),
-            descents: self.classes.iter().map(|class| class.rank.as_ref().map(descent)).collect(),
+            descents: self.classes.iter().map(descent).collect(),
             arguments: (0..body.frame.words.len() - 1)
                 .map(|index| self.peak_word(index).bits)
                 .collect(),
             size: value.bits.clone(),
-            step: self.at_peak().polynomial(&costs.steps.step),
+            step: self.at_any_step(&costs.steps.step),
             shared: costs.steps.shared.clone(),
             last_step: costs.last_step.clone(),
             cost: costs.total.clone(),

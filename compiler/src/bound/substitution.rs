@@ -149,6 +149,7 @@ impl Substitution<'_> {
     fn fact(&self, subject: Subject, least: u32) -> Option<Facts> {
         let (Subject::Variable(name)
         | Subject::IsEmpty(name)
+        | Subject::IsShort(name)
         | Subject::Called(name)
         | Subject::Starts { word: name, .. }) = subject;
         if !self.own.contains(&name) {
@@ -157,6 +158,9 @@ impl Substitution<'_> {
         match (subject, self.given(name), self.word(name)) {
             (Subject::Variable(_), Some(given), _) => given.bound.reaching(least),
             (Subject::IsEmpty(_), _, Some(word)) => word.if_empty.clone(),
+            (Subject::IsShort(_), _, Some(word)) => {
+                Some(word.identity.name().map(Subject::IsShort).into_iter().collect())
+            }
             (Subject::Starts { bit, holds, .. }, _, Some(word)) => Some(
                 word.identity
                     .name()

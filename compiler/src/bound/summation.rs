@@ -3,12 +3,14 @@
 //! Over `n` steps, `done` runs up from 0 to `n − 1` while `left` runs down from `n` to 1. So the sum
 //! of `left²` is `n³/3 + n²/2 + n/6`, and that of `done·left` is `n³/6 − n/6`.
 
+use std::collections::BTreeMap;
+
 use smallvec::smallvec;
 
 use super::atom::{Atom, Var};
 use super::budget::Budget;
 use super::coefficient::Coefficient;
-use super::polynomial::{Monomial, Polynomial, product_of};
+use super::polynomial::Polynomial;
 use super::substitution::replacing;
 
 /// A sum of a higher power is taken as `n` times its last term.
@@ -30,27 +32,37 @@ impl Time {
 
     /// A bound on the sum of `step` over any number of steps up to the variable `steps`.
     pub fn sum(self, step: &Polynomial, steps: Var, budget: &Budget) -> Polynomial {
-        // The argument of a function or of a logarithm is taken at its greatest.
-        let all = Polynomial::variable(steps);
+        let of_term = |(others, done, left): (Polynomial, u32, u32)| {
+            let power = |(exponent, share)| (smallvec![(Atom::Variable(steps), exponent)], share);
+            others.times(&sum_of_powers(done, left).into_iter().map(power).collect(), budget)
+        };
+        let terms = self.terms(step, &Polynomial::variable(steps), budget);
+        terms.map(of_term).fold(Polynomial::ZERO, |sum, term| sum + &term)
+    }
+
+    /// `step` as a sum of terms `q·doneᵃ·leftᵇ`, each given as `(q, a, b)`. In the argument of a function
+    /// or of a logarithm, both are taken as `most`.
+    pub fn terms(
+        self,
+        step: &Polynomial,
+        most: &Polynomial,
+        budget: &Budget,
+    ) -> impl Iterator<Item = (Polynomial, u32, u32)> + use<> {
         let step = step.rewrite(budget, |atom| match atom {
             Atom::Variable(_) => atom.clone().into(),
-            _ => replacing(&atom.clone().into(), &|variable| self.holds(variable), &all, budget),
+            _ => replacing(&atom.clone().into(), &|variable| self.holds(variable), most, budget),
         });
-        let of_term = |(monomial, coefficient): (&Monomial, &Coefficient)| {
-            let power = |variable| {
+        let mut factors: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (monomial, coefficient) in step.terms() {
+            let powers = [self.done, self.left].map(|variable| {
                 let found = monomial.iter().find(|(atom, _)| *atom == Atom::Variable(variable));
                 found.map_or(0, |(_, exponent)| *exponent)
-            };
+            });
             let mut others = monomial.clone();
             others.retain(|(atom, _)| !atom.as_variable().is_some_and(|one| self.holds(one)));
-            let terms = sum_of_powers(power(self.done), power(self.left)).into_iter();
-            let terms = terms.map(|(exponent, share)| {
-                let power = smallvec![(Atom::Variable(steps), exponent)];
-                (product_of(&others, &power), coefficient.times(&share))
-            });
-            terms.collect::<Vec<_>>()
-        };
-        step.terms().flat_map(of_term).collect()
+            factors.entry(powers).or_default().push((others, coefficient.clone()));
+        }
+        factors.into_iter().map(|([done, left], terms)| (terms.into_iter().collect(), done, left))
     }
 }
 

@@ -92,20 +92,30 @@ impl<'p> Analysis<'p> {
     ) -> Result<Bound, BoundError> {
         self.judge_uses(id, arguments);
         let entry = Entry::new(self.program, id, arguments, sizes, &mut self.known);
-        let log = self.is_explaining.then(Log::default);
-        let mut find = |precision| -> Result<Finding, Cause> {
-            self.attempt(id, precision, |evaluator| {
-                evaluator.log = log.clone();
-                entry.finding(evaluator)
-            })
-        };
         let name = || entry.name().to_owned();
-        let in_bits = find(Precision::Bits).map_err(|cause| match cause {
+        let in_bits = self.finding(id, &entry, Precision::Bits).map_err(|cause| match cause {
             Cause::Limit(limit) => BoundError::OverLimit { name: name(), limit },
             Cause::Flaw(flaw) => BoundError::IllTyped { name: name(), flaw },
         })?;
-        let findings = [in_bits].into_iter().chain(find(Precision::Sums).ok()).collect();
+        let mut findings = vec![in_bits];
+        findings.extend(self.finding(id, &entry, Precision::Sums));
+        if self.known.is_worth_capping && sizes.iter().any(|size| size.depth() > 0) {
+            findings.extend(self.finding(id, &entry, Precision::Caps));
+        }
         Ok(entry.bound(findings, sizes))
+    }
+
+    fn finding(
+        &mut self,
+        id: DefId,
+        entry: &Entry,
+        precision: Precision,
+    ) -> Result<Finding, Cause> {
+        let log = self.is_explaining.then(Log::default);
+        self.attempt(id, precision, |evaluator| {
+            evaluator.log = log;
+            entry.finding(evaluator)
+        })
     }
 
     /// Analyses in bits all that `id` uses or is passed, each after those before it and on its own

@@ -44,6 +44,8 @@ pub(super) struct List {
     pub element: Potential,
     /// Each of them in turn if this is a *tuple*, whose parts may be unlike. Else nothing.
     pub parts: Vec<Potential>,
+    /// Whether the word's length may be far below what the rest of this implies.
+    pub is_capped: bool,
 }
 
 impl From<List> for Contents {
@@ -77,6 +79,7 @@ impl Contents {
                 count: new(&list.count),
                 element: list.element.mapped(new),
                 parts: list.parts.iter().map(|part| part.mapped(new)).collect(),
+                is_capped: list.is_capped,
             })),
             Contents::Sum { order, count, width } => {
                 Contents::Sum { order: *order, count: new(count), width: new(width) }
@@ -112,7 +115,7 @@ fn anonymous(word: &Potential) -> Potential {
 
 impl List {
     pub fn new(count: Envelope, element: &Potential) -> Self {
-        List { count, element: anonymous(element), parts: Vec::new() }
+        List { count, element: anonymous(element), parts: Vec::new(), is_capped: false }
     }
 
     pub fn empty() -> Self {
@@ -139,7 +142,7 @@ impl List {
 
     pub fn prepended(&self, first: &Potential, budget: &Budget) -> Self {
         let count = self.count.clone().padded(&Polynomial::constant(1u32));
-        let list = List::new(count, &first.clone().join(self.element.clone(), budget));
+        let list = self.with(count, &first.clone().join(self.element.clone(), budget));
         let is_single = self.count.is_at_most(1) && !self.count.is_zero();
         let others = if is_single { std::slice::from_ref(&self.element) } else { &self.parts };
         list.with_parts(&[std::slice::from_ref(first), others].concat())
@@ -148,16 +151,23 @@ impl List {
     pub fn tail(&self, budget: &Budget) -> Self {
         match self.parts.split_first() {
             Some((_, others)) => List::of(others, budget),
-            None => List::new(self.count.clone().shortened(1u32, budget), &self.element),
+            None => self.with(self.count.clone().shortened(1u32, budget), &self.element),
         }
     }
 
     pub fn followed_by(&self, back: &List, budget: &Budget) -> Self {
-        List::new(back.count.clone().plus(&self.count, budget), &self.any_element(back, budget))
+        self.merged(back, back.count.clone().plus(&self.count, budget), budget)
     }
 
-    fn any_element(&self, other: &List, budget: &Budget) -> Potential {
-        self.element.clone().join(other.element.clone(), budget)
+    /// Another list that is made from this one.
+    fn with(&self, count: Envelope, element: &Potential) -> Self {
+        List { is_capped: self.is_capped, ..List::new(count, element) }
+    }
+
+    /// A list of `count` elements, each from one of the two.
+    fn merged(&self, other: &List, count: Envelope, budget: &Budget) -> Self {
+        let element = self.element.clone().join(other.element.clone(), budget);
+        List { is_capped: self.is_capped || other.is_capped, ..List::new(count, &element) }
     }
 
     /// One of the two.
@@ -167,7 +177,7 @@ impl List {
         let either = |index| self.part(index).clone().join(other.part(index).clone(), budget);
         let parts: Vec<_> = (0..arity).filter(|_| is_alike).map(either).collect();
         let count = self.count.clone().join(other.count.clone(), budget);
-        List::new(count, &self.any_element(other, budget)).with_parts(&parts)
+        self.merged(other, count, budget).with_parts(&parts)
     }
 
     /// A bound on its length. Each element takes two bits for each of its own, and one more.

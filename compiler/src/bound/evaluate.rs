@@ -38,6 +38,8 @@ pub(super) struct Known {
     pub verdicts: BTreeMap<DefId, Result<(), Cause>>,
     /// The cost and the value of the term of each definition below level 2.
     values: BTreeMap<(DefId, Precision), (Polynomial, Value)>,
+    /// Whether any `down` has been met for which [`Precision::Caps`] makes a difference.
+    pub is_worth_capping: bool,
     /// The first name that has not been given out.
     pub next_var: Var,
 }
@@ -243,6 +245,7 @@ impl<'a> Evaluator<'a> {
         let [word, bound] = self.program.operands(pc);
         let ((word_cost, word), (bound_cost, bound)) =
             (self.word(word, scope)?, self.word(bound, scope)?);
+        self.known.is_worth_capping |= word.outgrows(&bound);
         self.note_down(pc, scope, &word, &bound);
         let cost = word_cost.then(bound_cost)?.then(price(Rule::Down, &self.length(&bound)))?;
         Ok((cost, word.down(bound, &self.context.facts, self.precision, self.budget).into()))

@@ -155,6 +155,8 @@ fn symbol(name: String, skeleton: &Skeleton, dimension: usize) -> Symbol {
             let (at, part, own) = each.nth(dimension).expect("a dimension is of some part");
             symbol(format!("{name}[{at}]"), part, own)
         }
+        (Skeleton::Capped(_), 0) => Symbol::Bits(name),
+        (Skeleton::Capped(list), _) => symbol(name, list, dimension - 1),
         (Skeleton::List(_), 0) => Symbol::Quantity("elements", name),
         (Skeleton::List(element), _) => symbol(name + "[]", element, dimension - 1),
         (Skeleton::Sum(_), 0) => Symbol::Quantity("summands", name),

@@ -64,7 +64,7 @@ impl Lemma {
             }
             (Lemma::Cons, _, Some(list)) => list.prepended(&args[0], budget).into(),
             (Lemma::Cat, Some(front), Some(back)) => front.followed_by(&back, budget).into(),
-            (Lemma::Add(order), ..) if precision == Precision::Sums => {
+            (Lemma::Add(order), ..) if precision >= Precision::Sums => {
                 let unit = Envelope::constant(1u32);
                 let [count, width] = args[0].as_sum(order);
                 let [more, wider] =

@@ -225,11 +225,14 @@ impl Potential {
         precision: Precision,
         budget: &Budget,
     ) -> Self {
+        if precision == Precision::Caps && self.outgrows(&bound) {
+            return self.capped(bound.bits);
+        }
         let is_preferred = match precision {
             Precision::Bits => false,
             _ if self.contents.depth() > 0 => !bound.bits.is_within(&self.bits, facts, budget),
             Precision::Lists => false,
-            Precision::Sums => self.bits.degree() < bound.bits.degree(),
+            _ => self.bits.degree() < bound.bits.degree(),
         };
         let bits = match self.bits.in_place_of(&bound.bits, facts, budget) {
             Some(safe) => safe,
@@ -241,6 +244,17 @@ impl Potential {
             remainder: self.remainder.or(bound.remainder),
             ..bits.into()
         }
+    }
+
+    /// Whether this is a list whose length has the higher degree.
+    pub fn outgrows(&self, other: &Potential) -> bool {
+        self.contents.depth() > 0 && self.bits.degree() > other.bits.degree()
+    }
+
+    /// Any list with the same contents that has at most so many `bits`.
+    pub fn capped(self, bits: Envelope) -> Self {
+        let capped = |list| List { is_capped: true, ..Rc::unwrap_or_clone(list) }.into();
+        Potential { contents: self.as_list().map_or(Contents::Unknown, capped), ..bits.into() }
     }
 
     /// The length of the first element, if this is a list and that is what such blocks code.

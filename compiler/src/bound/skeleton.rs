@@ -19,6 +19,9 @@ pub(super) enum Precision {
     Lists,
     /// Numbers as sums too, and either operand of a `down` that has the lower degree.
     Sums,
+    /// The same, but a list that may outgrow the right operand of its `down` is *capped* by that. A stack
+    /// of segments is far shorter than as many of the longest.
+    Caps,
 }
 
 impl Precision {
@@ -26,7 +29,7 @@ impl Precision {
         match self {
             Precision::Bits => None,
             Precision::Lists => Some(Precision::Bits),
-            Precision::Sums => Some(Precision::Lists),
+            Precision::Sums | Precision::Caps => Some(Precision::Lists),
         }
     }
 }
@@ -41,6 +44,8 @@ pub(super) enum Skeleton {
     Tuple(Vec<Skeleton>),
     /// The number of elements, and then their dimensions.
     List(Box<Skeleton>),
+    /// The length of a list, and then its other dimensions.
+    Capped(Box<Skeleton>),
     /// The length in bits.
     Word,
     /// The number of summands, and their length.
@@ -53,12 +58,14 @@ impl Skeleton {
             _ if precision == Precision::Bits => Skeleton::Word,
             _ if word.bits.is_zero() => Skeleton::Empty,
             Contents::List(list) if list.parts.is_empty() => {
-                Skeleton::List(Skeleton::of(&list.element, precision).into())
+                let own = Skeleton::List(Skeleton::of(&list.element, precision).into());
+                let is_capped = list.is_capped && precision == Precision::Caps;
+                if is_capped { Skeleton::Capped(own.into()) } else { own }
             }
             Contents::List(list) => Skeleton::Tuple(
                 list.parts.iter().map(|part| Skeleton::of(part, precision)).collect(),
             ),
-            Contents::Sum { order, .. } if precision == Precision::Sums => Skeleton::Sum(*order),
+            Contents::Sum { order, .. } if precision >= Precision::Sums => Skeleton::Sum(*order),
             _ => Skeleton::Word,
         }
     }
@@ -70,6 +77,13 @@ impl Skeleton {
 
     pub fn join(self, other: Skeleton) -> Self {
         match (self, other) {
+            (Skeleton::Capped(own), Skeleton::Capped(its)) => {
+                Skeleton::Capped(own.join(*its).into())
+            }
+            (Skeleton::Capped(own), other @ (Skeleton::Tuple(_) | Skeleton::List(_)))
+            | (other @ (Skeleton::Tuple(_) | Skeleton::List(_)), Skeleton::Capped(own)) => {
+                Skeleton::Capped(own.join(other).into())
+            }
             (Skeleton::List(own), Skeleton::List(its)) => Skeleton::List(own.join(*its).into()),
             (Skeleton::Tuple(own), Skeleton::Tuple(its)) if own.len() == its.len() => {
                 Skeleton::Tuple(own.into_iter().zip(its).map(|(own, its)| own.join(its)).collect())
@@ -87,7 +101,7 @@ impl Skeleton {
         match self {
             Skeleton::Empty | Skeleton::Word => 1,
             Skeleton::Tuple(parts) => parts.iter().map(Skeleton::dimensions).sum(),
-            Skeleton::List(element) => 1 + element.dimensions(),
+            Skeleton::List(inner) | Skeleton::Capped(inner) => 1 + inner.dimensions(),
             Skeleton::Sum(_) => 2,
         }
     }
@@ -105,6 +119,10 @@ impl Skeleton {
             Skeleton::List(inner) => {
                 bounds.push(list().count.clone());
                 inner.measure(&list().element, bounds);
+            }
+            Skeleton::Capped(inner) => {
+                bounds.push(word.bits.clone());
+                inner.measure(word, bounds);
             }
             Skeleton::Sum(order) => bounds.extend(word.as_sum(*order)),
         }
@@ -129,6 +147,10 @@ impl Skeleton {
             }
             Skeleton::List(inner) => {
                 Potential::list(List::new(next(), &inner.filled(bounds, budget)), budget)
+            }
+            Skeleton::Capped(inner) => {
+                let bits = next();
+                inner.filled(bounds, budget).capped(bits)
             }
             Skeleton::Sum(order) => Potential::sum(*order, next(), next(), budget),
         }

@@ -10,6 +10,7 @@
 
 mod compare;
 mod drops;
+mod kernels;
 mod library;
 mod tiering;
 
@@ -72,8 +73,8 @@ fn the_machines_agree_on_long_inputs_that_reach_every_optimisation() {
             runs.push(ended);
         }
     }
-    // Generated programs are too small for these. `tiering` has programs for them.
-    uses.retain(|optimisation, _| !tiering::RARE.contains(optimisation));
+    // These have programs of their own.
+    uses.retain(|used, _| !tiering::RARE.contains(used) && !kernels::KERNELS.contains(used));
     println!("of {} runs: {uses:#?}", runs.len());
     let is_usual_or_long =
         setting("ATR_CASES").or(setting("ATR_SEED")).is_none() || runs.len() >= 4_000;

@@ -152,15 +152,21 @@ fn an_answer_is_held_to_the_limits_as_it_arrives() {
     assert_eq!(run(200_000, 1 << 20), Ok(()));
 }
 
+/// Long division shifts until the lengths meet, which may be in the middle of a transition.
+#[test]
+fn a_transition_that_a_guard_forbids_gives_way_to_a_shorter_one() {
+    let program = program(include_str!("../../bench/workloads/everyday/coprime.atr"));
+    let mut rng = Rng::with_seed(1);
+    let list = Word::from_list((0..12).map(|_| Word::from_number(rng.u32(..).into())));
+    assert!(last_call(&program, &[list]).check_against_trace(u64::MAX));
+}
+
 #[test]
 fn the_machines_agree_on_runs_long_enough_to_widen_windows_often() {
-    let mut rng = Rng::with_seed(1);
-    let list = Word::from_list((0..60).map(|_| Word::from_number(rng.u16(..).into())));
     for (source, words) in [
-        ("val main = sel_sort", vec![list]),
-        ("val main = mul", vec![noise(300), noise(301)]),
+        ("val main = fn (x : N_e) => add x (rev x)", vec![noise(20_000)]),
         (include_str!("../../bench/workloads/counter.atr"), vec![noise(100), noise(300)]),
-        (include_str!("../../bench/workloads/search.atr"), vec![noise(3_000), noise(12)]),
+        (include_str!("../../bench/workloads/automaton.atr"), vec![noise(30), noise(300)]),
     ] {
         let program = program(source);
         let run = last_call(&program, &words);

@@ -26,6 +26,13 @@ pub struct Price {
 impl Price {
     pub(crate) const UNIT: Price = Price { fixed: 1, per_bit: 0, if_empty: 0 };
 
+    /// Of so many nodes that measure one word.
+    pub(crate) fn times(self, nodes: u32) -> Price {
+        let [fixed, per_bit, if_empty] =
+            [self.fixed, self.per_bit, self.if_empty].map(|n| n * nodes);
+        Price { fixed, per_bit, if_empty }
+    }
+
     /// The cost of a node that measures a word of this length, or 0 if it measures none.
     #[inline]
     pub fn at(self, length: u64) -> u64 {

@@ -83,6 +83,8 @@ pub(crate) struct Heap {
     old: u32,
     collect_at: usize,
     overlong: bool,
+    /// A word that is being written from the left: its pieces so far, as bits and their number.
+    draft: Vec<(u64, u32)>,
 }
 
 /// Few enough nodes to stay in the cache, and enough that collections are rare.
@@ -99,6 +101,7 @@ impl Heap {
             old: 1,
             collect_at: FIRST_COLLECTION,
             overlong: false,
+            draft: Vec::new(),
         }
     }
 
@@ -146,18 +149,63 @@ impl Heap {
         word.head | self.nodes[word.tail as usize].bits << 1 << (word.head_len() - 1)
     }
 
-    /// The bits of `reversed` from last to first, and then `word`.
+    /// The bits of `front` from last to first, and then `word`.
     #[inline(always)]
-    pub fn prepend_reversed(&mut self, reversed: Bits, mut word: Bits) -> Bits {
-        if reversed.len > 0 {
-            let count = reversed.head_len();
-            word = self.prepend(reversed.head.reverse_bits() >> (64 - count), count, word);
+    pub fn prepend_reversed(&mut self, front: Bits, mut word: Bits) -> Bits {
+        if front.len > 0 {
+            let count = front.head_len();
+            word = self.prepend(reversed(front.head, count), count, word);
         }
-        let mut next = reversed.tail;
+        let mut next = front.tail;
         while next != 0 {
             let node = self.nodes[next as usize];
             (word, next) = (self.prepend(node.bits.reverse_bits(), 64, word), node.next);
         }
+        word
+    }
+
+    /// The bits of `front`, and then `word`.
+    pub fn join(&mut self, front: Bits, word: Bits) -> Bits {
+        self.add_to_draft(front.head, front.head_len().min(front.len));
+        let mut next = front.tail;
+        while next != 0 {
+            let node = self.nodes[next as usize];
+            self.add_to_draft(node.bits, 64);
+            next = node.next;
+        }
+        self.prepend_draft(word)
+    }
+
+    /// Adds up to 64 bits on the right of the draft.
+    #[inline(always)]
+    pub fn add_to_draft(&mut self, bits: u64, count: u32) {
+        if count > 0 {
+            self.draft.push((bits, count));
+        }
+    }
+
+    #[inline(always)]
+    pub fn discard_draft(&mut self) {
+        self.draft.clear();
+    }
+
+    /// Takes the draft, and puts it in front of `word`.
+    #[inline(never)]
+    pub fn prepend_draft(&mut self, mut word: Bits) -> Bits {
+        while let Some((bits, count)) = self.draft.pop() {
+            word = self.prepend(bits, count, word);
+        }
+        word
+    }
+
+    /// The same from last to first.
+    #[inline(never)]
+    pub fn prepend_draft_reversed(&mut self, mut word: Bits) -> Bits {
+        for index in 0..self.draft.len() {
+            let (bits, count) = self.draft[index];
+            word = self.prepend(reversed(bits, count), count, word);
+        }
+        self.discard_draft();
         word
     }
 
@@ -213,6 +261,12 @@ impl Heap {
     pub fn collect(&mut self) -> Collection<'_> {
         Collection { heap: self, roots: 0 }
     }
+}
+
+/// `count` bits from last to first. `bits` has no others set.
+#[inline(always)]
+pub(crate) fn reversed(bits: u64, count: u32) -> u64 {
+    bits.reverse_bits().wrapping_shr(count.wrapping_neg())
 }
 
 /// When the next collection of the whole heap is due.
@@ -293,6 +347,11 @@ mod tests {
                 let longer = heap.prepend(front.slice(0, 64), count as u32, bits);
                 assert_eq!(heap.read(longer), front.bits().chain(word.bits()).collect());
                 let front = heap.load(&pattern(3 * count)).unwrap();
+                let joined = heap.join(front, bits);
+                assert_eq!(
+                    heap.read(joined),
+                    pattern(3 * count).bits().chain(word.bits()).collect()
+                );
                 let joined = heap.prepend_reversed(front, bits);
                 assert_eq!(
                     heap.read(joined),

@@ -55,8 +55,9 @@ impl Call<'_> {
         oracles: &mut Oracles<'_>,
         budget: Budget<'_>,
     ) -> BTreeSet<Optimisation> {
-        let Some(mut tiering) = Tiering::of(self.machine()) else { return BTreeSet::new() };
-        let _ = cek::run(Runtime::new(self, oracles, budget, Tariff::Cost), &mut (), &mut tiering);
+        let runtime = Runtime::new(self, oracles, budget, Tariff::Cost);
+        let Some(mut tiering) = Tiering::of(&runtime) else { return BTreeSet::new() };
+        let _ = cek::run(runtime, &mut (), &mut tiering);
         tiering.optimisations()
     }
 
@@ -67,7 +68,7 @@ impl Call<'_> {
         budget: Budget<'_>,
     ) -> Result<Outcome, RunError> {
         let runtime = Runtime::new(self, oracles, budget, tariff);
-        match Tiering::of(self.machine()) {
+        match Tiering::of(&runtime) {
             Some(mut tiering) => cek::run(runtime, &mut (), &mut tiering),
             None => cek::run(runtime, &mut (), &mut ()),
         }

@@ -25,6 +25,9 @@ const STEPS_AN_INSTRUCTION: u64 = 8;
 /// The memory that an instruction takes once it is lowered, or a little more.
 const BYTES_AN_INSTRUCTION: usize = 128;
 
+/// The most bytes of kernels' tables, which also bounds the time to fill them.
+const MOST_TABLE_BYTES: usize = 1 << 20;
+
 /// The most bytes of optimised code, for a run with this memory limit.
 fn code_share(memory: usize) -> usize {
     (memory / 16).max(1 << 20)
@@ -75,13 +78,14 @@ impl Tier for Tiering {
 
 impl Tiering {
     /// `None` for a machine that has one tier.
-    pub fn of(machine: Machine) -> Option<Tiering> {
-        let (hot, advance) = match machine {
+    pub fn of(runtime: &Runtime<'_, '_>) -> Option<Tiering> {
+        let (hot, advance) = match runtime.call.machine() {
             Machine::Cek => return None,
             Machine::Tiered => (HOT, 0),
             Machine::HotAfter(rounds) => (rounds, u64::from(u32::MAX)),
         };
-        let (optimiser, recursions, used) = Default::default();
+        let optimiser = Optimiser::new((runtime.budget.memory / 16).min(MOST_TABLE_BYTES));
+        let (recursions, used) = Default::default();
         Some(Tiering { hot, advance, lowered: 0, kept: 0, optimiser, recursions, used })
     }
 

@@ -15,8 +15,7 @@ pub(crate) struct Allowance {
 impl Allowance {
     pub const LEAST: Allowance = Allowance { instructions: 1 << 8, depth: 1 << 7 };
 
-    /// Nothing interrupts a lowering, so it must be brief. No instruction charges more than 2 for
-    /// each bit of a word, so this also keeps a word's weight in a charge within 16 bits.
+    /// Nothing interrupts a lowering, so it must be brief.
     pub const MOST: Allowance = Allowance { instructions: (1 << 15) - 1, depth: 1 << 10 };
 
     /// Twice as much of what was lacking, if that can be had.

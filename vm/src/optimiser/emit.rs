@@ -1,31 +1,44 @@
 //! From a lowered tree to instructions.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use super::accelerator::Accelerator;
 use super::allowance::Refusal;
-use super::op::{Address, Code, Op, TERMS, Weight};
+use super::kernel::{Instance, Operands, Tables};
+use super::op::{Address, Code, Op, Weight};
 use super::registers::MOST_REGISTERS;
-use super::tree::{Block, Branch, Charge, End, Loop, Reg, Step, Term, Test, Unit, Value, View};
+use super::tree::{
+    Block, Branch, Charge, End, Kernel, Loop, Reg, Step, Term, Test, Unit, Value, View,
+};
 
-pub(crate) fn emit(unit: &Unit) -> Result<Code, Refusal> {
+pub(crate) fn emit(unit: &Unit, tables: &mut Tables) -> Result<Code, Refusal> {
     let code = Code {
         ops: Vec::new(),
         start: 0,
         result: Reg::EMPTY,
-        registers: unit.ledger.registers,
+        registers: unit.ledger.registers + 1,
         constants: BTreeMap::new(),
         long_constants: unit.constants.clone(),
         questions: Vec::new(),
         accelerators: Vec::new(),
     };
-    let mut emitter =
-        Emitter { code, labels: Vec::new(), last_placed: 0, callees: Vec::new(), innermost: None };
+    let (labels, callees, held) = Default::default();
+    let mut emitter = Emitter {
+        code,
+        tables,
+        labels,
+        last_placed: 0,
+        callees,
+        innermost: None,
+        held,
+        unread: Reg(unit.ledger.registers),
+    };
     for function in &unit.functions {
         let (start, result) = (emitter.label(), emitter.temporary());
         emitter.place(start);
         (emitter.code.start, emitter.code.result) = (emitter.code.ops.len() as Address, result);
-        emitter.block(&function.body, Exit { result, leave: Op::Return });
+        emitter.block(&function.body, Exit { result, then: None });
         emitter.callees.push(Callee { start, params: &function.params, result });
     }
     let fits = emitter.code.registers as usize <= MOST_REGISTERS;
@@ -39,7 +52,8 @@ type Label = Address;
 #[derive(Clone, Copy)]
 struct Exit {
     result: Reg,
-    leave: Op,
+    /// `None` to return.
+    then: Option<Label>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,24 +65,38 @@ struct Callee<'u> {
 
 struct Emitter<'u> {
     code: Code,
+    tables: &'u mut Tables,
     labels: Vec<Address>,
     last_placed: Address,
     callees: Vec<Callee<'u>>,
     /// The innermost loop's parameters, and the instruction that starts its next round.
     innermost: Option<(&'u [Reg], Op)>,
+    /// The last few views that were put in temporaries on the way here.
+    held: Vec<(View, Reg)>,
+    /// Takes the results that nothing reads.
+    unread: Reg,
 }
+
+/// How many views the emitter remembers.
+const MOST_HELD: usize = 16;
 
 impl<'u> Emitter<'u> {
     fn block(&mut self, block: &'u Block, exit: Exit) {
+        let held = self.held.clone();
         block.steps.iter().for_each(|step| self.step(step));
         match &block.end {
             End::Yield(word) => {
                 self.assign(exit.result, *word);
-                self.push(exit.leave);
+                self.leave(exit);
             }
             End::Branch(branch) => self.branch(branch, exit),
             End::Again(arguments) => self.next_round(arguments),
         }
+        self.held = held;
+    }
+
+    fn leave(&mut self, exit: Exit) {
+        self.push(exit.then.map_or(Op::Return, |target| Op::Jump { target }));
     }
 
     fn step(&mut self, step: &'u Step) {
@@ -79,35 +107,66 @@ impl<'u> Emitter<'u> {
                 let [word, bound] = words.map(|word| self.register(word));
                 self.push(Op::Dropped { word, bound, down: *down });
             }
-            Step::Let(to, value) => self.value(*to, value),
+            Step::Kernel(kernel) => self.kernel(kernel),
+            Step::Let(to, value) => {
+                self.value(*to, value);
+                self.forget(*to);
+                // No frame saves a temporary.
+                if step.recurs() {
+                    self.held.clear();
+                }
+            }
         }
     }
 
     fn charge(&mut self, Charge { fixed, terms }: &Charge) {
-        let narrow = |weight: u32| u16::try_from(weight).expect("the allowance bounds a weight");
+        let narrow = |weight: u32| u16::try_from(weight).expect("the meter bounds a weight");
         let weight = |term: &Term| Weight {
-            word: self.register(term.word()),
+            register: self.register(term.word()).0 as u16,
             per_bit: narrow(term.per_bit),
             if_empty: narrow(term.if_empty),
         };
-        let weights: Vec<Weight> = terms.iter().map(weight).collect();
-        let nothing = Weight { word: Reg::EMPTY, per_bit: 0, if_empty: 0 };
-        for index in 0..weights.len().div_ceil(TERMS).max(1) {
-            let term = |offset| weights.get(index * TERMS + offset).copied().unwrap_or(nothing);
+        let mut weights: Vec<Weight> = terms.iter().map(weight).collect();
+        weights.resize(weights.len().max(1), Weight::default());
+        for (index, some) in weights.chunks(4).enumerate() {
             let fixed = if index == 0 { *fixed } else { 0 };
-            self.push(Op::Charge { fixed, terms: std::array::from_fn(term) });
+            self.push(match *some {
+                [a] => Op::Charge1 { fixed, terms: [a] },
+                [a, b] => Op::Charge2 { fixed, terms: [a, b] },
+                [a, b, c] => Op::Charge3 { fixed, terms: [a, b, c] },
+                [a, b, c, d] => Op::Charge4 { fixed, terms: [a, b, c, d] },
+                _ => unreachable!("a chunk has one to four"),
+            });
         }
+    }
+
+    fn kernel(&mut self, kernel: &Kernel) {
+        let operands = Operands {
+            inputs: kernel.inputs.map(|word| self.register(word)),
+            output: self.register(kernel.output),
+            is_in_order: kernel.is_in_order,
+            bound: kernel.bound.map(|word| self.register(word)),
+            results: kernel.results.map(|to| to.unwrap_or(self.unread)),
+        };
+        // Most numbers have no leading zeros.
+        if let Some(bit) = kernel.skipped_bit() {
+            let (to, from) = (operands.results.rests[0], operands.inputs[0]);
+            self.push(Op::CopyUnlessStarts { to, from, bit });
+        }
+        let instance = Instance::new(kernel, operands, self.tables);
+        self.push(Op::Kernel(Rc::new(instance)));
+        kernel.targets().for_each(|target| self.forget(target));
     }
 
     fn value(&mut self, to: Reg, value: &'u Value) {
         let after = self.label();
-        let exit = Exit { result: to, leave: Op::Jump { target: after } };
+        let exit = Exit { result: to, then: Some(after) };
         match value {
             Value::View(word) => self.assign(to, *word),
             Value::Branch(branch) => self.branch(branch, exit),
             Value::Loop(recursion) if recursion.body.recurs() => {
                 self.push(Op::Link { target: after });
-                self.recursion(recursion, Exit { leave: Op::Return, ..exit });
+                self.recursion(recursion, Exit { then: None, ..exit });
             }
             Value::Loop(recursion) => self.recursion(recursion, exit),
             Value::Recur { arguments, saved } => {
@@ -133,6 +192,11 @@ impl<'u> Emitter<'u> {
                 let (from, onto) = (self.register(*word), self.register(*onto));
                 self.push(Op::Reverse { to, from, onto });
             }
+            Value::Joined(word, onto) => {
+                let (from, bits, count) = (self.register(*word), onto.prefix, onto.added);
+                let onto = self.register(View::dropping(onto.dropped, onto.base));
+                self.push(Op::Join { to, from, bits, count, onto });
+            }
         }
         self.place(after);
     }
@@ -141,19 +205,19 @@ impl<'u> Emitter<'u> {
         if let Some((down, word, bound)) = branch.checked_down() {
             let (from, bound) = (self.register(word), self.register(bound));
             self.push(Op::CheckedDown { to: exit.result, from, bound, down });
-            return self.push(exit.leave);
+            return self.leave(exit);
         }
         // `t0`, `t1` and `down` as values need no jump, which a random bit would make slow.
         match (branch.test, branch.choice()) {
             (Test::Starts(word, bit), Some([View::TRUE, View::EMPTY])) => {
                 let from = self.register(word);
                 self.push(Op::Test { to: exit.result, from, bit });
-                self.push(exit.leave);
+                self.leave(exit);
             }
             (Test::Fits(word, bound), Some([chosen, View::EMPTY])) if chosen == word => {
                 let (from, bound) = (self.register(word), self.register(bound));
                 self.push(Op::Down { to: exit.result, from, bound });
-                self.push(exit.leave);
+                self.leave(exit);
             }
             (test, _) => {
                 let otherwise = self.label();
@@ -196,10 +260,9 @@ impl<'u> Emitter<'u> {
             }
             _ => (clock, -1),
         };
-        let accelerator = u16::try_from(self.code.accelerators.len()).ok().and_then(|index| {
-            self.code.accelerators.push(Accelerator::plan(recursion, exit.result)?);
-            Some(index)
-        });
+        // Each loop has registers of its own, so code with too many for this index is refused.
+        let accelerator = self.code.accelerators.len() as u16;
+        self.code.accelerators.push(Accelerator::new(recursion, exit.result));
         let round = |from, tick| Op::Round {
             clock,
             from,
@@ -213,17 +276,18 @@ impl<'u> Emitter<'u> {
 
         let start = self.register(*start);
         self.assign_all(params, first_values);
+        params.iter().for_each(|&param| self.forget(param));
         self.push(round(start, 0));
         self.place(first);
         let enclosing = self.innermost.replace((params, round(clock, 1)));
         self.block(body, exit);
         self.innermost = enclosing;
         self.place(last);
-        self.push(exit.leave);
+        self.leave(exit);
     }
 
     fn next_round(&mut self, arguments: &[View]) {
-        let (params, round) = self.innermost.expect("a round is part of a loop");
+        let (params, round) = self.innermost.clone().expect("a round is part of a loop");
         self.assign_all(params, arguments);
         self.push(round);
     }
@@ -270,9 +334,19 @@ impl<'u> Emitter<'u> {
         if word.is_constant() {
             return self.constant(word.prefix, word.added);
         }
+        if let Some(&(_, held)) = self.held.iter().find(|(view, _)| *view == word) {
+            return held;
+        }
         let held = self.temporary();
         self.assign(held, word);
+        self.held.truncate(MOST_HELD - 1);
+        self.held.insert(0, (word, held));
         held
+    }
+
+    /// For a register that has been written.
+    fn forget(&mut self, register: Reg) {
+        self.held.retain(|(view, _)| view.base != register);
     }
 
     fn constant(&mut self, bits: u32, length: u32) -> Reg {
@@ -309,15 +383,15 @@ impl<'u> Emitter<'u> {
     fn resolve_labels(mut self) -> Code {
         let ops = &mut self.code.ops;
         for at in (0..ops.len()).rev() {
-            let mut op = ops[at];
+            let mut op = ops[at].clone();
             if let Op::Round { body, .. } = &mut op {
                 *body = self.labels[*body as usize];
             }
             if let Some(target) = op.target_mut() {
                 *target = self.labels[*target as usize];
                 if *target as usize > at {
-                    match (ops[*target as usize], ops[at]) {
-                        (Op::Jump { target: further }, _) => *target = further,
+                    match (&ops[*target as usize], &ops[at]) {
+                        (Op::Jump { target: further }, _) => *target = *further,
                         (Op::Return, Op::Jump { .. }) => op = Op::Return,
                         _ => {}
                     }

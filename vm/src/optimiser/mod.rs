@@ -2,13 +2,16 @@
 //!
 //! ```text
 //! bytecode, closures ──passes──▶ tree ──emit──▶ ops ──machine──▶ value, cost
-//!                                 └──accelerator──▶ kernels, tables ──┘
 //! ```
+//!
+//! The machine runs a loop that is a finite automaton as one instruction, a [`kernel`], and any
+//! other with the help of the [`accelerator`].
 
 mod accelerator;
 mod allowance;
 mod capture;
 mod emit;
+mod kernel;
 mod machine;
 mod op;
 mod optimisation;
@@ -28,14 +31,15 @@ use crate::heap::Bits;
 use crate::runtime::Runtime;
 use crate::{RunError, limits};
 use capture::Capturer;
-use op::Code;
+use kernel::Tables;
+use op::{Code, Op};
 use passes::{Job, Sizes};
 use registers::Registers;
 
 /// What one run's lowerings share.
-#[derive(Default)]
 pub(crate) struct Optimiser {
     sizes: Sizes,
+    tables: Tables,
 }
 
 /// A recursion's code, for the closures that it met when it was lowered and for any words.
@@ -46,6 +50,11 @@ pub(crate) struct Version {
 }
 
 impl Optimiser {
+    /// Its kernels' tables may take `table_bytes`.
+    pub fn new(table_bytes: usize) -> Self {
+        Optimiser { sizes: Sizes::default(), tables: Tables::within(table_bytes) }
+    }
+
     /// Lowers the recursion of this round, and says how many instructions that took.
     pub fn compile(
         &mut self,
@@ -57,7 +66,7 @@ impl Optimiser {
         let job = Job { runtime, capturer: &mut capturer, sizes: &mut self.sizes, left: &mut left };
         let lowered = on_stack(allowance, || {
             let unit = passes::lower(job, Some(round.crec))?;
-            Ok((emit::emit(&unit)?, unit.ledger.applied))
+            Ok((emit::emit(&unit, &mut self.tables)?, unit.ledger.applied))
         });
         let captures = capturer.finish();
         let attempt = match lowered {
@@ -86,7 +95,11 @@ impl Version {
 
     pub fn optimisations(&self) -> impl Iterator<Item = Optimisation> {
         let at_run_time = self.code.accelerators.iter().flat_map(|loop_| loop_.optimisations());
-        self.applied.iter().copied().chain(at_run_time)
+        let kernels = self.code.ops.iter().filter_map(|op| match op {
+            Op::Kernel(kernel) => Some(kernel.optimisation()),
+            _ => None,
+        });
+        self.applied.iter().copied().chain(kernels).chain(at_run_time)
     }
 }
 
@@ -97,7 +110,7 @@ pub(crate) fn listing(runtime: &Runtime<'_, '_>) -> Result<String, Refusal> {
     let job = Job { runtime, capturer: &mut capturer, sizes: &mut sizes, left: &mut left };
     on_stack(Allowance::MOST, || {
         let unit = passes::lower(job, None)?;
-        emit::emit(&unit).map(|_| unit.listing(runtime.call))
+        emit::emit(&unit, &mut Tables::within(0)).map(|_| unit.listing(runtime.call))
     })
 }
 

@@ -1,8 +1,10 @@
 //! The register machine's instructions. They are never stored, and may change with any release.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use super::accelerator::Accelerator;
+use super::kernel::Instance;
 use super::tree::Reg;
 use crate::Pc;
 use crate::call::Symbol;
@@ -11,13 +13,10 @@ use crate::cost::Price;
 /// An index into [`Code::ops`].
 pub(crate) type Address = u32;
 
-/// How many terms one instruction charges.
-pub(crate) const TERMS: usize = 3;
-
 /// What a word costs. See [`weigh`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Weight {
-    pub word: Reg,
+    pub register: u16,
     pub per_bit: u16,
     pub if_empty: u16,
 }
@@ -27,7 +26,8 @@ pub(crate) fn weigh(len: u32, per_bit: u16, if_empty: u16) -> u64 {
     Price { fixed: 0, per_bit: per_bit.into(), if_empty: if_empty.into() }.at(len.into())
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone)]
+#[repr(u8)]
 #[rustfmt::skip]
 pub(crate) enum Op {
     /// `to ← from`
@@ -44,11 +44,20 @@ pub(crate) enum Op {
     CheckedDown { to: Reg, from: Reg, bound: Reg, down: Pc },
     /// `to ←` the bits of `from` from last to first, then `onto`
     Reverse { to: Reg, from: Reg, onto: Reg },
+    /// `to ←` the bits of `from`, then `c … c onto`
+    Join { to: Reg, from: Reg, bits: u32, count: u32, onto: Reg },
+    /// Unless `from` starts with `bit`: `to ← from`, and skips the next instruction.
+    CopyUnlessStarts { to: Reg, from: Reg, bit: bool },
+    /// Runs all the rounds of a loop but its last.
+    Kernel(Rc<Instance>),
     /// `to ←` the answer to this one of [`Code::questions`]
     Ask { to: Reg, question: u32 },
 
     /// `cost += fixed + Σ terms`
-    Charge { fixed: u32, terms: [Weight; TERMS] },
+    Charge1 { fixed: u32, terms: [Weight; 1] },
+    Charge2 { fixed: u32, terms: [Weight; 2] },
+    Charge3 { fixed: u32, terms: [Weight; 3] },
+    Charge4 { fixed: u32, terms: [Weight; 4] },
     /// Counts a cut-off of this `crec`.
     CutOff { crec: Pc },
     /// Counts a word that this `down` drops.
@@ -61,11 +70,11 @@ pub(crate) enum Op {
     UnlessStarts { word: Reg, bit: bool, target: Address },
     /// Jumps unless `|word| ≤ |bound| + margin`.
     UnlessFits { word: Reg, bound: Reg, margin: i32, target: Address },
-    /// Starts a round: `|clock| ← |from| + tick`, then as many rounds as `accelerator` can take. Jumps to
-    /// `exit` if they end the loop. Else jumps to `body`, or one further if
+    /// Starts a round: `|clock| ← |from| + tick`, then as many rounds as `accelerator` can take.
+    /// Jumps to `exit` if they end the loop. Else jumps to `body`, or one further if
     /// `|clock| ≤ |bound| + margin`, which is then what `body` tests.
     Round {
-        clock: Reg, from: Reg, tick: u8, bound: Reg, margin: i32, accelerator: Option<u16>,
+        tick: u8, accelerator: u16, clock: Reg, from: Reg, bound: Reg, margin: i32,
         body: Address, exit: Address,
     },
 
@@ -109,5 +118,6 @@ pub(crate) struct Code {
     /// And each long one, by the instruction that holds it.
     pub long_constants: BTreeMap<Pc, Reg>,
     pub questions: Vec<(Symbol, Vec<Reg>)>,
+    /// One for each loop.
     pub accelerators: Vec<Accelerator>,
 }

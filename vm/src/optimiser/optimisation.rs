@@ -37,8 +37,23 @@ optimisations! {
     Defunctionalised,
     RebuiltParameter,
     Frame,
+    ThreadedJump,
+    CopiedTail,
 
-    // Tables.
+    // Kernels.
+    KernelSkip,
+    KernelMap,
+    KernelWeightedMap,
+    KernelSpread,
+    KernelSkipPairs,
+    KernelGather,
+    KernelCompare,
+    KernelCombine,
+    KernelByTable,
+    UnrolledKernel,
+    FusedKernels,
+
+    // The loop accelerator.
     Transition,
     TransitionOutOfLoop,
     TransitionThroughInnerLoop,

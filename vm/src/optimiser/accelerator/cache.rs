@@ -2,26 +2,29 @@
 
 use std::collections::BTreeSet;
 
-use super::keys::{Field, Key};
-use super::symbolic::{self, Next, Transition};
+use super::keys::{Field, Key, MOST_ENTRIES};
+use super::symbolic::{self, Next, Transition, Window};
 use super::table::{self, Table};
 use super::tapes::{MOST_TAPES, Tape, Tapes, Want};
 use crate::optimiser::optimisation::Optimisation;
 use crate::optimiser::tree::{Loop, Reg};
 use crate::runtime::Runtime;
 
-/// The most steps in the body of a loop that transitions.
+/// The most steps in the body of a loop that gets a table.
 const MOST_STEPS: usize = 2000;
 
 /// A table that has taken fewer transitions than this is given up for any window that it lacks.
 const TRANSITIONS_TO_SETTLE: u64 = 16;
 
-/// Windows widen after this many transitions for each execution, times the square of its rounds: a longer
-/// transition takes longer to rehearse, and gains less by one round more.
+/// Windows widen after this many transitions for each symbolic execution, times the square of its
+/// rounds: a longer transition takes longer to find, and gains less by one round more.
 const TRANSITIONS_TO_WIDEN: u64 = 50;
 
 /// And after this many for each key that the wider table can have.
 const TRANSITIONS_A_NEW_KEY: u64 = 25;
+
+/// Both take so many times as long where the rounds go through inner loops.
+const NESTED_EFFORT: u64 = 3;
 
 /// A table with more would not stay in the cache.
 const MOST_KEYS: u64 = 8000;
@@ -59,7 +62,7 @@ struct Record {
 }
 
 impl Cache {
-    /// `None` if the loop cannot transition.
+    /// `None` if the loop can have no transitions.
     pub fn new(recursion: &Loop, result: Reg) -> Option<Self> {
         let tapes = Tapes::of(recursion).filter(|_| recursion.body.size() <= MOST_STEPS)?;
         Some(Cache {
@@ -85,7 +88,7 @@ impl Cache {
     }
 
     #[inline(always)]
-    pub fn count_short_transitions(&mut self, count: u16) {
+    pub fn count_short_transitions(&mut self, count: u32) {
         self.record.short_transitions += u64::from(count);
     }
 
@@ -100,7 +103,8 @@ impl Cache {
     #[cold]
     pub fn learn(&mut self, key: Key, runtime: &mut Runtime<'_, '_>) -> bool {
         let windows = Vec::from_iter(Field::all(&self.tapes).iter().map(|field| field.window(key)));
-        let (transition, want) = symbolic::execute(&self.recursion, &self.tapes, &windows);
+        let (mut transitions, want) = symbolic::execute(&self.recursion, &self.tapes, &windows);
+        let transition = transitions.last().copied();
         if let Some(want) = want {
             let is_settled =
                 self.record.short_transitions >= TRANSITIONS_TO_SETTLE || self.tapes != self.narrow;
@@ -117,14 +121,22 @@ impl Cache {
                 self.record.wants.push(want);
             }
         }
-        if !self.try_reserve(table::bytes(&self.tapes, self.record.executions + 1), runtime) {
+        // Shorter ones are for when a guard fails, which a clock seldom does.
+        if self.tapes.guards.len() <= 1 {
+            transitions = Vec::from_iter(transition);
+        }
+        let entries = self.table().map_or(0, Table::entries) + transitions.len() + 1;
+        if entries > MOST_ENTRIES || !self.try_reserve(table::bytes(&self.tapes, entries), runtime)
+        {
             return false;
         }
         self.record.executions += 1;
         let rounds = transition.map_or(1, |transition| transition.rounds.clamp(1, 8));
-        self.record.widen_at += TRANSITIONS_TO_WIDEN * u64::from(rounds * rounds);
-        transition.inspect(|transition| self.note(transition));
-        self.table.as_mut().expect("a burst has run").fill(key, transition.as_ref());
+        if let Some(transition) = &transition {
+            self.note(transition, &windows);
+        }
+        self.record.widen_at += TRANSITIONS_TO_WIDEN * u64::from(rounds * rounds) * self.effort();
+        self.table.as_mut().expect("a burst has run").fill(key, &transitions);
         true
     }
 
@@ -134,13 +146,22 @@ impl Cache {
         let keys = |tapes: &Tapes| {
             u64::from(self.record.executions) << (tapes.bits_seen() - self.tapes.bits_seen())
         };
-        let affordable = MOST_KEYS.min(self.record.short_transitions / TRANSITIONS_A_NEW_KEY);
+        let affordable =
+            MOST_KEYS.min(self.record.short_transitions / TRANSITIONS_A_NEW_KEY / self.effort());
         let candidates = (0..=2).rev().filter_map(|more| self.wider(more));
         let wider = candidates.filter(|tapes| *tapes != self.tapes).find(|l| keys(l) <= affordable);
         if wider.is_some_and(|tapes| self.try_adopt(tapes, runtime)) {
             self.features.insert(Optimisation::WiderWindows);
         } else {
             self.record.widen_at = 2 * self.record.short_transitions;
+        }
+    }
+
+    fn effort(&self) -> u64 {
+        if self.features.contains(&Optimisation::TransitionThroughInnerLoop) {
+            NESTED_EFFORT
+        } else {
+            1
         }
     }
 
@@ -179,9 +200,14 @@ impl Cache {
         has_room
     }
 
-    fn note(&mut self, transition: &Transition) {
+    fn note(&mut self, transition: &Transition, windows: &[Window]) {
         self.record.rounds += transition.rounds;
-        self.record.dropped.iter_mut().zip(transition.words).for_each(|(sum, w)| *sum += w.dropped);
+        // A wider window would show no more of a word that ends within this one.
+        for (index, window) in windows.iter().enumerate() {
+            if index < self.tapes.readers || window.len == self.tapes.all[index].width {
+                self.record.dropped[index] += transition.words[index].dropped;
+            }
+        }
         let Tapes { all, readers, stacks, guards, .. } = &self.tapes;
         let is_seen = |tape: &Tape| tape.width > 0;
         let features = [

@@ -34,6 +34,10 @@ impl Margins {
         Margins(pack([Self::BIAS; MOST_GUARDS]).wrapping_add_signed(packed))
     }
 
+    fn least(margins: [Option<i32>; MOST_GUARDS]) -> u64 {
+        pack(margins.map(|margin| Self::BIAS - margin.map_or(Self::ANY, i64::from)))
+    }
+
     /// The margins after a transition, if they allow it.
     #[inline(always)]
     pub fn after<const R: usize, const S: usize>(self, entry: &Entry<R, S>) -> Option<Margins> {
@@ -71,6 +75,8 @@ pub(crate) struct Entry<const R: usize, const S: usize> {
     pub reads: [Read; R],
     pub rewrites: [Rewrite; S],
     pub next: Next,
+    /// The place of the entry to try if a guard fails, or 0.
+    pub shorter: u16,
 }
 
 impl<const R: usize, const S: usize> Entry<R, S> {
@@ -86,16 +92,16 @@ impl<const R: usize, const S: usize> Entry<R, S> {
             reads: [Read::default(); R],
             rewrites: [Rewrite::default(); S],
             next: Next::Instructions,
+            shorter: 0,
         }
     }
 
-    pub fn new(transition: &Transition) -> Self {
+    pub fn new(transition: &Transition, shorter: u16) -> Self {
         let of_outer = |weights: &[u32]| {
             pack(array::from_fn::<_, MOST_OUTER, _>(|i| weights[R + S + i].into()))
         };
-        let least = |margin: Option<i32>| Margins::BIAS - margin.map_or(Margins::ANY, i64::from);
         Entry {
-            least_margins: pack(transition.least_margin.map(least)),
+            least_margins: Margins::least(transition.least_margin),
             margin_changes: pack(transition.margin_change.map(i64::from)),
             outer_per_bit: of_outer(&transition.per_bit),
             outer_if_empty: of_outer(&transition.if_empty),
@@ -117,6 +123,50 @@ impl<const R: usize, const S: usize> Entry<R, S> {
                 }
             }),
             next: transition.next,
+            shorter,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn entry(least: [Option<i32>; MOST_GUARDS], changes: [i64; MOST_GUARDS]) -> Entry<0, 0> {
+        let least_margins = Margins::least(least);
+        Entry { least_margins, margin_changes: pack(changes), ..Entry::impossible() }
+    }
+
+    #[test]
+    fn each_guard_holds_exactly_from_its_least_margin_on() {
+        let extremes = [-(1 << 28), 1 << 28];
+        for (guard, least) in (0..MOST_GUARDS).flat_map(|g| [-64, -1, 0, 1, 65].map(|l| (g, l))) {
+            let entry = entry(array::from_fn(|n| (n == guard).then_some(least)), [0; MOST_GUARDS]);
+            for (margin, others) in (-70..70).chain(extremes).flat_map(|m| extremes.map(|o| (m, o)))
+            {
+                let margins = (0..MOST_GUARDS).map(|n| if n == guard { margin } else { others });
+                assert_eq!(Margins::new(margins).after(&entry).is_some(), margin >= least.into());
+            }
+        }
+    }
+
+    #[test]
+    fn margins_move_apart_from_each_other_for_a_whole_burst() {
+        let (starts, changes) = ([-8000, 8000, 0, 3], [-64, 64, -1, 64]);
+        let entry = entry([None; MOST_GUARDS], changes);
+        let mut margins = Margins::new(starts.into_iter());
+        for taken in 1..=i64::from(MOST_TRANSITIONS) {
+            margins = margins.after(&entry).unwrap();
+            let fields = [0, 1, 2, 3].map(|n| i64::from((margins.0 >> (16 * n)) as u16));
+            assert_eq!(fields, array::from_fn(|n| Margins::BIAS + starts[n] + taken * changes[n]));
+        }
+    }
+
+    #[test]
+    fn no_margins_allow_the_impossible_entry() {
+        for margin in [-(1 << 28), 0, 1 << 28] {
+            let margins = Margins::new([margin; MOST_GUARDS].into_iter());
+            assert!(margins.after(&Entry::<0, 0>::impossible()).is_none());
         }
     }
 }

@@ -35,16 +35,10 @@ impl Field {
         tapes.all.iter().map(field).collect()
     }
 
-    /// For a field that comes first, and is not measured.
-    #[inline(always)]
-    pub fn unshifted(&self, first_bits: u64, len: u32) -> u32 {
-        first_bits as u32 & self.mask | 1 << len.min(self.width)
-    }
-
     /// For a field that is not measured.
     #[inline(always)]
     pub fn of(&self, first_bits: u64, len: u32) -> u32 {
-        self.unshifted(first_bits, len) << self.shift
+        (first_bits as u32 & self.mask | 1 << len.min(self.width)) << self.shift
     }
 
     #[inline(always)]
@@ -58,6 +52,9 @@ impl Field {
         Window { bits: field & low_bits(len), len }
     }
 }
+
+/// As many as a place can name.
+pub(crate) const MOST_ENTRIES: usize = 1 << 16;
 
 /// An entry for each key. Most keys share theirs with others, which keeps a table in the cache.
 pub(crate) struct Entries<E> {
@@ -82,11 +79,24 @@ impl<E: Copy + Eq + Hash> Entries<E> {
         self.places[key as usize] != 0
     }
 
-    /// There is a place for each entry, since no key of 16 bits is 0.
-    pub fn put(&mut self, key: Key, entry: E) {
-        self.places[usize::from(key)] = *self.known.entry(entry).or_insert_with(|| {
+    #[inline(always)]
+    pub fn at(&self, place: u16) -> &E {
+        &self.entries[usize::from(place)]
+    }
+
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Gives the entry's place, which is not 0.
+    pub fn add(&mut self, entry: E) -> u16 {
+        *self.known.entry(entry).or_insert_with(|| {
             self.entries.push(entry);
             (self.entries.len() - 1) as u16
-        });
+        })
+    }
+
+    pub fn assign(&mut self, key: Key, place: u16) {
+        self.places[usize::from(key)] = place;
     }
 }

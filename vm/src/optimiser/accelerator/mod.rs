@@ -1,10 +1,26 @@
-//! Running a loop many rounds at a time.
+//! Running any loop many rounds at a time.
 //!
 //! Most loops look at the first bits of a few words, drop some and add others. What such a loop
-//! does over its next rounds depends only on a window onto each word, and what they cost is linear
-//! in the words' lengths. That is a *transition*. It is rehearsed when its windows are first seen, and
-//! kept in a table. Whatever a transition cannot do, such as running out of clock, is left to the
-//! ordinary instructions, which then hand back.
+//! does over its next rounds depends only on a *window* onto each word, and what they cost is linear
+//! in the words' lengths. That is a multi-step *transition*. It is found by symbolic execution when
+//! its windows are first seen, and kept in a table.
+//!
+//! Take `tail`, whose loop is `if t1 rest then skip (d (d rest)) else d rest`, with a window of four
+//! bits that shows the first and the third. With `n` for `|rest|` and `m` for the whole list's length:
+//!
+//! ```text
+//! window   rounds   then               cost
+//! 1·1·     2        rest[4..]          20 + 4m + 2n   +   20 + 4m + 2(n − 2)
+//! 1·0·     1        ends: rest[3..]    20 + 4m + 2n   +   13 + 3m + 2(n − 2)
+//! 0···     0        ends: rest[1..]                       13 + 3m + 2n
+//! ```
+//!
+//! The list `[1, 0]` is `110100`. Its window is `1·0·`, so one step gives `100`, and with
+//! `n = m = 6` adds 95 to the cost.
+//!
+//! A transition holds only while the clock lasts and each `down` fits: those are its *guards*. What
+//! it cannot do is left to the ordinary instructions, which then hand back. A *burst* is as many
+//! transitions as can be taken in a row.
 //!
 //! This file decides when transitions pay. That never changes a value or a cost.
 
@@ -18,120 +34,147 @@ mod transducer;
 
 use super::optimisation::Optimisation;
 use super::registers::Registers;
-use super::tree::{Loop, Reg};
-use crate::heap::Heap;
+use super::tree::{Block, Loop, Reg, Step, Value};
 use crate::runtime::Runtime;
 use cache::Cache;
 use table::{Burst, BurstEnd};
 
-// Time is reckoned in ordinary rounds.
-
-/// Before a loop gets a table.
+/// Rounds before a loop gets a table.
 const WARM_UP: u32 = 16;
-/// What it takes to start a burst, and to rehearse a transition.
+
+// Time is reckoned in ordinary rounds of a loop that has no other inside it.
+
+/// What it takes to start a burst, and to find a transition by symbolic execution.
 const BURST: i64 = 1;
 const EXECUTION: i64 = 100;
-/// A accelerator that has lost this much more than it has saved rests, and then may lose as much again.
+/// An accelerator that has lost this much more than it has saved backs off for [`BACK_OFF`], and
+/// then may lose as much again.
 const ALLOWANCE: i64 = 128 * EXECUTION;
-const REST: u32 = 16 * ALLOWANCE as u32;
+const BACK_OFF: u32 = 16 * ALLOWANCE as u32;
+/// A round of a loop that has others inside it.
+const NESTED_ROUND: i64 = 2;
 
 /// About the most transitions between two looks at the run's limits.
-const TRANSITIONS_AT_ONCE: u16 = 1024;
+const TRANSITIONS_AT_ONCE: u32 = 1024;
 
 /// A loop's transitions, and the counts that say when to take them.
 pub(crate) struct Accelerator {
-    /// Rounds to leave to the ordinary instructions.
-    resting: u32,
-    /// The time that it may still lose.
-    balance: i64,
+    /// For later rounds, and for first ones. Often only the start of a loop is regular.
+    accounts: [Account; 2],
+    /// The time of one of this loop's ordinary rounds.
+    round_time: i64,
     clock: Reg,
-    cache: Cache,
+    /// `None` if the loop can have no transitions.
+    cache: Option<Box<Cache>>,
 }
 
-/// What a accelerator has done at one go.
+#[derive(Clone, Copy)]
+struct Account {
+    /// Rounds to leave to the ordinary instructions.
+    resting: u32,
+    /// The time that bursts may still lose.
+    balance: i64,
+}
+
+/// What an accelerator has done at one go.
+#[derive(Default)]
 pub(crate) struct Progress {
     pub cost: u64,
-    pub transitions: u16,
+    pub transitions: u32,
     /// Whether the loop is over, with its result in place.
     pub has_exited: bool,
 }
 
 impl Accelerator {
-    /// `None` if the loop cannot transition.
-    pub fn plan(recursion: &Loop, result: Reg) -> Option<Self> {
-        Some(Accelerator {
-            resting: WARM_UP,
-            balance: ALLOWANCE,
+    pub fn new(recursion: &Loop, result: Reg) -> Self {
+        Accelerator {
+            accounts: [Account { resting: WARM_UP, balance: ALLOWANCE }; 2],
+            round_time: if is_nested(&recursion.body) { NESTED_ROUND } else { 1 },
             clock: recursion.clock,
-            cache: Cache::new(recursion, result)?,
-        })
-    }
-
-    /// Whether to try transitions at the start of this round.
-    #[inline(always)]
-    pub fn is_due(&mut self) -> bool {
-        self.resting.checked_sub(1).map(|left| self.resting = left).is_none()
-    }
-
-    /// Takes transitions, until the loop ends, is stuck, or the limits are due for a look. The table's
-    /// bytes come out of `room`.
-    #[inline(always)]
-    pub fn run(&mut self, mut r: Registers<'_>, runtime: &mut Runtime<'_, '_>) -> Progress {
-        let burst = self.burst(r.lend(), &mut runtime.heap);
-        if burst.end == BurstEnd::Exit && self.balance >= 0 && !self.cache.wants_widening() {
-            return Progress { cost: burst.cost, transitions: burst.transitions, has_exited: true };
+            cache: Cache::new(recursion, result).map(Box::new),
         }
-        self.go_on(burst, r, runtime)
     }
 
+    /// Leaves this round to the ordinary instructions and counts it, unless transitions are due.
     #[inline(always)]
-    fn burst(&mut self, r: Registers<'_>, heap: &mut Heap) -> Burst {
-        let Some(table) = self.cache.table() else {
-            return Burst { cost: 0, transitions: 0, rounds: 0, end: BurstEnd::Pause };
-        };
-        let burst = table.burst(r, heap);
-        self.balance += i64::from(burst.rounds) - BURST;
-        let [stuck, exit] = [BurstEnd::Stuck, BurstEnd::Exit].map(|e| u16::from(burst.end == e));
-        self.cache.count_short_transitions(burst.transitions + stuck - exit);
-        burst
+    pub fn sit_out_round(&mut self, is_first: bool) -> bool {
+        let resting = &mut self.accounts[usize::from(is_first)].resting;
+        let is_resting = *resting > 0;
+        if is_resting {
+            *resting -= 1;
+        }
+        is_resting
     }
 
-    /// Deals with the end of one burst, and takes more while they get further.
+    /// Takes bursts, until the loop ends, is stuck, or the limits are due for a look.
     #[inline(never)]
-    fn go_on(
+    pub fn run(
         &mut self,
-        mut last: Burst,
+        is_first: bool,
         mut r: Registers<'_>,
         runtime: &mut Runtime<'_, '_>,
     ) -> Progress {
-        let (mut cost, mut transitions) = (0, 0);
+        let (account, mut progress) =
+            (&mut self.accounts[usize::from(is_first)], Progress::default());
+        let Some(cache) = &mut self.cache else {
+            account.resting = u32::MAX;
+            return progress;
+        };
         loop {
-            (cost, transitions) = (cost + last.cost, transitions + last.transitions);
-            r.set_len(self.clock, r.len(self.clock) + u32::from(last.rounds));
-            let can_afford = match last.end {
-                _ if self.balance < 0 => false,
-                _ if self.cache.table().is_none() => self.cache.start(runtime),
+            let Some(table) = cache.table() else {
+                if cache.start(runtime) {
+                    continue;
+                }
+                account.back_off();
+                return progress;
+            };
+            let Burst { cost, transitions, rounds, end } = table.burst(r.lend(), &mut runtime.heap);
+            progress.cost += cost;
+            progress.transitions += transitions;
+            progress.has_exited = end == BurstEnd::Exit;
+            r.set_len(self.clock, r.len(self.clock) + rounds);
+            account.balance += i64::from(rounds) * self.round_time - BURST;
+            let is_stuck = end == BurstEnd::Stuck;
+            cache.count_short_transitions(
+                transitions + u32::from(is_stuck) - u32::from(progress.has_exited),
+            );
+
+            let can_afford = match end {
+                _ if account.balance < 0 => false,
                 BurstEnd::Unseen(key) => {
-                    self.balance -= EXECUTION;
-                    self.cache.learn(key, runtime)
+                    account.balance -= EXECUTION;
+                    cache.learn(key, runtime)
                 }
                 _ => true,
             };
             if !can_afford {
-                (self.resting, self.balance) = (REST, ALLOWANCE);
-            } else if self.cache.wants_widening() {
-                self.cache.widen(runtime);
+                account.back_off();
+            } else if cache.wants_widening() {
+                cache.widen(runtime);
             }
-            let is_over = matches!(last.end, BurstEnd::Exit | BurstEnd::Stuck);
-            if is_over || !can_afford || transitions >= TRANSITIONS_AT_ONCE {
-                return Progress { cost, transitions, has_exited: last.end == BurstEnd::Exit };
+            if progress.has_exited
+                || is_stuck
+                || !can_afford
+                || progress.transitions >= TRANSITIONS_AT_ONCE
+            {
+                return progress;
             }
-            last = self.burst(r.lend(), &mut runtime.heap);
         }
     }
 
     /// What this has done in a run.
     pub fn optimisations(&self) -> impl Iterator<Item = Optimisation> {
-        self.cache.features.iter().copied()
+        self.cache.iter().flat_map(|cache| &cache.features).copied()
     }
+}
+
+impl Account {
+    fn back_off(&mut self) {
+        *self = Account { resting: BACK_OFF, balance: ALLOWANCE };
+    }
+}
+
+fn is_nested(block: &Block) -> bool {
+    block.steps.iter().any(|step| matches!(step, Step::Kernel(_) | Step::Let(_, Value::Loop(_))))
+        || block.children().any(is_nested)
 }

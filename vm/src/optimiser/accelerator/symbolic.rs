@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 
 use super::tapes::{Guard, MOST_GUARDS, MOST_TAPES, Tape, Tapes, Want};
-use crate::optimiser::tree::{Block, Branch, Charge, End, Loop, Reg, Step, Test, Value, View};
+use crate::optimiser::tree::{
+    Block, Branch, Charge, End, Kernel, Loop, Reg, Step, Test, Value, View,
+};
 use crate::word::low_bits;
 
 /// The most that a transition charges for each bit of one word.
@@ -34,7 +36,7 @@ pub(crate) struct Transition {
     /// For each guard, by how much its long word must be the longer, and how that margin changes.
     pub least_margin: [Option<i32>; MOST_GUARDS],
     pub margin_change: [i32; MOST_GUARDS],
-    /// Whether it goes through a loop inside this one.
+    /// Whether it goes through a loop or a kernel inside this one.
     pub is_nested: bool,
 }
 
@@ -65,7 +67,7 @@ enum Reached<'l> {
 
 /// Registers, and the views that they hold. One that is not listed holds itself.
 #[derive(Default)]
-struct Holdings(SmallVec<[(Reg, View); 12]>);
+struct Holdings(Vec<(Reg, View)>);
 
 struct Execution<'l> {
     tapes: &'l Tapes,
@@ -78,12 +80,12 @@ struct Execution<'l> {
     transition: Transition,
 }
 
-/// The longest transition that these windows allow, and what a longer one would need.
+/// The transitions that these windows allow, the longest last, and what a longer one would need.
 pub(crate) fn execute(
     recursion: &Loop,
     tapes: &Tapes,
     windows: &[Window],
-) -> (Option<Transition>, Option<Want>) {
+) -> (Vec<Transition>, Option<Want>) {
     let transition = Transition {
         rounds: 0,
         next: Next::Transition,
@@ -98,23 +100,25 @@ pub(crate) fn execute(
     let (carried, written) = Default::default();
     let mut execution =
         Execution { tapes, windows, carried, written, blocks_left: MOST_BLOCKS, transition };
-    let mut best = None;
+    let mut found = Vec::new();
     while execution.transition.rounds < View::REACH && execution.transition.next == Next::Transition
     {
         match execution.round(recursion) {
-            Ok(()) if execution.sum_up().is_some() => best = Some(execution.transition),
+            Ok(()) if execution.sum_up().is_some() => found.push(execution.transition),
             Ok(()) => {}
-            Err(Stop::Wants(want)) => return (best, Some(want)),
+            Err(Stop::Wants(want)) => return (found, Some(want)),
             Err(Stop::Full) => break,
             Err(Stop::Beyond) => {
                 let reaches_here =
                     |transition: &&mut Transition| transition.rounds == execution.transition.rounds;
-                best.iter_mut().filter(reaches_here).for_each(|l| l.next = Next::Instructions);
+                if let Some(longest) = found.last_mut().filter(reaches_here) {
+                    longest.next = Next::Instructions;
+                }
                 break;
             }
         }
     }
-    (best, None)
+    (found, None)
 }
 
 impl<'l> Execution<'l> {
@@ -159,6 +163,7 @@ impl<'l> Execution<'l> {
                     let word = self.compute(value)?;
                     self.written.set(*target, word);
                 }
+                Step::Kernel(kernel) => self.kernel(kernel)?,
                 Step::CutOff(_) | Step::Dropped(..) => return Err(Stop::Beyond),
             }
         }
@@ -183,6 +188,11 @@ impl<'l> Execution<'l> {
                 let front = View::adding(bits.ok_or(Stop::Beyond)?, word.added, onto.base);
                 front.over(onto).ok_or(Stop::Full)
             }
+            Value::Joined(word, onto) => self
+                .written
+                .resolve(*word)?
+                .before(self.written.resolve(*onto)?)
+                .ok_or(Stop::Beyond),
             Value::Recur { .. } | Value::Call(..) | Value::Ask(..) => Err(Stop::Beyond),
         }
     }
@@ -204,25 +214,51 @@ impl<'l> Execution<'l> {
         Err(Stop::Beyond)
     }
 
+    fn kernel(&mut self, kernel: &Kernel) -> Result<(), Stop> {
+        self.transition.is_nested = true;
+        let unrolled = kernel.unroll(|test| self.holds(test, Some(true)))?;
+        let (charge, mut results) = unrolled.ok_or(Stop::Beyond)?;
+        self.charge(&charge)?;
+        for (_, word) in &mut results {
+            *word = self.written.resolve(*word)?;
+        }
+        results.into_iter().for_each(|(target, word)| self.written.set(target, word));
+        Ok(())
+    }
+
     fn branch(&mut self, branch: &'l Branch) -> Result<Reached<'l>, Stop> {
-        let holds = match branch.test.try_map(|word| self.value(word))? {
-            Test::NonEmpty(word) => !self.is_empty(word)?,
-            Test::Starts(word, bit) => self.first_bit(word)? == Some(bit),
-            Test::Fits(word, bound) if word.base == bound.base => word.growth() <= bound.growth(),
-            Test::Fits(word, bound) if expects_to_fit(branch) => self.guard(word, bound, 0)?,
-            Test::Fits(word, bound) => !self.guard(bound, word, 1)?,
-        };
+        let holds = self.holds(branch.test, expected_way(branch))?;
         self.block(&branch.arms[usize::from(!holds)])
     }
 
+    /// A comparison of lengths that the windows do not settle is taken to go the `expected` way.
+    fn holds(&mut self, test: Test, expected: Option<bool>) -> Result<bool, Stop> {
+        let (word, bound) = match test {
+            Test::NonEmpty(word) => return self.has_bits(self.resolve(word)?, 1),
+            Test::Starts(word, bit) => return Ok(self.first_bit(self.resolve(word)?)? == Some(bit)),
+            Test::Fits(word, bound) => (self.value(word)?, self.value(bound)?),
+        };
+        let by_windows = match () {
+            _ if word.base == bound.base => Ok(word.growth() <= bound.growth()),
+            _ if word.is_constant() => self.has_bits(bound, word.added),
+            _ if bound.is_constant() => self.has_bits(word, bound.added + 1).map(|has| !has),
+            _ => Err(Stop::Beyond),
+        };
+        match (by_windows, expected) {
+            (Err(_), Some(true)) => self.guard(word, bound, 0).map(|()| true),
+            (Err(_), Some(false)) => self.guard(bound, word, 1).map(|()| false),
+            (settled, _) => settled,
+        }
+    }
+
     /// Makes it a condition of the transition that `|short| + gap ≤ |long|`.
-    fn guard(&mut self, short: View, long: View, gap: i32) -> Result<bool, Stop> {
+    fn guard(&mut self, short: View, long: View, gap: i32) -> Result<(), Stop> {
         let guard = Guard { short: short.base, long: long.base };
         let index = self.tapes.guards.iter().position(|&known| known == guard);
         let least =
             &mut self.transition.least_margin[index.ok_or(Stop::Wants(Want::Guard(guard)))?];
         *least = (*least).max(Some(short.growth() + gap - long.growth()));
-        Ok(true)
+        Ok(())
     }
 
     fn charge(&mut self, charge: &Charge) -> Result<(), Stop> {
@@ -236,9 +272,9 @@ impl<'l> Execution<'l> {
                 None if word.is_constant() => {}
                 None => return Err(Stop::Wants(Want::Tape(Tape::measured(word.base)))),
             }
-            match (self.is_empty(word), tape) {
-                (Ok(true), _) => self.transition.fixed += i64::from(term.if_empty),
-                (Ok(false), _) => {}
+            match (self.has_bits(word, 1), tape) {
+                (Ok(false), _) => self.transition.fixed += i64::from(term.if_empty),
+                (Ok(true), _) => {}
                 // Whether a whole word is empty, a transition finds out as it runs.
                 (Err(_), Some(tape)) if word.dropped == 0 || term.if_empty == 0 => {
                     self.transition.if_empty[tape] += term.if_empty;
@@ -249,8 +285,10 @@ impl<'l> Execution<'l> {
         Ok(())
     }
 
-    fn is_empty(&self, word: View) -> Result<bool, Stop> {
-        Ok(word.added == 0 && self.look(word.base, word.dropped + 1, 0)?.len <= word.dropped)
+    /// Whether a word has at least `count` bits.
+    fn has_bits(&self, word: View, count: u32) -> Result<bool, Stop> {
+        let width = word.dropped + count.saturating_sub(word.added);
+        Ok(count <= word.added || self.look(word.base, width, 0)?.len >= width)
     }
 
     /// `None` for the empty word.
@@ -262,14 +300,22 @@ impl<'l> Execution<'l> {
         Ok((word.dropped < window.len).then_some(window.bits >> word.dropped & 1 == 1))
     }
 
-    /// `word` as a view of a word before the transition. That has all the bits that the view drops.
+    /// `word` as a view of a word before the transition.
+    #[inline(always)]
+    fn resolve(&self, word: View) -> Result<View, Stop> {
+        self.carried.resolve(self.written.resolve(word)?)
+    }
+
+    /// The same, but the view drops only bits that the word has.
+    #[inline(always)]
     fn value(&self, word: View) -> Result<View, Stop> {
-        let word = self.carried.resolve(self.written.resolve(word)?)?;
+        let word = self.resolve(word)?;
         let dropped = word.dropped.min(self.look(word.base, word.dropped, 0)?.len);
         Ok(View { dropped, ..word })
     }
 
-    /// The window onto a word before the transition, if that shows as much as this lookahead, or the word's end.
+    /// The window onto a word before the transition, if that shows this much, or the word's end.
+    #[inline(always)]
     fn look(&self, register: Reg, width: u32, seen: u64) -> Result<Window, Stop> {
         if width == 0 || register == Reg::EMPTY {
             return Ok(Window { bits: 0, len: 0 });
@@ -288,8 +334,10 @@ impl Holdings {
         self.0.iter().find(|(own, _)| *own == register).map_or(register.into(), |(_, word)| *word)
     }
 
+    #[inline(always)]
     fn resolve(&self, word: View) -> Result<View, Stop> {
-        word.over(self.get(word.base)).ok_or(Stop::Full)
+        let held = self.0.iter().find(|(own, _)| *own == word.base);
+        held.map_or(Ok(word), |&(_, held)| word.over(held).ok_or(Stop::Full))
     }
 
     fn set(&mut self, register: Reg, word: View) {
@@ -311,10 +359,16 @@ fn all(
     words.iter().copied().map(change).collect()
 }
 
-/// Which way a transition takes a comparison of lengths to go: that the word fits, unless that ends the loop.
-fn expects_to_fit(branch: &Branch) -> bool {
-    fn goes_round(block: &Block) -> bool {
-        matches!(block.end, End::Again(_)) || block.end.arms().iter().any(goes_round)
+/// Which way a comparison of lengths is taken to go: the word fits, unless that ends the loop. One
+/// with a short constant may go either way, unless it is a clock's or a `down`'s.
+fn expected_way(branch: &Branch) -> Option<bool> {
+    const SHORT: u32 = 8;
+    let Test::Fits(word, bound) = branch.test else { return None };
+    let is_short = |word: View| word.is_constant() && word.added <= SHORT;
+    let reports = |step: &Step| matches!(step, Step::CutOff(_) | Step::Dropped(..));
+    if (is_short(word) || is_short(bound)) && !branch.arms[1].steps.iter().any(reports) {
+        return None;
     }
-    !goes_round(&branch.arms[1]) || goes_round(&branch.arms[0])
+    let [fits, does_not] = branch.arms.each_ref();
+    Some(!does_not.goes_round() || fits.goes_round())
 }

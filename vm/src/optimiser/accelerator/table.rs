@@ -10,15 +10,15 @@ use crate::heap::{Bits, Heap};
 use crate::optimiser::registers::Registers;
 use crate::optimiser::tree::{Reg, View};
 
-/// The most that a key's entry takes, with its copy among the known ones and room to grow.
+/// The most that an entry takes, with its copy among the known ones and room to grow.
 const ENTRY_BYTES: usize = 600;
 
 /// What some transitions have done.
 #[derive(Clone, Copy)]
 pub(crate) struct Burst {
     pub cost: u64,
-    pub transitions: u16,
-    pub rounds: u16,
+    pub transitions: u32,
+    pub rounds: u32,
     pub end: BurstEnd,
 }
 
@@ -65,12 +65,15 @@ pub(crate) trait Table {
     /// Takes transitions, and leaves the loop's parameters as they would be after those rounds.
     fn burst(&self, registers: Registers<'_>, heap: &mut Heap) -> Burst;
 
-    fn fill(&mut self, key: Key, transition: Option<&Transition>);
+    /// The key gets the last of these, and each the one before it to fall back on.
+    fn fill(&mut self, key: Key, transitions: &[Transition]);
+
+    fn entries(&self) -> usize;
 }
 
-/// The most bytes that a table with this many keys filled can take.
-pub(crate) fn bytes(tapes: &Tapes, filled: u32) -> usize {
-    (size_of::<u16>() << tapes.key_bits()) + ENTRY_BYTES * (filled as usize + 2)
+/// The most bytes that a table with this many entries can take.
+pub(crate) fn bytes(tapes: &Tapes, entries: usize) -> usize {
+    (size_of::<u16>() << tapes.key_bits()) + ENTRY_BYTES * (entries + 1)
 }
 
 /// An empty table. There is a type for each number of tapes, so that a burst keeps them at hand.

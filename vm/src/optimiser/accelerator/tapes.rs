@@ -1,9 +1,9 @@
 //! What a loop's transitions know of: its words, how much of each they see, and which lengths they compare.
 //!
-//! Only the parameters are known beforehand. The rest is added when a execution wants it, so a path
+//! Only the parameters are known beforehand. The rest is added when symbolic execution wants it, so a path
 //! that the run never takes costs nothing.
 
-use crate::optimiser::tree::{Block, End, Loop, Reg, View};
+use crate::optimiser::tree::{Loop, Reg};
 
 pub(crate) const MOST_READERS: usize = 3;
 pub(crate) const MOST_STACKS: usize = 4;
@@ -30,7 +30,7 @@ pub(crate) struct Guard {
     pub long: Reg,
 }
 
-/// What a execution would need in order to go on.
+/// What symbolic execution would need in order to go on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Want {
     /// A tape with at least this lookahead.
@@ -46,8 +46,6 @@ pub(crate) struct Tapes {
     pub readers: usize,
     /// How many others there are: outputs, flags and counters.
     pub stacks: usize,
-    /// Whether they are all outputs.
-    pub stacks_only_grow: bool,
     pub guards: Vec<Guard>,
 }
 
@@ -72,25 +70,20 @@ impl Tape {
 impl Tapes {
     /// `None` if the loop never goes round, or has too many parameters.
     pub fn of(recursion: &Loop) -> Option<Tapes> {
-        let mut rounds = Vec::new();
-        next_rounds(&recursion.body, &mut rounds);
+        let rounds = recursion.body.next_rounds();
         let (mut readers, mut stacks) = (Vec::new(), Vec::new());
-        let mut stacks_only_grow = true;
         for (index, &register) in recursion.params.iter().enumerate() {
-            let always = |holds: fn(View) -> bool| {
-                rounds.iter().all(|next| next[index].base == register && holds(next[index]))
-            };
-            if always(|word| word.added == 0) && readers.len() < MOST_READERS {
+            let only_shrinks =
+                rounds.iter().all(|next| next[index].base == register && next[index].added == 0);
+            if only_shrinks && readers.len() < MOST_READERS {
                 readers.push(Tape { width: 1, ..Tape::measured(register) });
             } else {
                 stacks.push(Tape::measured(register));
-                stacks_only_grow &= always(|word| word.dropped == 0);
             }
         }
         (!rounds.is_empty() && stacks.len() <= MOST_STACKS).then(|| Tapes {
             readers: readers.len(),
             stacks: stacks.len(),
-            stacks_only_grow,
             all: [readers, stacks].concat(),
             guards: Vec::new(),
         })
@@ -139,13 +132,5 @@ impl Tapes {
             && tapes.guards.len() <= MOST_GUARDS
             && tapes.key_bits() <= MOST_KEY_BITS)
             .then_some(tapes)
-    }
-}
-
-/// Collects the arguments of each `Again` in which this block can end.
-fn next_rounds<'b>(block: &'b Block, found: &mut Vec<&'b [View]>) {
-    match &block.end {
-        End::Again(arguments) => found.push(arguments),
-        end => end.arms().iter().for_each(|arm| next_rounds(arm, found)),
     }
 }

@@ -1,4 +1,4 @@
-//! The table for any loop that can transition: its words may be looked at, shortened and replaced.
+//! Takes a loop's transitions. Its words may be looked at, shortened and replaced.
 
 use std::array;
 
@@ -16,7 +16,7 @@ use crate::optimiser::tree::Reg;
 pub(crate) struct Transducer<const R: usize, const S: usize> {
     readers: [Field; R],
     stacks: [Field; S],
-    fixed: Vec<Field>,
+    outer: Vec<Field>,
     guards: Vec<Guard>,
     result: Reg,
     /// So many transitions stay within the first 64 bits of each reader.
@@ -30,19 +30,35 @@ impl<const R: usize, const S: usize> Transducer<R, S> {
         Box::new(Transducer::<R, S> {
             readers: array::from_fn(|tape| fields[tape]),
             stacks: array::from_fn(|stack| fields[R + stack]),
-            fixed: fields[R + S..].to_vec(),
+            outer: fields[R + S..].to_vec(),
             guards: tapes.guards.clone(),
             result,
             transitions_a_look: 64 / fields[..R].iter().map(|field| field.width).fold(4, u32::max),
             entries: Entries::new(tapes, Entry::impossible()),
         })
     }
+
+    /// The longest transition at this key that the margins allow, and the margins after it.
+    #[inline(always)]
+    fn longest(&self, key: u32, margins: Margins) -> Option<(&Entry<R, S>, Margins)> {
+        let mut entry = self.entries.get(key);
+        loop {
+            if let Some(left) = margins.after(entry) {
+                return Some((entry, left));
+            }
+            std::hint::cold_path();
+            if entry.shorter == 0 {
+                return None;
+            }
+            entry = self.entries.at(entry.shorter);
+        }
+    }
 }
 
 impl<const R: usize, const S: usize> Table for Transducer<R, S> {
     fn burst(&self, mut r: Registers<'_>, heap: &mut Heap) -> Burst {
         let mut stacks = self.stacks.each_ref().map(|field| r.get(field.register));
-        let context = self.fixed.iter().fold(0, |key, f| key | f.of_word(r.get(f.register), heap));
+        let context = self.outer.iter().fold(0, |key, f| key | f.of_word(r.get(f.register), heap));
         let margin = |guard: &Guard| i64::from(r.len(guard.long)) - i64::from(r.len(guard.short));
         let mut margins = Margins::new(self.guards.iter().map(margin));
         let (mut cost, mut transitions, mut rounds) = (0u64, 0, 0);
@@ -56,8 +72,7 @@ impl<const R: usize, const S: usize> Table for Transducer<R, S> {
                 let mut key = context;
                 (0..R).for_each(|tape| key |= self.readers[tape].of(ahead[tape], lens[tape]));
                 (0..S).for_each(|stack| key |= self.stacks[stack].of_word(stacks[stack], heap));
-                let entry = self.entries.get(key);
-                let Some(left) = margins.after(entry) else { break Err(key) };
+                let Some((entry, left)) = self.longest(key, margins) else { break Err(key) };
                 margins = left;
                 outer_per_bit += entry.outer_per_bit;
                 outer_if_empty += entry.outer_if_empty;
@@ -94,7 +109,7 @@ impl<const R: usize, const S: usize> Table for Transducer<R, S> {
         };
 
         self.stacks.iter().zip(stacks).for_each(|(field, word)| r.set(field.register, word));
-        for field in &self.fixed {
+        for field in &self.outer {
             let amount = weigh(r.len(field.register), outer_per_bit as u16, outer_if_empty as u16);
             cost = cost.wrapping_add(amount);
             (outer_per_bit, outer_if_empty) = (outer_per_bit >> 16, outer_if_empty >> 16);
@@ -103,10 +118,24 @@ impl<const R: usize, const S: usize> Table for Transducer<R, S> {
             Ok(next) => BurstEnd::after(next, self.result, r, heap),
             Err(key) => BurstEnd::before(key, &self.entries),
         };
-        Burst { cost, transitions: transitions as u16, rounds: rounds as u16, end }
+        Burst { cost, transitions, rounds, end }
     }
 
-    fn fill(&mut self, key: Key, transition: Option<&Transition>) {
-        self.entries.put(key, transition.map_or(Entry::impossible(), Entry::new));
+    fn fill(&mut self, key: Key, transitions: &[Transition]) {
+        let place = match transitions {
+            [] => self.entries.add(Entry::impossible()),
+            [shorter @ .., longest] => {
+                let shorter = shorter.iter().fold(0, |shorter, transition| {
+                    let transition = Transition { next: Next::Instructions, ..*transition };
+                    self.entries.add(Entry::new(&transition, shorter))
+                });
+                self.entries.add(Entry::new(longest, shorter))
+            }
+        };
+        self.entries.assign(key, place);
+    }
+
+    fn entries(&self) -> usize {
+        self.entries.count()
     }
 }

@@ -1,18 +1,19 @@
 //! Puts views in place of the registers that only name them, decides the tests that earlier ones
-//! settle, branches on a test rather than on its result, and drops parameters that never change.
+//! settle, branches on a test rather than on its result, drops parameters that never change, and
+//! runs the kernels whose inputs are known.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::mem::take;
 
 use super::facts::Facts;
 use crate::optimiser::optimisation::Optimisation;
 use crate::optimiser::tree::{
-    Block, Branch, Charge, End, Ledger, Loop, Reg, Step, Test, Value, View,
+    Block, Branch, Charge, End, Kernel, Ledger, Loop, Reg, Step, Test, Value, View,
 };
 
 pub(crate) fn run(body: &mut Block, ledger: &mut Ledger) {
-    let mut simplifier = Simplifier { ledger, meanings: HashMap::new(), facts: Facts::default() };
+    let mut simplifier = Simplifier { ledger, meanings: BTreeMap::new(), facts: Facts::default() };
     *body = simplifier.block(take(body));
 }
 
@@ -22,11 +23,12 @@ enum Meaning {
     Alias(View),
     /// The first word if the test holds, else the second.
     Choice(Test, [View; 2]),
+    NoLongerThan(View),
 }
 
 struct Simplifier<'l> {
     ledger: &'l mut Ledger,
-    meanings: HashMap<Reg, Meaning>,
+    meanings: BTreeMap<Reg, Meaning>,
     facts: Facts,
 }
 
@@ -70,7 +72,38 @@ impl Simplifier<'_> {
                 let value = self.value(value, out);
                 self.define(target, value, out);
             }
+            Step::Kernel(kernel) => self.kernel(kernel, out),
         }
+    }
+
+    fn kernel(&mut self, mut kernel: Box<Kernel>, out: &mut Vec<Step>) {
+        kernel.inputs = kernel.inputs.map(|word| self.view(word, out));
+        kernel.output = self.view(kernel.output, out);
+        kernel.bound = kernel.bound.map(|word| self.view(word, out));
+        if let Ok(Some((charge, words))) = kernel.unroll(|test| self.facts.decide(test).ok_or(())) {
+            self.ledger.note(Optimisation::UnrolledKernel);
+            out.push(Step::Charge(charge));
+            return words
+                .into_iter()
+                .for_each(|(to, word)| self.define(to, Value::View(word), out));
+        }
+        for target in kernel.targets() {
+            self.meanings.remove(&target);
+        }
+        if let Some(output) = kernel.results.output
+            && kernel.output == View::EMPTY
+            && kernel.automaton.never_lengthens()
+        {
+            self.meanings.insert(output, Meaning::NoLongerThan(kernel.inputs[0]));
+        }
+        let fits = |input, bound| self.facts.decide(Test::Fits(input, bound)) == Some(true);
+        if let (Some(clock), Some(bound)) = (kernel.results.clock, kernel.bound)
+            && kernel.automaton.stops_with_both()
+            && kernel.inputs.into_iter().all(|input| fits(input, bound))
+        {
+            self.meanings.insert(clock, Meaning::NoLongerThan(bound));
+        }
+        out.push(Step::Kernel(kernel));
     }
 
     fn define(&mut self, target: Reg, value: Value, out: &mut Vec<Step>) {
@@ -90,11 +123,7 @@ impl Simplifier<'_> {
     fn value(&mut self, value: Value, out: &mut Vec<Step>) -> Value {
         match value {
             Value::View(word) => Value::View(self.view(word, out)),
-            Value::Branch(branch) => match self.branch(*branch, out) {
-                End::Yield(word) => Value::View(word),
-                End::Branch(branch) => Value::Branch(branch),
-                End::Again(_) => unreachable!("no step starts a round"),
-            },
+            Value::Branch(branch) => self.branch(*branch, out).into_value(),
             Value::Loop(recursion) => Value::Loop(Box::new(self.recursion(*recursion, out))),
             Value::Recur { arguments, saved } => {
                 Value::Recur { arguments: self.views(arguments, out), saved }
@@ -103,6 +132,11 @@ impl Simplifier<'_> {
             Value::Ask(symbol, question) => Value::Ask(symbol, self.views(question, out)),
             Value::Reversed(word, onto) => {
                 Value::Reversed(self.view(word, out), self.view(onto, out))
+            }
+            Value::Joined(word, onto) => {
+                let (word, onto) = (self.view(word, out), self.view(onto, out));
+                let joined = if onto == View::EMPTY { Some(word) } else { word.before(onto) };
+                joined.map_or(Value::Joined(word, onto), Value::View)
             }
         }
     }
@@ -115,11 +149,27 @@ impl Simplifier<'_> {
             Some((earlier, false)) => (earlier, [otherwise, then]),
             None => (test, [then, otherwise]),
         };
-        if let Some(holds) = self.facts.decide(test) {
+        if let Some(holds) = self.decide(test) {
             self.ledger.note(Optimisation::DecidedTest);
             return self.splice(if holds { then } else { otherwise }, out);
         }
-        End::Branch(Branch::new(test, self.arm(test, true, then), self.arm(test, false, otherwise)))
+        let (then, otherwise) = (self.arm(test, true, then), self.arm(test, false, otherwise));
+        if then == otherwise && then.steps.iter().all(|step| matches!(step, Step::Charge(_))) {
+            out.extend(then.steps);
+            return then.end;
+        }
+        End::Branch(Branch::new(test, then, otherwise))
+    }
+
+    fn decide(&self, test: Test) -> Option<bool> {
+        if let Test::Fits(word, bound) = test
+            && let Some(&Meaning::NoLongerThan(longer)) = self.meanings.get(&word.base)
+            && let Some(longer) = word.over(longer)
+            && self.facts.decide(Test::Fits(longer, bound)) == Some(true)
+        {
+            return Some(true);
+        }
+        self.facts.decide(test)
     }
 
     fn arm(&mut self, test: Test, holds: bool, arm: Block) -> Block {

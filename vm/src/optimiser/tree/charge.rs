@@ -48,6 +48,33 @@ impl Charge {
         self.terms.push(Term { base, dropped, per_bit: price.per_bit, if_empty });
     }
 
+    /// The greatest charge that is part of both.
+    pub fn least(mut self, other: Charge) -> Charge {
+        self.fixed = self.fixed.min(other.fixed);
+        self.terms.retain_mut(|term| {
+            let Some(same) = other.terms.iter().find(|same| same.word() == term.word()) else {
+                return false;
+            };
+            let excess = |term: &Term| term.per_bit - term.if_empty;
+            let if_empty = term.if_empty.min(same.if_empty);
+            (term.per_bit, term.if_empty) = (if_empty + excess(term).min(excess(same)), if_empty);
+            term.per_bit > 0
+        });
+        self
+    }
+
+    /// Takes away a part of this charge.
+    pub fn deduct(&mut self, part: &Charge) {
+        self.fixed -= part.fixed;
+        self.terms.retain_mut(|term| {
+            if let Some(same) = part.terms.iter().find(|same| same.word() == term.word()) {
+                term.per_bit -= same.per_bit;
+                term.if_empty -= same.if_empty;
+            }
+            term.per_bit > 0
+        });
+    }
+
     /// Adds a term, keeping one for each word.
     pub fn absorb(&mut self, term: Term) {
         match self.terms.iter_mut().find(|own| own.word() == term.word()) {

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Block, Branch, Charge, End, Loop, Reg, Step, Test, Unit, Value, View};
+use super::{Block, Branch, Charge, End, Kernel, Loop, Reg, Step, Test, Unit, Value, View};
 use crate::disasm::DEEPEST_INDENT;
 use crate::runtime::word_at;
 use crate::{Call, Pc, Word, abridged};
@@ -37,6 +37,7 @@ impl<'l> Listing<'l, '_> {
                 Step::Charge(charge) => self.line(depth, format_args!("charge {charge}"))?,
                 Step::CutOff(_) => self.line(depth, "cut off")?,
                 Step::Dropped(..) => self.line(depth, "drop")?,
+                Step::Kernel(kernel) => self.kernel(kernel, depth)?,
                 Step::Let(target, value) => self.value(&format!("{target} = "), value, depth)?,
             }
         }
@@ -62,6 +63,7 @@ impl<'l> Listing<'l, '_> {
                 format!("ask {}({})", self.call.oracle(*symbol).0, listed(question))
             }
             Value::Reversed(word, onto) => format!("reverse {word} onto {onto}"),
+            Value::Joined(word, onto) => format!("join {word} to {onto}"),
         };
         self.line(depth, format_args!("{lead}{text}"))
     }
@@ -93,6 +95,20 @@ impl<'l> Listing<'l, '_> {
             format_args!("{lead}loop {name}({params}) counting |{clock}| from {start}"),
         )?;
         self.block(body, depth + 1)
+    }
+
+    fn kernel(&mut self, kernel: &Kernel, depth: usize) -> fmt::Result {
+        let inputs = kernel.automaton.input.places().iter().filter(|(_, place)| *place == 0);
+        let inputs = listed(inputs.map(|&(index, _)| kernel.inputs[index]));
+        let roles = ["rest", "second rest", "output", "flag", "clock"];
+        let results = roles.into_iter().zip(kernel.results.all());
+        let results = listed(results.filter_map(|(role, to)| Some(format!("{role} {}", to?))));
+        let name = self.recursion_name(kernel.crec);
+        let onto = match kernel.results.output {
+            Some(_) if !kernel.is_in_order => format!(" onto {}", kernel.output),
+            _ => String::new(),
+        };
+        self.line(depth, format_args!("({results}) = kernel {name}({inputs}){onto}"))
     }
 
     fn function_name(&self, index: usize) -> &'l str {

@@ -3,14 +3,18 @@
 //! A register is written once on any path through a round of its loop. Exclusive branches may
 //! write the same one, so code can be copied into both without renaming.
 
+mod automaton;
 mod charge;
+mod kernel;
 mod listing;
 mod view;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice;
 
+pub(crate) use automaton::{Automaton, Input, Letter, MOST_STATES, Round, Rounds, rank};
 pub(crate) use charge::{Charge, Term};
+pub(crate) use kernel::{Kernel, Results};
 pub(crate) use view::{Reg, Test, View};
 
 use super::optimisation::Optimisation;
@@ -63,6 +67,7 @@ pub(crate) enum Step {
     /// Notes that the `down` at this place has dropped the first word, as the second is shorter.
     Dropped(Pc, [View; 2]),
     Let(Reg, Value),
+    Kernel(Box<Kernel>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -82,6 +87,8 @@ pub(crate) enum Value {
     Ask(Symbol, Vec<View>),
     /// The bits of the first word from last to first, and then the second word.
     Reversed(View, View),
+    /// The first word, and then the second.
+    Joined(View, View),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,6 +142,11 @@ impl Branch {
         Some([self.arms[0].plain_result()?, self.arms[1].plain_result()?])
     }
 
+    /// Whether this is one instruction, with no jump.
+    pub fn is_operation(&self) -> bool {
+        self.choice().is_some() || self.checked_down().is_some()
+    }
+
     /// The place, the word and the bound, if this is a `down` that reports drops and no more.
     pub fn checked_down(&self) -> Option<(Pc, View, View)> {
         let [Step::Dropped(down, [word, bound])] = self.arms[1].steps[..] else { return None };
@@ -152,6 +164,7 @@ impl Step {
             Step::Charge(charge) => charge.terms.iter().map(|term| term.word()).collect(),
             Step::CutOff(_) => Vec::new(),
             Step::Dropped(_, words) => words.to_vec(),
+            Step::Kernel(kernel) => kernel.operands().collect(),
             Step::Let(_, value) => match value {
                 Value::View(word) => vec![*word],
                 Value::Branch(branch) => branch.test.operands().collect(),
@@ -159,7 +172,7 @@ impl Step {
                 Value::Recur { arguments, .. }
                 | Value::Call(_, arguments)
                 | Value::Ask(_, arguments) => arguments.clone(),
-                Value::Reversed(word, onto) => vec![*word, *onto],
+                Value::Reversed(word, onto) | Value::Joined(word, onto) => vec![*word, *onto],
             },
         }
     }
@@ -214,6 +227,15 @@ impl End {
         }
     }
 
+    /// What a block yields that ends so, and starts no round.
+    pub fn into_value(self) -> Value {
+        match self {
+            End::Yield(word) => Value::View(word),
+            End::Branch(branch) => Value::Branch(branch),
+            End::Again(_) => unreachable!("no step starts a round"),
+        }
+    }
+
     pub fn arms(&self) -> &[Block] {
         if let End::Branch(branch) = self { &branch.arms } else { &[] }
     }
@@ -242,6 +264,23 @@ impl Block {
 
     pub fn is_simple(&self) -> bool {
         self.steps.iter().all(Step::is_simple) && self.end.arms().iter().all(Block::is_simple)
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Let(_, Value::Loop(_))))
+            || self.children().any(Block::has_loop)
+    }
+
+    pub fn goes_round(&self) -> bool {
+        matches!(self.end, End::Again(_)) || self.end.arms().iter().any(Block::goes_round)
+    }
+
+    /// The arguments of each [`End::Again`] in which this can end.
+    pub fn next_rounds(&self) -> Vec<&[View]> {
+        match &self.end {
+            End::Again(arguments) => vec![arguments],
+            end => end.arms().iter().flat_map(Block::next_rounds).collect(),
+        }
     }
 
     /// The blocks directly inside this one.
@@ -301,6 +340,9 @@ impl Usage {
     pub fn add_step(&mut self, step: &Step) {
         self.read.extend(step.operands().iter().map(|word| word.base));
         step.blocks().iter().for_each(|block| self.add(&block.steps, &block.end));
+        if let Step::Kernel(kernel) = step {
+            self.written.extend(kernel.targets());
+        }
         if let Step::Let(target, value) = step {
             self.written.insert(*target);
             if let Value::Loop(inner) = value {

@@ -60,6 +60,11 @@ impl View {
         self.prefix.reverse_bits().unbounded_shr(u32::BITS - self.added)
     }
 
+    /// This constant and then `rest`, if that is within reach.
+    pub fn before(self, rest: View) -> Option<View> {
+        self.is_constant().then_some(View { base: rest.base, ..self })?.over(rest)
+    }
+
     /// This view with `inner` in place of its base, if that is within reach.
     pub fn over(self, inner: View) -> Option<View> {
         let cancelled = self.dropped.min(inner.added);

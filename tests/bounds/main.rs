@@ -12,6 +12,7 @@ mod commands;
 mod common;
 mod drops;
 mod forged;
+mod generator;
 mod lemmas;
 mod limits;
 mod recurrences;

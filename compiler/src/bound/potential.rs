@@ -234,7 +234,10 @@ impl Potential {
             Precision::Lists => false,
             _ => self.bits.degree() < bound.bits.degree(),
         };
-        let bits = match self.bits.in_place_of(&bound.bits, facts, budget) {
+        // A lower degree may be higher on short words, which the bound in bits then serves.
+        let may_rise = precision > Precision::Bits;
+        let safe = self.bits.in_place_of(&bound.bits, facts, budget);
+        let bits = match safe.filter(|it| may_rise || it.is_within(&bound.bits, facts, budget)) {
             Some(safe) => safe,
             None if is_preferred => self.bits,
             None => bound.bits,

@@ -56,7 +56,7 @@ impl Generator {
         depths: &[Depth],
         body: impl FnOnce(&mut Self, &[(String, Depth)]) -> String,
     ) -> (String, String) {
-        let new: Vec<_> = depths.iter().map(|&depth| (self.name("zz"), depth)).collect();
+        let new: Vec<_> = depths.iter().map(|&depth| (self.name("x"), depth)).collect();
         self.scope.extend(new.clone());
         let body = body(self, &new);
         self.scope.truncate(self.scope.len() - new.len());
@@ -209,9 +209,8 @@ impl Generator {
             }
         });
         let first = first.join(" ");
-        let ty = "N_e -> ".repeat(parameters.len() + 1) + "N_e";
         format!(
-            "(letrec {name} : {ty} = fn clock {names} =>\n    {body}\n  in {name} {clock} {first} end)"
+            "(letrec {name} = fn clock {names} =>\n    {body}\n  in {name} {clock} {first} end)"
         )
     }
 

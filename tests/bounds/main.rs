@@ -7,6 +7,7 @@
 //! ATR_CASES=100000 cargo test --release --test bounds no_run -- --nocapture
 //! ```
 
+mod assembler;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;

@@ -3,10 +3,10 @@
 use std::fs;
 
 use atr_compiler::bound::BoundError;
-use atr_compiler::SourceFile;
 use atr_model::Case;
 use atr_vm::{Program, Type};
 
+use crate::assembler::assemble;
 use crate::common::repository;
 use crate::generator::{ListProgram, list_program};
 use crate::trial::{Coverage, Trial};
@@ -82,23 +82,24 @@ fn no_run_of_a_generated_program_exceeds_its_bound() {
 
 #[test]
 fn no_run_of_a_generated_list_program_exceeds_its_bound() {
-    let (mut coverage, mut programs) = (Coverage::default(), 0);
+    let (mut coverage, mut bounded, mut refused) = (Coverage::default(), 0, 0);
     for seed in seeds(150) {
         let ListProgram { source, parameters } = list_program(seed);
-        let Ok(opened) = atr_host::compile_source(SourceFile::named("test.atr", &source), true)
-        else {
+        let program = assemble(&source);
+        let (id, mut trial) = (program.default_entry().unwrap(), Trial::new(&program, seed));
+        let Ok(bound) = trial.analysis.bound(id) else {
+            refused += 1;
             continue;
         };
-        let (program, id) = (&opened.program, opened.program.default_entry().unwrap());
-        let mut trial = Trial::new(program, seed);
-        let Ok(bound) = trial.analysis.bound(id) else { continue };
         let result = (trial.check(id, &bound, 40, &mut coverage))
             .and_then(|()| trial.check_lists(id, &parameters, 8, &mut coverage))
             .and_then(|()| trial.attack(id, &parameters, 20));
-        result.unwrap_or_else(|error| println!("{source}\nseed {seed}: {error}"));
-        programs += 1;
+        result.unwrap_or_else(|error| panic!("{source}\nseed {seed}: {error}"));
+        bounded += 1;
     }
-    println!("{programs} programs, {coverage:?}");
+    println!("{bounded} list programs bounded, {refused} refused, {coverage:?}");
+    assert!(bounded > 3 * refused, "{refused} are refused");
+    assert!(50 * coverage.near_in_elements >= coverage.runs, "{coverage:?}");
 }
 
 #[test]

@@ -44,11 +44,17 @@ function degreeOf(bound?: Bound): string {
 /** Each definition's shape, type and bound. The degrees also stand in the editor. */
 export class BoundsPane implements Pane {
   readonly region = regionOf("bounds");
+  /** Tries again for bounds that were stopped. */
+  private retry: (() => Promise<void>) | null = null;
 
   constructor(
     private readonly engine: Engine,
     private readonly editor: Editor,
   ) {}
+
+  async show(): Promise<void> {
+    await this.retry?.();
+  }
 
   /** The types are shown at once, as the bounds may take longer. */
   async showProgram(source: string, definitions: Definition[]): Promise<void> {
@@ -56,12 +62,14 @@ export class BoundsPane implements Pane {
       definitions.length > 0
         ? definitions.map((one) => card(one, bounds.get(one.name)))
         : [message("hint", "Write a `fun` or a `val`, and its type and bound appear here.")];
+    this.retry = null;
     const typesAlone = window.setTimeout(() => {
       this.region.put(...cards(new Map()));
     }, 100);
     const answer = await this.engine.ask("bounds", { source });
     clearTimeout(typesAlone);
     if (!answer) return;
+    if ("failure" in answer) this.retry = () => this.showProgram(source, definitions);
     const bounds = new Map("reply" in answer ? answer.reply.map((one) => [one.name, one]) : []);
     const failure = "failure" in answer ? [message("failure", answer.failure)] : [];
     this.region.put(...failure, ...cards(bounds));

@@ -52,7 +52,35 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do.
     pub helps: Vec<String>,
+    /// Best first. The compiler has tried each.
+    pub fixes: Vec<Fix>,
     rendered: String,
+}
+
+/// A change to the source that removes a [`Diagnostic`].
+///
+/// ```
+/// let error = atr::Program::compile("val main = haed").unwrap_err();
+/// let edit = &error.diagnostics()[0].fixes[0].edits[0];
+/// assert_eq!((edit.span.start.column, edit.text.as_str()), (12, "head"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fix {
+    /// One line, for a menu.
+    pub title: String,
+    /// In the order of the text. Their places are those before any of them is made.
+    pub edits: Vec<Edit>,
+}
+
+/// One part of a [`Fix`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Edit {
+    /// What is replaced, from its first character to the one after its last.
+    pub span: Range<Location>,
+    /// What replaces it.
+    pub text: String,
 }
 
 /// Text that a [`Diagnostic`] points at.
@@ -74,6 +102,12 @@ impl Diagnostic {
         let span = |bytes: &Range<usize>| location(bytes.start)..location(bytes.end);
         let mark =
             |mark: &atr_compiler::Mark| Mark { span: span(&mark.span), label: mark.label.clone() };
+        let edit =
+            |edit: &atr_compiler::Edit| Edit { span: span(&edit.span), text: edit.text.clone() };
+        let fix = |fix: &atr_compiler::Fix| Fix {
+            title: fix.title.clone(),
+            edits: fix.edits.iter().map(edit).collect(),
+        };
         let found = &report.diagnostic;
         Diagnostic {
             is_error: !found.code.is_warning(),
@@ -82,6 +116,7 @@ impl Diagnostic {
             marks: found.marks.iter().map(mark).collect(),
             notes: found.notes.clone(),
             helps: found.helps.clone(),
+            fixes: found.fixes.iter().map(fix).collect(),
             rendered: report.render(false),
         }
     }

@@ -39,7 +39,7 @@ mod word;
 
 pub use call::Call;
 pub use definition::{Bound, Definition, Figures, Parameter};
-pub use diagnostic::{Diagnostic, Location, Mark};
+pub use diagnostic::{Diagnostic, Edit, Fix, Location, Mark};
 pub use error::{Error, ErrorKind};
 pub use outcome::{Outcome, Warning, WarningKind};
 pub use picture::Picture;

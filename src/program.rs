@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use atr_compiler::bound::Analysis;
 use atr_compiler::{NoImports, SourceFile};
-use atr_host::Opened;
+use atr_host::{Failure, Opened};
 use atr_vm::limits::guard_stack;
 use atr_vm::{DefId, Origin};
 
@@ -29,6 +29,21 @@ impl Program {
         let compilation = guard_stack(|| atr_compiler::compile(source, library, &mut NoImports))?;
         let opened = Opened::try_from(compilation);
         opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Compile))
+    }
+
+    /// The same source text in the paper's language, as `atrc expand` prints it.
+    ///
+    /// ```
+    /// let core = atr::Program::expand("val twice = fn x => cat x x")?;
+    /// assert_eq!(core, "val twice : N_ε -> N_◇ = fn x => cat x x\n");
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn expand(source: &str) -> Result<String, Error> {
+        let source = SourceFile::named("source", source);
+        let library = Some(atr_stdlib::library());
+        let (text, reports) =
+            guard_stack(|| atr_compiler::expand(source, library, &mut NoImports, false))?;
+        text.ok_or_else(|| Error::from_failure(Failure::Reports(reports), ErrorKind::Compile))
     }
 
     /// Reads a file of bytecode, or compiles a file of source and the files that it imports.

@@ -107,6 +107,18 @@ fn meaning(name: &str, arguments: &[Word]) -> Word {
             }
             hash.into_iter().rev().collect()
         }
+        "fun_sort" => sorted(&arguments[0]),
+        "fun_sieve" => {
+            list(numbers_in(&arguments[0]).into_iter().filter(|n| (2..*n).all(|d| n % d != 0)))
+        }
+        "fun_polynomials" => {
+            let (p, q) = (numbers_in(&arguments[0]), numbers_in(&arguments[1]));
+            let term = |power: usize, at: usize| Some(p.get(at)? * q.get(power - at)?);
+            list(
+                (0..p.len() + q.len() - 1)
+                    .map(|power| (0..=power).filter_map(|at| term(power, at)).sum()),
+            )
+        }
         "search" => {
             let (text, pattern) = (bits(0), bits(1));
             let marks = (0..pattern.len()).rev().flat_map(|from| {

@@ -67,6 +67,12 @@ pub const WORKLOADS: &[Workload] = &[
     everyday!("coprime", 160, "numbers", |rng, n| vec![numbers(rng, n)]),
     everyday!("histogram", 1_000, "numbers", |rng, n| vec![below(rng, 100, n)]),
     everyday!("digit_sums", 10_000, "numbers", |rng, n| vec![below(rng, 1 << 32, n)]),
+    everyday!("fun_sort", 700, "numbers", |rng, n| vec![numbers(rng, n)]),
+    everyday!("fun_sieve", 6_000, "numbers", |_, n| vec![list(2..n as u128)]),
+    everyday!("fun_polynomials", 200, "terms", |rng, n| vec![
+        below(rng, 256, n),
+        below(rng, 256, n)
+    ]),
     INSERTION_SORT,
     bitwise!("selection_sort", 500, "numbers", |rng, n| vec![numbers(rng, n)]),
     bitwise!("multiply", 5_000, "bits", |rng, n| vec![odd(rng, n), odd(rng, n)]),

@@ -38,6 +38,7 @@ codes! {
     LetBindsFunction = "E206",
     FunctionDoesNotFit = "E207",
     OracleType = "E208",
+    NoLabelsFit = "E209",
     RecursionOnFunctions = "E301",
     ParametersNotAsDeclared = "E302",
     RepeatedParameter = "E303",
@@ -50,13 +51,27 @@ codes! {
     CallInOtherRecursion = "E406",
     IncompleteCall = "E407",
     ShiftedRecursion = "E408",
+    ShapeMisfit = "E501",
+    MissingCase = "E502",
+    NeedsLibrary = "E503",
+    NothingShorter = "E504",
+    Counts = "E505",
+    CanDouble = "E506",
+    Unproved = "E507",
     OverLimit = "E901",
     EqualsForArrow = "W001",
+    UnusedClause = "W002",
+    RevOfList = "W003",
 }
 
 impl Code {
     pub fn is_warning(self) -> bool {
         self.id().starts_with('W')
+    }
+
+    /// Whether the checker refuses the labels as written, where others might do.
+    pub(crate) fn is_about_labels(self) -> bool {
+        matches!(self, Code::LabelTooHigh | Code::FunctionDoesNotFit | Code::ShiftedRecursion)
     }
 }
 
@@ -66,6 +81,21 @@ pub struct Mark {
     /// Bytes of the file's text.
     pub span: Range<usize>,
     pub label: String,
+}
+
+/// A change to the file that removes a fault.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub title: String,
+    /// In the order of the text, and apart from each other.
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edit {
+    /// The bytes of the file's text that `text` replaces.
+    pub span: Range<usize>,
+    pub text: String,
 }
 
 /// One error or warning about a file.
@@ -79,6 +109,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do.
     pub helps: Vec<String>,
+    /// Best first. The compiler has tried each.
+    pub fixes: Box<[Fix]>,
 }
 
 /// The outcome of a step that stops at its first error.
@@ -86,8 +118,8 @@ pub(crate) type Checked<T> = Result<T, Diagnostic>;
 
 impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
-        let (marks, notes, helps) = Default::default();
-        Diagnostic { code, message: message.into(), marks, notes, helps }
+        let (marks, notes, helps, fixes) = Default::default();
+        Diagnostic { code, message: message.into(), marks, notes, helps, fixes }
     }
 
     pub(crate) fn over_limit(span: Span, what: &str, limit: usize) -> Self {
@@ -106,6 +138,18 @@ impl Diagnostic {
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.helps.push(help.into());
+        self
+    }
+
+    /// Proposes to replace one stretch of text.
+    pub(crate) fn fix(self, title: impl Into<String>, span: Span, text: &str) -> Self {
+        let edits = vec![Edit { span: span.range(), text: text.into() }];
+        self.propose(Some(Fix { title: title.into(), edits }))
+    }
+
+    /// A proposal is kept only if its trial succeeds.
+    pub(crate) fn propose(mut self, fix: Option<Fix>) -> Self {
+        self.fixes = self.fixes.into_iter().chain(fix).collect();
         self
     }
 

@@ -1,19 +1,22 @@
 //! A whole compilation: each declaration of a file and of its imports, in order.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use atr_vm::limits::{self, with_stack};
-use atr_vm::{DefId, Definition, Origin, Program, Source, Type, VerifyError};
+use atr_vm::{DefId, Origin, Program};
 
-use crate::check;
+use crate::advice::Trial;
+use crate::definition::{Definer, Site};
 use crate::diagnostic::{Checked, Code, Diagnostic};
-use crate::emit::{Emitted, emit};
-use crate::globals::{Global, Globals, Home, Names};
+use crate::globals::{Global, Globals, Home, Labels, Names};
+use crate::listing::{Item, listing};
 use crate::report::Report;
-use crate::syntax::{Binder, Declaration, DeclarationKind, ExprId, Grammar, Parser, Span, Tree};
+use crate::syntax::{
+    Declaration, DeclarationKind, Grammar, Parser, Rebound, Span, format, has_holes,
+};
 
 /// Checking stops after this many errors, and shows at most this many warnings.
 const MOST_REPORTS: usize = 50;
@@ -64,6 +67,8 @@ impl Loader for NoImports {
 #[derive(Debug)]
 pub struct Compilation {
     pub program: Option<Program>,
+    /// If there were errors, the definitions that none of them touches.
+    pub partial: Option<Program>,
     pub reports: Vec<Report>,
 }
 
@@ -78,66 +83,60 @@ pub fn compile(
 
 /// Like [`compile`], as if `root` came after the definitions of `program` in one file.
 pub fn extend(
-    mut program: Program,
+    program: Program,
     root: SourceFile,
     grammar: Grammar,
     library: Option<&Program>,
     loader: &mut dyn Loader,
 ) -> Compilation {
-    let earlier = Exports { names: visible_names(&program, Home::Program), lacks_import: false };
+    let no_library = Program::default();
+    let (globals, names) = Globals::new(program, library.unwrap_or(&no_library));
+    let mut driver = Driver::new(globals, loader);
+    let exports = driver.file(root, grammar, Exports { names, lacks_import: false });
+    let Driver { mut globals, reports, errors, .. } = driver;
+    let mut program = std::mem::take(&mut globals.program);
     let count = program.definitions().len() as DefId;
     (0..count).for_each(|id| program.set_visible(id, false));
-    let no_library = Program::default();
-    let library = library.unwrap_or(&no_library);
-    let mut driver = Driver {
-        loader,
-        library_names: &visible_names(library, Home::Library),
-        linker: Linker { program, library, linked: BTreeMap::new() },
-        open_files: Vec::new(),
-        finished_files: HashMap::new(),
-        reports: Vec::new(),
-        errors: 0,
-    };
-    let exports = driver.file(root, grammar, earlier);
-    let Driver { linker: Linker { mut program, .. }, reports, errors, .. } = driver;
-    for global in exports.names.values() {
-        if let Home::Program(id) = global.home {
+    for &global in exports.names.values() {
+        if let Home::Program(id) = globals[global].home {
             program.set_visible(id, true);
         }
     }
-    Compilation { program: (errors == 0).then_some(program), reports }
+    let (program, partial) =
+        if errors == 0 { (Some(program), None) } else { (None, Some(program)) };
+    Compilation { program, partial, reports }
 }
 
-fn visible_names(program: &Program, home: fn(DefId) -> Home) -> Names {
-    let visible = program.definitions().filter(|(_, definition)| definition.visible);
-    let global = |id, ty: &Type| Rc::new(Global { ty: Some(ty.clone()), home: home(id) });
-    visible.map(|(id, def)| (def.name.as_str().into(), global(id, &def.ty))).collect()
-}
-
-struct Linker<'l> {
-    program: Program,
-    library: &'l Program,
-    linked: BTreeMap<DefId, DefId>,
-}
-
-impl Linker<'_> {
-    fn link(&mut self, home: Home) -> Result<DefId, VerifyError> {
-        match home {
-            Home::Program(id) => Ok(id),
-            Home::Library(id) => self.program.link(self.library, id, &mut self.linked),
-            Home::Nowhere => unreachable!("no code is made after an error"),
-        }
-    }
+/// The text of `root` in the core's grammar, unless it has errors, and the errors and warnings.
+/// If `standalone`, the text holds all that it needs of its imports and of the library.
+pub fn expand(
+    root: SourceFile,
+    library: Option<&Program>,
+    loader: &mut dyn Loader,
+    standalone: bool,
+) -> (Option<String>, Vec<Report>) {
+    let no_library = Program::default();
+    let (mut globals, _) = Globals::new(Program::default(), library.unwrap_or(&no_library));
+    globals.kept = Some(HashMap::new());
+    let mut driver = Driver::new(globals, loader);
+    let exports = driver.file(root.clone(), Grammar::Declarations, Exports::default());
+    let Driver { mut globals, loader, items, reports, errors, .. } = driver;
+    let text = (errors == 0).then(|| {
+        let text = listing(&mut globals, items, &exports.names, standalone);
+        // Text that nests too deeply to be read again is given as it is.
+        format(SourceFile { text: text.clone(), ..root }, loader).unwrap_or(text)
+    });
+    (text, reports)
 }
 
 struct Driver<'l> {
     loader: &'l mut dyn Loader,
-    library_names: &'l Names,
-    linker: Linker<'l>,
+    globals: Globals<'l>,
     /// The chain of imports that leads to the file being read, which is the last.
     open_files: Vec<OpenFile>,
     /// What each file makes visible to those that import it.
     finished_files: HashMap<PathBuf, Rc<Exports>>,
+    items: Vec<Item>,
     reports: Vec<Report>,
     errors: usize,
 }
@@ -168,19 +167,26 @@ impl OpenFile {
     }
 }
 
-impl Driver<'_> {
+impl<'l> Driver<'l> {
+    fn new(globals: Globals<'l>, loader: &'l mut dyn Loader) -> Self {
+        let (open_files, finished_files, items, reports, errors) = Default::default();
+        Driver { loader, globals, open_files, finished_files, items, reports, errors }
+    }
+
     fn current(&mut self) -> &mut OpenFile {
         self.open_files.last_mut().expect("a file is open")
     }
 
-    fn report(&mut self, diagnostic: Diagnostic) {
-        let is_error = !diagnostic.code.is_warning();
+    fn is_wanted(&mut self, diagnostic: &Diagnostic) -> bool {
         let is_echo = diagnostic.code == Code::UnknownName && self.current().exports.lacks_import;
-        if !is_echo && (is_error || self.reports.len() - self.errors < MOST_REPORTS) {
-            self.errors += usize::from(is_error);
-            let file = self.current().file.clone();
-            self.reports.push(Report { file, diagnostic });
-        }
+        !is_echo
+            && (!diagnostic.code.is_warning() || self.reports.len() - self.errors < MOST_REPORTS)
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(!diagnostic.code.is_warning());
+        let file = self.current().file.clone();
+        self.reports.push(Report { file, diagnostic });
     }
 
     /// What follows a limit would only pass it again, or take as long.
@@ -203,90 +209,66 @@ impl Driver<'_> {
         }
         let mut parser = Parser::new(if fits { &file.text } else { "" }, grammar);
         while !self.has_given_up()
-            && let Some(declaration) = parser.next_declaration()
+            && let Some(declaration) = parser.next_declaration(self.rebound())
         {
-            parser.diagnostics.drain(..).for_each(|diagnostic| self.report(diagnostic));
-            self.declaration(&declaration);
+            self.declaration(declaration, grammar, std::mem::take(&mut parser.diagnostics));
         }
         let exports = Rc::new(self.open_files.pop().expect("it was pushed above").exports);
         self.finished_files.insert(file.identity.clone(), exports.clone());
         exports
     }
 
-    fn declaration(&mut self, declaration: &Declaration<'_>) {
-        let (name, outcome) = match &declaration.kind {
-            DeclarationKind::Val { name, tree, body } => {
-                (name, self.val(declaration, name, tree, *body))
-            }
+    fn rebound(&mut self) -> Rebound {
+        let names = &self.current().exports.names;
+        Rebound::of(|word| names.contains_key(word))
+    }
+
+    /// `diagnostics` are the parser's.
+    fn declaration(
+        &mut self,
+        Declaration { kind, span, doc }: Declaration<'_>,
+        grammar: Grammar,
+        mut diagnostics: Vec<Diagnostic>,
+    ) {
+        let is_own = self.open_files.len() == 1;
+        let origin = if is_own { Origin::Own } else { Origin::Imported };
+        let open = self.open_files.last_mut().expect("a file is open");
+        let (line, column) = open.advance_to(span.start as usize);
+        let site = &Site { file: open.file.clone(), origin, line, column, span, doc };
+        let (globals, names) = (&mut self.globals, &open.exports.names);
+        let mut definer = Definer { globals, names, site, is_trial: false, warnings: Vec::new() };
+        let (outcome, name) = match kind {
+            DeclarationKind::Val { name, tree } => (definer.val(&name, tree), Some(name)),
             DeclarationKind::Oracle { name, ty } => {
-                let defined = check::oracle_type(ty).and_then(|()| {
-                    self.define(declaration, name, ty.ty.clone(), Emitted::default())
-                });
-                (name, defined.map(Some))
+                (definer.oracle(&name, ty).map(Some), Some(name))
             }
-            DeclarationKind::Broken { name: Some(name) } => (name, Ok(None)),
-            DeclarationKind::Broken { name: None } => return,
+            DeclarationKind::Broken { name } => (Ok(None), name),
             DeclarationKind::Import { path } => {
-                if let Err(error) = self.import(path, declaration.span) {
+                if let Err(error) = self.import(path, span) {
                     self.report(error);
                     self.current().exports.lacks_import = true;
                 }
                 return;
             }
         };
-        let global =
-            outcome.map_err(|error| self.report(error)).ok().flatten().unwrap_or_else(|| Global {
-                ty: name.annotation.as_ref().map(|declared| declared.ty.clone()),
-                home: Home::Nowhere,
-            });
-        self.current().exports.names.insert(name.name.as_ref().into(), Rc::new(global));
-    }
-
-    fn val(
-        &mut self,
-        declaration: &Declaration<'_>,
-        name: &Binder<'_>,
-        tree: &Tree<'_>,
-        body: ExprId,
-    ) -> Checked<Option<Global>> {
-        let file = &self.open_files.last().expect("a file is open").exports.names;
-        let globals = Globals { file, library: self.library_names };
-        let Some(typed) = check::val(tree, name, body, globals)? else { return Ok(None) };
-        if self.errors > 0 {
-            return Ok(Some(Global { ty: Some(typed.ty), home: Home::Nowhere }));
+        diagnostics.append(&mut definer.warnings);
+        let defined = outcome.map_err(|error| diagnostics.push(error)).ok().flatten();
+        for diagnostic in diagnostics {
+            if self.is_wanted(&diagnostic) {
+                let names = &self.open_files.last().expect("a file is open").exports.names;
+                let sifted =
+                    Trial { globals: &mut self.globals, names, site, grammar }.sift(diagnostic);
+                self.report(sifted);
+            }
         }
-        let emitted =
-            emit(tree, &typed, body, declaration.span, &mut |home| self.linker.link(home));
-        let emitted = emitted.map_err(|cause| too_large(name, &cause))?;
-        self.define(declaration, name, typed.ty, emitted).map(Some)
-    }
-
-    fn define(
-        &mut self,
-        declaration: &Declaration<'_>,
-        name: &Binder<'_>,
-        ty: Type,
-        emitted: Emitted,
-    ) -> Checked<Global> {
-        let Emitted { code, spans, binders } = emitted;
-        let origin = if self.open_files.len() == 1 { Origin::Own } else { Origin::Imported };
-        let (line, column) = self.current().advance_to(declaration.span.start as usize);
-        let file = &self.current().file;
-        let (text, doc) = (file.text[declaration.span.range()].into(), declaration.doc.into());
-        let source =
-            Some(Source { file: file.name.clone(), line, column, text, doc, spans, binders });
-        let definition = Definition {
-            origin,
-            visible: false,
-            source,
-            ..Definition::new(&*name.name, ty.clone())
-        };
-        let id = self
-            .linker
-            .program
-            .define(definition, code)
-            .map_err(|cause| too_large(name, &cause))?;
-        Ok(Global { ty: Some(ty), home: Home::Program(id) })
+        let Some(name) = name else { return };
+        let id = defined.unwrap_or_else(|| {
+            let ty = name.annotation.map(|declared| declared.ty).filter(|ty| !has_holes(ty));
+            self.globals.add(Global::new(&name.name, ty, Labels::Declared))
+        });
+        self.items.push(Item::Definition { id, is_own });
+        let name = self.globals[id].name.clone();
+        self.current().exports.names.insert(name, id);
     }
 
     fn import(&mut self, path: &str, span: Span) -> Checked<()> {
@@ -314,6 +296,9 @@ impl Driver<'_> {
         let finished = self.finished_files.get(&file.identity).cloned();
         let compile = || self.file(file, Grammar::Declarations, Exports::default());
         let imported = finished.unwrap_or_else(|| with_stack(compile));
+        if self.open_files.len() == 1 && self.globals.kept.is_some() {
+            self.items.push(Item::Import { path: path.into(), names: imported.names.clone() });
+        }
         let exports = &mut self.current().exports;
         exports.names.extend(imported.names.clone());
         exports.lacks_import |= imported.lacks_import;
@@ -324,9 +309,4 @@ impl Driver<'_> {
         let paths: Vec<&str> = self.open_files.iter().map(|open| open.file.path.as_str()).collect();
         format!("the chain of imports is {} → {last}", paths.join(" → "))
     }
-}
-
-/// The verifier accepts whatever the checker does, short of its limits.
-fn too_large(name: &Binder<'_>, cause: &VerifyError) -> Diagnostic {
-    Diagnostic::new(Code::OverLimit, cause.to_string()).at(name.span, "in this definition")
 }

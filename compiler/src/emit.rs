@@ -1,13 +1,14 @@
 //! Code generation: a checked tree in prefix order, with de Bruijn indices for names.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use atr_vm::limits::with_stack;
-use atr_vm::{DefId, Instr, Recursion, VerifyError};
+use atr_vm::{Instr, Recursion, VerifyError};
 
-use crate::check::{Meaning, Typed};
-use crate::globals::Home;
+use crate::check::Typed;
+use crate::globals::Globals;
 use crate::syntax::{BinderId, ExprId, ExprKind, Span, Tree, Unary};
 
 /// One definition's instructions, and where each came from, counted from its first byte.
@@ -16,33 +17,32 @@ pub(crate) struct Emitted {
     pub code: Vec<Instr>,
     pub spans: Vec<Range<u32>>,
     pub binders: Vec<Range<u32>>,
+    pub supplied: BTreeMap<u32, String>,
 }
 
-/// `link` gives the number in the program of a definition that the code uses.
 pub(crate) fn emit(
     tree: &Tree<'_>,
-    typed: &Typed<'_>,
-    body: ExprId,
+    typed: &Typed,
     declaration: Span,
-    link: &mut dyn FnMut(Home) -> Result<DefId, VerifyError>,
+    globals: &mut Globals<'_>,
 ) -> Result<Emitted, VerifyError> {
     let (depths, out) = (vec![0; tree.binders.len()], Emitted::default());
-    let mut emitter = Emitter { tree, typed, link, origin: declaration.start, depths, out };
-    emitter.term(body, 0)?;
+    let mut emitter = Emitter { tree, typed, globals, origin: declaration.start, depths, out };
+    emitter.term(tree.root, 0)?;
     Ok(emitter.out)
 }
 
-struct Emitter<'t> {
+struct Emitter<'t, 'l> {
     tree: &'t Tree<'t>,
-    typed: &'t Typed<'t>,
-    link: &'t mut dyn FnMut(Home) -> Result<DefId, VerifyError>,
+    typed: &'t Typed,
+    globals: &'t mut Globals<'l>,
     origin: u32,
     /// For each binder, how many are in scope once it is.
     depths: Vec<u32>,
     out: Emitted,
 }
 
-impl Emitter<'_> {
+impl Emitter<'_, '_> {
     fn relative(&self, span: Span) -> Range<u32> {
         span.start - self.origin..span.end - self.origin
     }
@@ -54,6 +54,10 @@ impl Emitter<'_> {
 
     /// Returns the depth of the scope with `binder` in it.
     fn bind(&mut self, binder: BinderId, depth: u32) -> u32 {
+        if self.tree[binder].is_supplied {
+            let name = self.tree[binder].name.to_string();
+            self.out.supplied.insert(self.out.binders.len() as u32, name);
+        }
         self.out.binders.push(self.relative(self.tree[binder].span));
         self.depths[binder.0] = depth + 1;
         depth + 1
@@ -88,14 +92,15 @@ impl Emitter<'_> {
         let span = tree[expr].span;
         with_stack(|| match tree[expr].kind {
             ExprKind::Word(ref word) => self.operator(Instr::Const(word.clone()), span, &[], depth),
-            ExprKind::Name(_) => {
-                let instr = match self.typed.meanings[expr.0].expect("names are resolved") {
-                    Meaning::Local(binder) | Meaning::Recursive(binder) => {
-                        Instr::Var(depth - self.depths[binder.0])
-                    }
-                    Meaning::Global(global) => Instr::Def((self.link)(global.home)?),
-                };
-                self.operator(instr, span, &[], depth)
+            ExprKind::Local(binder) => {
+                self.operator(Instr::Var(depth - self.depths[binder.0]), span, &[], depth)
+            }
+            ExprKind::Global(id) => {
+                let used = self.globals.link(id)?;
+                self.operator(Instr::Def(used), span, &[], depth)
+            }
+            ExprKind::Name | ExprKind::Sugar(_) => {
+                unreachable!("the term is resolved and expanded")
             }
             ExprKind::Fn { param, body } => self.abstraction(param, body, span, depth),
             ExprKind::Apply { head, ref args } => {

@@ -1,19 +1,33 @@
-//! The top-level names that a declaration can see.
+//! The top-level definitions of a compilation, and the program that they become.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::{Index, IndexMut};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use atr_vm::{DefId, Type};
+use atr_vm::{DefId, Definition, Instr, Program, Signature, Type, VerifyError};
 
-/// What a top-level name stands for.
-#[derive(Debug)]
+use crate::SourceFile;
+use crate::expand::Store;
+use crate::infer::Instances;
+use crate::syntax::{Tree, declares_type};
+
+/// The library's definitions come first, under their own numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct GlobalId(pub usize);
+
+/// A definition, or an instance of one: the same code under other labels.
+#[derive(Clone, Debug)]
 pub(crate) struct Global {
+    pub name: Rc<str>,
     /// Absent if the declaration has an error and gives no type. Its users then go unchecked.
     pub ty: Option<Type>,
+    pub signature: Option<Signature>,
     pub home: Home,
+    pub labels: Labels,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Home {
     Program(DefId),
     Library(DefId),
@@ -21,34 +35,183 @@ pub(crate) enum Home {
     Nowhere,
 }
 
-pub(crate) type Names = HashMap<Rc<str>, Rc<Global>>;
-
-/// A file's names so far, over the library's.
-#[derive(Clone, Copy)]
-pub(crate) struct Globals<'g> {
-    pub file: &'g Names,
-    pub library: &'g Names,
+/// Where a definition's type comes from. Unless it is declared, each use may have its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Labels {
+    Declared,
+    /// From the annotations inside it.
+    Checked,
+    Inferred,
 }
 
-impl<'g> Globals<'g> {
-    pub fn get(self, name: &str) -> Option<&'g Global> {
-        self.file.get(name).or_else(|| self.library.get(name)).map(Rc::as_ref)
+/// A definition's term with its labels, and the file that its spans are of.
+#[derive(Clone)]
+pub(crate) struct Kept {
+    pub tree: Tree<'static>,
+    pub file: Option<Arc<SourceFile>>,
+}
+
+pub(crate) type Names = HashMap<Rc<str>, GlobalId>;
+
+pub(crate) struct Globals<'l> {
+    entries: Vec<Global>,
+    pub program: Program,
+    library: &'l Program,
+    pub library_names: Names,
+    /// The copy in `program` of each library definition that it uses.
+    linked: BTreeMap<DefId, DefId>,
+    /// For each definition of `program`.
+    of_program: Vec<GlobalId>,
+    pub instances: Instances,
+    pub sizes: Store,
+    /// Present if the program is to be listed.
+    pub kept: Option<HashMap<GlobalId, Kept>>,
+}
+
+impl<'l> Globals<'l> {
+    /// Also gives the names that are visible at the end of `program`.
+    pub fn new(program: Program, library: &'l Program) -> (Self, Names) {
+        let mut entries = Vec::new();
+        let mut enter = |program: &Program, home: fn(DefId) -> Home| {
+            let mut names = Names::new();
+            for (id, definition) in program.definitions() {
+                let global = Global::stored(definition, home(id));
+                names.extend(
+                    definition.visible.then(|| (global.name.clone(), GlobalId(entries.len()))),
+                );
+                entries.push(global);
+            }
+            names
+        };
+        let (library_names, names) =
+            (enter(library, Home::Library), enter(&program, Home::Program));
+        let of_program = (library.definitions().len()..entries.len()).map(GlobalId).collect();
+        let (linked, instances, sizes, kept) = Default::default();
+        (
+            Globals {
+                entries,
+                program,
+                library,
+                library_names,
+                linked,
+                of_program,
+                instances,
+                sizes,
+                kept,
+            },
+            names,
+        )
     }
 
-    pub fn names(self) -> impl Iterator<Item = &'g str> {
-        self.file.keys().chain(self.library.keys()).map(Rc::as_ref)
+    /// The type of a definition that has one. The users of any other go unchecked.
+    pub fn ty(&self, id: GlobalId) -> &Type {
+        self[id].ty.as_ref().expect("it has a type")
+    }
+
+    /// The program that holds the code at `home`, and its number there.
+    pub fn code(&self, home: Home) -> Option<(&Program, DefId)> {
+        match home {
+            Home::Program(id) => Some((&self.program, id)),
+            Home::Library(id) => Some((self.library, id)),
+            Home::Nowhere => None,
+        }
+    }
+
+    /// The definition that the code at `home` means by the number `used`.
+    pub fn beside(&self, home: Home, used: DefId) -> GlobalId {
+        match home {
+            Home::Library(_) => GlobalId(used as usize),
+            _ => self.of_program[used as usize],
+        }
+    }
+
+    /// The definition of which `id` is an instance, or else itself.
+    pub fn original(&self, id: GlobalId) -> GlobalId {
+        let home = self[id].home;
+        self.code(home).map_or(id, |(_, own)| self.beside(home, own))
+    }
+
+    /// Whether `id` has not been lost to [`Self::truncate`].
+    pub fn is_live(&self, id: GlobalId) -> bool {
+        !matches!(self[id].home, Home::Program(own) if self.of_program.get(own as usize) != Some(&id))
+    }
+
+    pub fn is_oracle(&self, id: GlobalId) -> bool {
+        self.code(self[id].home).is_some_and(|(program, own)| program.is_oracle(own))
+    }
+
+    pub fn doc(&self, id: GlobalId) -> Option<&str> {
+        let (program, own) = self.code(self[id].home)?;
+        Some(program.definition(own).source.as_ref()?.doc.as_str()).filter(|doc| !doc.is_empty())
+    }
+
+    /// Keeps only the program's first `count` definitions. Nothing may use the others again.
+    pub fn truncate(&mut self, count: usize) {
+        self.program.truncate(count);
+        self.of_program.truncate(count);
+        self.linked.retain(|_, copy| (*copy as usize) < count);
+    }
+
+    pub fn add(&mut self, global: Global) -> GlobalId {
+        self.entries.push(global);
+        GlobalId(self.entries.len() - 1)
+    }
+
+    /// Gives `id` its code.
+    pub fn define(
+        &mut self,
+        id: GlobalId,
+        definition: Definition,
+        code: Vec<Instr>,
+    ) -> Result<(), VerifyError> {
+        self[id].home = Home::Program(self.program.define(definition, code)?);
+        self.of_program.push(id);
+        Ok(())
+    }
+
+    /// The number in the program of a definition that has code.
+    pub fn link(&mut self, id: GlobalId) -> Result<DefId, VerifyError> {
+        let wanted = match self[id].home {
+            Home::Program(own) => return Ok(own),
+            Home::Library(wanted) => wanted,
+            Home::Nowhere => unreachable!("no code is made from a definition with an error"),
+        };
+        if let Some(copy) = self.linked.get(&wanted) {
+            return Ok(*copy);
+        }
+        let copy = self.program.link(self.library, wanted, &mut self.linked);
+        let known = self.of_program.len() as DefId;
+        let added = self.linked.iter().filter(|(_, copy)| **copy >= known);
+        self.of_program.extend(added.map(|(original, _)| GlobalId(*original as usize)));
+        copy
     }
 }
 
-/// The candidate that `typed` is most likely a slip for, if any is near.
-pub fn closest_name<'c>(
-    typed: &str,
-    candidates: impl IntoIterator<Item = &'c str>,
-) -> Option<&'c str> {
-    let typed = Some(typed).filter(|typed| typed.len() <= 64)?.to_lowercase();
-    let tolerance = (typed.chars().count() + 1) / 3;
-    let similar =
-        candidates.into_iter().filter(|name| name.len().abs_diff(typed.len()) <= tolerance);
-    let scored = similar.map(|name| (strsim::osa_distance(&typed, &name.to_lowercase()), name));
-    scored.filter(|(distance, _)| *distance <= tolerance).min().map(|(_, name)| name)
+impl Global {
+    /// One that has no code yet.
+    pub fn new(name: &str, ty: Option<Type>, labels: Labels) -> Global {
+        Global { name: name.into(), ty, signature: None, home: Home::Nowhere, labels }
+    }
+
+    fn stored(definition: &Definition, home: Home) -> Global {
+        let Definition { name, ty, source, signature, .. } = definition;
+        let is_open = matches!(home, Home::Program(_))
+            && source.as_ref().is_some_and(|source| !declares_type(&source.text));
+        let labels = if is_open { Labels::Inferred } else { Labels::Declared };
+        Global { signature: signature.clone(), home, ..Global::new(name, Some(ty.clone()), labels) }
+    }
+}
+
+impl Index<GlobalId> for Globals<'_> {
+    type Output = Global;
+
+    fn index(&self, id: GlobalId) -> &Global {
+        &self.entries[id.0]
+    }
+}
+
+impl IndexMut<GlobalId> for Globals<'_> {
+    fn index_mut(&mut self, id: GlobalId) -> &mut Global {
+        &mut self.entries[id.0]
+    }
 }

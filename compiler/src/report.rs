@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use annotate_snippets::{Annotation, AnnotationKind, Element, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{
+    Annotation, AnnotationKind, Element, Group, Level, Origin, Patch, Renderer, Snippet,
+};
 
-use crate::{Diagnostic, Mark, SourceFile};
+use crate::{Diagnostic, Edit, Fix, Mark, SourceFile};
 
 /// A diagnostic with the file that it is about.
 #[derive(Clone, Debug)]
@@ -18,7 +20,7 @@ pub struct Report {
 impl Report {
     /// The message over an excerpt of the source, with ANSI colours if `styled`.
     pub fn render(&self, styled: bool) -> String {
-        let Diagnostic { code, message, notes, helps, .. } = &self.diagnostic;
+        let Diagnostic { code, message, notes, helps, fixes, .. } = &self.diagnostic;
         let level = if code.is_warning() { Level::WARNING } else { Level::ERROR };
         let group = level
             .primary_title(clipped(message))
@@ -26,7 +28,22 @@ impl Report {
             .elements(self.excerpts())
             .elements(notes.iter().map(|note| Level::NOTE.message(wrapped(note))))
             .elements(helps.iter().map(|help| Level::HELP.message(wrapped(help))));
-        if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let groups: Vec<_> =
+            [group].into_iter().chain(fixes.iter().map(|fix| self.patch(fix))).collect();
+        if styled { Renderer::styled() } else { Renderer::plain() }.render(&groups)
+    }
+
+    /// A fix's title, over the lines that it changes unless they are too much.
+    fn patch<'r>(&'r self, Fix { title, edits }: &'r Fix) -> Group<'r> {
+        let text = &self.file.text;
+        let lines = whole_lines(text, edits[0].span.start..edits[edits.len() - 1].span.end);
+        let patches = edits.iter().map(|Edit { span, text }| {
+            Patch::new(span.start - lines.start..span.end - lines.start, text)
+        });
+        let line = self.position(lines.start).0;
+        let snippet = Snippet::source(&text[lines.clone()]).path(&self.file.path).line_start(line);
+        let title = Level::HELP.secondary_title(clipped(title));
+        title.elements(is_legible(&text[lines.clone()]).then(|| snippet.patches(patches)))
     }
 
     /// The line and the column, in characters, of a byte of the file. Both count from 1.
@@ -38,14 +55,11 @@ impl Report {
 
     /// The lines that hold all the marks, or else, if those are too much, a glimpse of each mark.
     fn excerpts(&self) -> Vec<Element<'_>> {
-        const MOST_BYTES: usize = 1 << 16;
-        const WIDEST: usize = 130;
         let (text, marks) = (&self.file.text, &self.diagnostic.marks);
         let first = marks.iter().map(|mark| mark.span.start).min().unwrap_or(0);
         let last = marks.iter().map(|mark| mark.span.end).max().unwrap_or(0);
         let lines = whole_lines(text, first..last);
-        let fits = |line: &str| line.chars().count() <= WIDEST;
-        if lines.len() > MOST_BYTES || !text[lines.clone()].lines().all(fits) {
+        if !is_legible(&text[lines.clone()]) {
             let (line, column) = self.position(marks[0].span.start);
             let origin = Origin::path(&self.file.path).line(line).char_column(column);
             let glimpses = (0..marks.len()).map(|index| self.glimpse(index).into());
@@ -82,6 +96,12 @@ impl Report {
         let label = &self.diagnostic.marks[index].label;
         kind.span(span).label((!label.is_empty()).then(|| clipped(label)))
     }
+}
+
+fn is_legible(lines: &str) -> bool {
+    const MOST_BYTES: usize = 1 << 16;
+    const WIDEST: usize = 130;
+    lines.len() <= MOST_BYTES && lines.lines().all(|line| line.chars().count() <= WIDEST)
 }
 
 fn whole_lines(text: &str, part: Range<usize>) -> Range<usize> {

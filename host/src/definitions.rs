@@ -31,7 +31,7 @@ impl Expression {
     }
 
     pub fn signature(&self) -> Option<&Signature> {
-        signature(&self.program, self.id)
+        self.program.definition(self.id).signature.as_ref()
     }
 
     /// Its shapes if it has any, else its type.
@@ -147,15 +147,7 @@ impl Definitions {
     }
 }
 
-/// The shapes of a `fun`, or of what is built on one. The paper's language has types only.
-fn signature(program: &Program, id: DefId) -> Option<&Signature> {
-    let uses_fun =
-        || program.reachable(id, |_| true).into_iter().any(|id| program.definition(id).is_fun);
-    let definition = program.definition(id);
-    definition.signature.as_ref().filter(|_| definition.is_fun || uses_fun())
-}
-
 fn description(program: &Program, id: DefId) -> String {
-    signature(program, id)
-        .map_or_else(|| program.definition(id).ty.to_string(), Signature::to_string)
+    let Definition { signature, ty, .. } = program.definition(id);
+    signature.as_ref().map_or_else(|| ty.to_string(), Signature::to_string)
 }

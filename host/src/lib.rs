@@ -5,6 +5,7 @@
 mod definitions;
 mod failure;
 mod files;
+mod formatting;
 mod guard;
 mod imports;
 mod lists;
@@ -17,6 +18,7 @@ mod text;
 pub use definitions::{Defined, Definitions, Expression};
 pub use failure::{Failure, Status};
 pub use files::read_text;
+pub use formatting::Formatted;
 pub use guard::{Destination, guard_inputs, note_input};
 pub use imports::Buffers;
 pub use lists::read_argument;
@@ -24,7 +26,7 @@ pub use lists::read_argument;
 pub use oracles::{Exec, Fault, Table};
 pub use output::write_atomically;
 pub use programs::{
-    Opened, compile_file, compile_source, find_entry, find_or_link, function_argument,
+    Opened, compile_file, compile_source, expand_file, find_entry, find_or_link, function_argument,
     open_program, root_file,
 };
 pub use text::with_plain_line_ends;

@@ -57,6 +57,20 @@ pub fn compile_file(path: &Path, with_library: bool) -> Result<Opened, Failure> 
     compile_source(root_file(path, files::read_text(path)?), with_library)
 }
 
+/// A file's text in the core's grammar, and the warnings from compiling it.
+pub fn expand_file(
+    path: &Path,
+    with_library: bool,
+    standalone: bool,
+) -> Result<(String, Vec<Report>), Failure> {
+    let (root, library) =
+        (root_file(path, files::read_text(path)?), with_library.then(atr_stdlib::library));
+    match atr_compiler::expand(root, library, &mut Disk, standalone) {
+        (Some(text), warnings) => Ok((text, warnings)),
+        (None, reports) => Err(Failure::Reports(reports)),
+    }
+}
+
 /// Compiles text, whose imports are files beside `source.path`.
 pub fn compile_source(source: SourceFile, with_library: bool) -> Result<Opened, Failure> {
     let library = with_library.then(atr_stdlib::library);

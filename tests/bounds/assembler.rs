@@ -11,9 +11,10 @@ use atr_vm::{Definition, Instr, Label, Program, Recursion, Type, Word};
 
 /// The last definition of `source`, with all that it uses. Each is a function on words.
 pub fn assemble(source: &str) -> Program {
-    let spaced = ["(", ")", "[", "]"]
-        .into_iter()
-        .fold(source.replace(',', " "), |text, bracket| text.replace(bracket, &format!(" {bracket} ")));
+    let spaced =
+        ["(", ")", "[", "]"].into_iter().fold(source.replace(',', " "), |text, bracket| {
+            text.replace(bracket, &format!(" {bracket} "))
+        });
     let mut assembler = Assembler {
         program: atr_stdlib::library().clone(),
         tokens: spaced.split_whitespace().peekable(),
@@ -24,7 +25,8 @@ pub fn assemble(source: &str) -> Program {
         let name = assembler.name();
         let code = assembler.term();
         let arity = code.iter().take_while(|instr| matches!(instr, Instr::Fn { .. })).count();
-        last = Some(assembler.program.define(Definition::new(name, on_words(arity)), code).unwrap());
+        last =
+            Some(assembler.program.define(Definition::new(name, on_words(arity)), code).unwrap());
     }
     assert_eq!(assembler.tokens.next(), None);
     assembler.program.excerpt(last.unwrap())
@@ -63,7 +65,11 @@ impl<'s> Assembler<'s> {
         code
     }
 
-    fn binding(&mut self, names: &[&'s str], body: impl FnOnce(&mut Self) -> Vec<Instr>) -> Vec<Instr> {
+    fn binding(
+        &mut self,
+        names: &[&'s str],
+        body: impl FnOnce(&mut Self) -> Vec<Instr>,
+    ) -> Vec<Instr> {
         self.scope.extend(names);
         let code = body(self);
         self.scope.truncate(self.scope.len() - names.len());
@@ -75,7 +81,8 @@ impl<'s> Assembler<'s> {
             let names = self.parameters();
             [vec![Instr::Fn { arity: 0 }; names.len()], self.binding(&names, Self::term)].concat()
         } else if self.skip("if") {
-            [vec![Instr::If], self.term_before("then"), self.term_before("else"), self.term()].concat()
+            [vec![Instr::If], self.term_before("then"), self.term_before("else"), self.term()]
+                .concat()
         } else if self.skip("let") && self.skip("val") {
             let (name, value) = (self.name(), self.term_before("in"));
             let body = self.binding(&[name], |it| it.term_before("end"));

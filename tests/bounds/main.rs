@@ -11,7 +11,6 @@ mod assembler;
 mod commands;
 #[path = "../common/mod.rs"]
 mod common;
-mod drops;
 mod forged;
 mod generator;
 mod lemmas;

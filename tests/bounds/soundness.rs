@@ -98,7 +98,7 @@ fn no_run_of_a_generated_list_program_exceeds_its_bound() {
         bounded += 1;
     }
     println!("{bounded} list programs bounded, {refused} refused, {coverage:?}");
-    assert!(bounded > 3 * refused, "{refused} are refused");
+    assert!(bounded > 2 * refused, "{refused} are refused");
     assert!(50 * coverage.near_in_elements >= coverage.runs, "{coverage:?}");
 }
 

@@ -21,7 +21,7 @@ pub struct Subject {
 impl Subject {
     pub fn compile(case: Case) -> Subject {
         let _evidence = Evidence { case: &case, inputs: None };
-        let Compilation { program, reports } = compile_case(&case);
+        let Compilation { program, reports, .. } = compile_case(&case);
         let reports: Vec<_> = reports.iter().map(|report| report.render(false)).collect();
         assert!(reports.is_empty(), "a well-typed program is refused:\n{}", reports.join("\n"));
         Subject { case: case.clone(), program: program.unwrap() }
@@ -73,7 +73,7 @@ impl Subject {
     pub fn check_fault(&self, fault: Fault) -> bool {
         let Some(faulty) = self.case.with_fault(fault) else { return false };
         let _evidence = Evidence { case: &faulty, inputs: None };
-        let Compilation { program, reports } = compile_case(&faulty);
+        let Compilation { program, reports, .. } = compile_case(&faulty);
         assert!(program.is_none(), "{fault:?} is accepted");
         let shown = reports[0].render(false);
         assert!(codes(fault).contains(&reports[0].diagnostic.code.id()), "{fault:?}:\n{shown}");

@@ -33,7 +33,7 @@ fn an_input_goes_on_while_it_is_unfinished_or_indented() {
         "(* two\nlines *)\nval f = fn (x : N_e) => if x then down x x else ε;\n  f 1;\n",
         "\u{FEFF}  val f = fn (x : N_e) =>\r\n    if x then down x x else ε\r\n  f 1\r\n",
     ] {
-        assert_eq!(repl(script).success(), "f : N_ε -> N_ε\n0b1 : N_□◇\ncost 13\n", "{script}");
+        assert_eq!(repl(script).success(), "f : N_ε -> N_ε\n0b1 : N_◇\ncost 13\n", "{script}");
     }
 }
 

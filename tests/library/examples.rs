@@ -58,8 +58,9 @@ fn each_rejected_program_has_its_one_fault_and_a_repair() {
         ("collatz", "the clock has the computational type N_◇"),
         ("feedback", "it has the type N_◇ -> N_□◇\n"),
         ("fibonacci", "calls itself twice"),
-        ("reverse", "`down (walk clock (tail rest)) rest`"),
+        ("reverse", "bound `walk clock (tail rest)` by `rest`"),
         ("squaring", "it has the type N_◇ -> N_◇□◇\n"),
+        ("subsets", "can double in each round"),
     ];
     for directory in ["rejected/", "repaired/"] {
         assert_eq!(programs(directory), faults.map(|(name, _)| format!("{directory}{name}.atr")));

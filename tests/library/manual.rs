@@ -16,13 +16,14 @@ fn tables() -> String {
     let mut tables = String::new();
     for section in sections() {
         writeln!(tables, "\n## {}\n", section.title).unwrap();
-        tables += "| Call | Type | Degree | Gives |\n|---|---|---|---|\n";
+        tables += "| Call | Shape | Type | Degree | Gives |\n|---|---|---|---|---|\n";
         for id in section.definitions {
             let (call, ty) = (synopsis(id), &library().definition(id).ty);
             let degree = analysis.bound(id).unwrap().degree();
             let doc = source(id).doc.split_whitespace().collect::<Vec<_>>().join(" ");
             let doc = doc.replace('|', "\\|");
-            writeln!(tables, "| `{call}` | `{ty}` | {degree} | {doc} |").unwrap();
+            let shape = atr_compiler::library_signature(&library().definition(id).name).unwrap();
+            writeln!(tables, "| `{call}` | `{shape}` | `{ty}` | {degree} | {doc} |").unwrap();
         }
     }
     tables

@@ -119,6 +119,8 @@ fn words() {
 
 #[test]
 fn comparisons() {
+    agrees("min", [Bits, Bits], |[m, n]| std::cmp::min_by_key(m, n, |it| number(it)).clone());
+    agrees("max", [Bits, Bits], |[m, n]| std::cmp::max_by_key(m, n, |it| number(it)).clone());
     agrees("is_zero", [Bits], |[n]| truth(number(n) == BigUint::ZERO));
     agrees("num_eq", [Bits, Bits], |[m, n]| truth(number(m) == number(n)));
     agrees("leq", [Bits, Bits], |[m, n]| truth(number(m) <= number(n)));
@@ -150,6 +152,16 @@ fn division() {
 
 #[test]
 fn lists() {
+    let count = |word: &Word| usize::try_from(number(word)).unwrap_or(usize::MAX);
+    agrees("take", [Index, List], |[n, l]| Word::from_list(items(l).take(count(n))));
+    agrees("drop", [Index, List], |[n, l]| Word::from_list(items(l).skip(count(n))));
+    agrees("sum", [List], |[l]| numeral(items(l).map(|item| number(&item)).sum::<BigUint>()));
+    agrees("fn xs ys => concat (cons xs (cons nil (cons ys nil)))", [List, List], |[xs, ys]| {
+        Word::from_list(items(xs).chain(items(ys)))
+    });
+    agrees("zip", [List, List], |[xs, ys]| {
+        Word::from_list(items(xs).zip(items(ys)).map(|(x, y)| Word::from_list([x, y])))
+    });
     agrees("nil", [], |[]| Word::from_list([]));
     agrees("cons", [Bits, List], |[x, l]| Word::from_list([x.clone()].into_iter().chain(items(l))));
     agrees("head", [List], |[l]| items(l).next().unwrap_or_default());
@@ -167,6 +179,11 @@ fn lists() {
 
 #[test]
 fn sorting() {
+    agrees("merge_sort", [List], |[l]| sorted_by(l, number));
+    agrees("quick_sort", [List], |[l]| sorted_by(l, number));
+    agrees("fn xs ys => merge (sort_by leq xs) (sort_by leq ys)", [List, List], |[xs, ys]| {
+        sorted_by(&Word::from_list(items(xs).chain(items(ys))), number)
+    });
     agrees("ins_sort", [List], |[l]| sorted_by(l, number));
     agrees("sel_sort", [List], |[l]| sorted_by(l, number));
     agrees("fn (x : N_e) (l : N_e) => insert x (sort_by leq l)", [Index, List], |[x, l]| {

@@ -16,7 +16,9 @@ const CALLS: &str = r#"true; false; not ε; and 1 1; or ε 1
     nth [5,3,8] 2; member 3 [5,3,8]
     insert 4 [3,5]; ins_sort [5,3,8,1]; select [5,3,8,1]; sel_sort [5,3,8,1]; sort_by geq [5,3,8,1]
     prn cat ε 5; iterate succ 0 "000"; fold add 0 [5,3]; fold_right add 0 [5,3]; map succ [5,3]
-    filter is_zero [5,0]"#;
+    filter is_zero [5,0]
+    min 5 3; max 5 3; take 2 [5,3,8]; drop 2 [5,3,8]; concat [[5],[3,8]]; zip [5,3] [8]; sum [5,3,8]
+    merge [3,8] [1,5]; merge_sort [5,3,8,1]; quick_sort [5,3,8,1]"#;
 
 #[test]
 fn types_and_costs() {
@@ -103,11 +105,12 @@ fn calls_compose() {
 }
 
 #[test]
-fn only_a_functional_that_iterates_is_said_to() {
-    for (call, iterates) in [("map STEP l", false), ("iterate STEP l l", true)] {
+fn only_a_functional_that_iterates_limits_its_step() {
+    let check = |call: &str| {
         let call = call.replace("STEP", "(fn x => mul (succ x) (succ x))");
-        let scratch = Scratch::with("p.atr", format!("val main = fn (l : N_e) => {call}"));
-        let error = scratch.atrc(["check", "p.atr"]).fails(1, "does not fit");
-        assert_eq!(error.contains("feed"), iterates, "{error}");
-    }
+        Scratch::with("p.atr", format!("val main = fn (l : N_e) => {call}"))
+            .atrc(["check", "p.atr"])
+    };
+    check("map STEP l").success();
+    check("iterate STEP l l").fails(1, "may feed");
 }

@@ -111,7 +111,7 @@ fn a_refusal_gives_the_reason() {
 #[test]
 fn an_unknown_optional_section_is_skipped() {
     let whole = fixture("stripped.atrb");
-    let extended = sealed(&[&whole[HEADER_BYTES..], b"\x81\x03new"].concat());
+    let extended = sealed(&[&whole[HEADER_BYTES..], b"\xf0\x03new"].concat());
     assert_eq!(Program::from_bytes(&extended).unwrap(), Program::from_bytes(&whole).unwrap());
 }
 

@@ -64,11 +64,11 @@ fn runs_alike(program: &Program, entry: DefId, bits: usize) {
         }
         oracles
     };
-    let tuned = call.run(&mut oracles(), BUDGET);
+    let tiered = call.run(&mut oracles(), BUDGET);
     let traced = call.trace(&mut oracles(), BUDGET, &mut ());
-    assert!(tuned.iter().all(|outcome| outcome.cost <= BUDGET.fuel));
+    assert!(tiered.iter().all(|outcome| outcome.cost <= BUDGET.fuel));
     // The machines need different amounts of memory.
-    if ![&tuned, &traced].iter().any(|run| matches!(run, Err(RunError::OutOfMemory(_)))) {
-        assert_eq!(tuned, traced, "run (left) against trace\n{}", program.disassembly());
+    if ![&tiered, &traced].iter().any(|run| matches!(run, Err(RunError::OutOfMemory(_)))) {
+        assert_eq!(tiered, traced, "run (left) against trace\n{}", program.disassembly());
     }
 }

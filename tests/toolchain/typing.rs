@@ -5,7 +5,7 @@ use atr_compiler::parse_word;
 use crate::{compile, verdict};
 
 const PRELUDE: &str = "
-    val poly = fn (x : N_e) => c0 x
+    val poly : N_e -> N_d = fn x => c0 x
     val grow = fn (x : N_d) => c0 x
     val twice = fn (f : N_d -> N_d) (x : N_d) => f (f x)
     val apply = fn (f : N_e -> N_d) (x : N_e) => f x
@@ -59,8 +59,10 @@ fn a_call_takes_the_least_shift_at_which_all_its_arguments_fit() {
         ("apply (fn (x : N_bd) => c0 x) ε", "N_◇□◇"),
         ("apply grow ε", "N_◇"),
         ("apply (cons ε) 1", "N_◇□◇"),
-        ("twice poly 1", "E207"),
-        ("apply (fn x => poly (poly x)) ε", "E207"),
+        ("iterate poly 1 ε", "E207"),
+        // Where no shift fits, a definition is given other labels.
+        ("twice poly 1", "N_◇□◇□◇"),
+        ("apply (fn x => poly (poly x)) ε", "N_◇□◇"),
     ]);
 }
 
@@ -73,8 +75,8 @@ fn a_parameter_takes_its_type_from_the_context() {
         ("letrec f : N_e -> N_e = fn b => b in fn x => f x end : N_e -> N_e", "N_ε -> N_ε"),
         ("(fn f x => f x) : (N_e -> N_d) -> N_e -> N_d", "(N_ε -> N_◇) -> N_ε -> N_◇"),
         ("(fn x y => y) 1 ε", "N_ε"),
-        ("(fn x y => y) 1", "E204"),
-        ("(fn f => f 1) poly", "E204"),
+        ("(fn x y => y) 1", "N_ε -> N_ε"),
+        ("(fn f => f 1) poly", "N_◇□◇"),
     ]);
 }
 

@@ -88,7 +88,7 @@ fn a_size_that_does_not_suit_gets_a_right_one() {
 fn no_search_passes_the_bound_of_a_generated_program() {
     let mut searched = 0;
     for case in (0..150).map(Case::generate) {
-        let source = SourceFile::named("case", &case.source());
+        let source = SourceFile::named("case", case.source());
         let program = compile(source, None, &mut NoImports).program.unwrap();
         let entry = program.find(case.entry()).unwrap();
         let arity = program.definition(entry).ty.arity();

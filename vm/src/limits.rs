@@ -35,13 +35,19 @@ pub const ARITY: usize = 1_000;
 /// Rank of a label. Inferred ranks can double with each definition.
 pub const RANK: u32 = 200_000;
 
-/// Steps to check one definition, besides ten for each of its expressions.
+/// Steps to expand, to label or to check one definition, besides ten for each of its expressions.
 pub const CHECK_STEPS: usize = 30_000_000;
+
+/// Steps to prove that one clock lasts, or that one `down` drops nothing.
+pub const SIZE_STEPS: usize = 2_000_000;
+
+/// `down`s that one definition is given. Its labels are sought again after each.
+pub const SUPPLIED_DOWNS: usize = 200;
 
 /// Parts of one shape. Inferred shapes can double with each definition.
 pub const SHAPE_SIZE: usize = 1_000;
 
-/// Tests and branches that one `fun` or `case` expands to, besides one for each of its patterns.
+/// Cases that the patterns of one definition expand to, besides two for each of its patterns.
 pub const PATTERN_TESTS: usize = 20_000;
 
 /// Bits in one word.

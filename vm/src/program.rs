@@ -99,6 +99,11 @@ pub struct Definition {
 }
 
 impl Definition {
+    /// Whether it is a `fun` from inside another definition. Its name is then `outer.inner`.
+    pub fn is_local(&self) -> bool {
+        self.name.contains('.')
+    }
+
     /// A visible definition of the file's own, with no source and no shapes.
     pub fn new(name: impl Into<String>, ty: Type) -> Definition {
         let (name, origin) = (name.into(), Origin::Own);
@@ -120,6 +125,8 @@ pub struct Source {
     pub spans: Vec<Range<u32>>,
     /// For each variable that the code binds, in order, the bytes of its name in `text`.
     pub binders: Vec<Range<u32>>,
+    /// The names that the compiler chose, which are not in `text`, by their place in `binders`.
+    pub supplied: BTreeMap<u32, String>,
 }
 
 /// A verified, self-contained program.
@@ -154,6 +161,19 @@ impl Program {
         self.code_ends.push(self.code.len() as Pc);
         self.definitions.push(definition);
         Ok(self.definitions.len() as DefId - 1)
+    }
+
+    /// Keeps only the first `count` definitions.
+    pub fn truncate(&mut self, count: usize) {
+        while self.definitions.len() > count
+            && let Some(definition) = self.definitions.pop()
+        {
+            self.code_ends.pop();
+            let start = self.code_ends.last().map_or(0, |end| *end as usize);
+            self.label_count -= verify::labels(&definition, &self.code.split_off(start));
+            self.term_ends.truncate(start);
+            self.binders_before.truncate(start);
+        }
     }
 
     /// Copies in `wanted` from `library`, with whatever it uses and `linked` lacks. `linked` maps
@@ -203,6 +223,19 @@ impl Program {
             }
         }
         found
+    }
+
+    /// Whether `id` computes as `its_id` of `other` does, whatever their names and labels.
+    pub fn has_code_of(&self, id: DefId, other: &Program, its_id: DefId) -> bool {
+        let (own, its) = (self.code_of(id), other.code_of(its_id));
+        own.len() == its.len()
+            && own.zip(its).all(|(own, its)| match (self.instr(own), other.instr(its)) {
+                (Instr::Def(own), Instr::Def(its)) => self.has_code_of(*own, other, *its),
+                (Instr::Crec(own), Instr::Crec(its)) => {
+                    own.clock == its.clock && own.ty.arity() == its.ty.arity()
+                }
+                (own, its) => own == its,
+            })
     }
 
     pub fn set_visible(&mut self, id: DefId, visible: bool) {
@@ -301,8 +334,10 @@ impl Program {
     /// The name of the `index`th variable that the instruction at `pc` binds, unless stripped.
     pub fn binder_name(&self, pc: Pc, index: usize) -> Option<&str> {
         let source = self.definition(self.owner(pc)).source.as_ref()?;
-        let span = &source.binders[self.binders_before[pc as usize] as usize + index];
-        Some(&source.text[span.start as usize..span.end as usize])
+        let binder = self.binders_before[pc as usize] + index as u32;
+        let span = &source.binders[binder as usize];
+        let written = &source.text[span.start as usize..span.end as usize];
+        Some(source.supplied.get(&binder).map_or(written, String::as_str))
     }
 
     /// The names of a definition's parameters, where its term or its recursion spells them out.

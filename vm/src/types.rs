@@ -9,6 +9,8 @@ pub struct Label(pub u32);
 impl Label {
     pub const EMPTY: Label = Label(0);
     pub const DIAMOND: Label = Label(1);
+    /// One that is left out, as in a bare `N`. No verified program has it.
+    pub const UNKNOWN: Label = Label(u32::MAX);
 
     /// Even ranks are oracular, odd ranks computational.
     pub fn is_oracular(self) -> bool {
@@ -35,9 +37,15 @@ impl Label {
     }
 }
 
-/// The word type with this label, as in `N_□◇`.
+/// The word type with this label, as in `N_□◇`, or by its rank where that is too long to read.
 impl fmt::Display for Label {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if *self == Label::UNKNOWN {
+            return f.write_str("N");
+        }
+        if self.0 > 15 {
+            return write!(f, "N_{}", self.0);
+        }
         f.write_str(if self.0 == 0 { "N_ε" } else { "N_" })?;
         (1..=self.0)
             .rev()

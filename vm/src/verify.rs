@@ -32,7 +32,6 @@ pub(crate) fn definition(
     definition: &Definition,
     code: &[Instr],
 ) -> Result<Vec<Pc>, VerifyError> {
-    let is_name_char = |c: char| !c.is_control() && !c.is_whitespace();
     ensure(!definition.name.is_empty(), "the name is empty")?;
     ensure(definition.name.chars().all(is_name_char), "the name is not one word")?;
     within(program.code_len() + code.len(), limits::INSTRUCTIONS, "the number of instructions")?;
@@ -90,7 +89,15 @@ fn check_source(source: &Source, code: &[Instr]) -> Result<(), VerifyError> {
             && source.binders.len() == binders
             && source.spans.iter().chain(&source.binders).all(|span| in_text(span).is_some()),
         "the source positions do not match the code",
-    )
+    )?;
+    let fits = |(binder, name): (&u32, &String)| {
+        (*binder as usize) < binders && name.chars().all(is_name_char)
+    };
+    ensure(source.supplied.iter().all(fits), "a supplied name is not one word for one variable")
+}
+
+fn is_name_char(c: char) -> bool {
+    !c.is_control() && !c.is_whitespace()
 }
 
 struct Verifier<'p> {

@@ -11,8 +11,11 @@ use crate::workloads::{Group, WORKLOADS};
 /// A kind of program: its name, its smaller size in lines, and a source of about that many.
 pub type Shape = (&'static str, usize, fn(usize) -> String);
 
-pub const SHAPES: [Shape; 3] = [
+pub const SHAPES: [Shape; 6] = [
     ("the workloads, repeated", 20_000, workloads),
+    ("the same, with no labels", 20_000, erased),
+    ("definitions that each use the last twice", 2_000, chain),
+    ("textbook `fun` programs, repeated", 2_000, textbook),
     ("nested functions, shifted by a word", 1_000, shifted_by_arguments),
     ("nested functions, shifted by a body", 1_000, shifted_by_bodies),
 ];
@@ -47,7 +50,39 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 /// Ordinary code. Each copy shadows the one before, and is compiled all the same.
 fn workloads(lines: usize) -> String {
     let bitwise = WORKLOADS.iter().filter(|workload| workload.group == Group::Bitwise);
-    let sources = bitwise.flat_map(|workload| workload.source.split("(*"));
+    repeated(bitwise.map(|workload| workload.source), lines)
+}
+
+fn textbook(lines: usize) -> String {
+    macro_rules! programs {
+        ($($name:literal)*) => { [$(include_str!(concat!("../../../tests/fun/textbook/", $name, ".atr"))),*] };
+    }
+    let sources = programs!(
+        "common_subsequence" "fold_insert" "horner" "insertion_sort" "merge" "modular_power"
+        "outer_product" "pairs" "palindrome" "run_lengths" "selection_sort" "sieve" "split"
+        "transpose" "zip_with"
+    );
+    repeated(sources.into_iter(), lines)
+}
+
+fn erased(lines: usize) -> String {
+    let labelled = workloads(lines);
+    let parts =
+        labelled.split("N_").map(|part| part.trim_start_matches(['e', 'b', 'd', 'ε', '□', '◇']));
+    parts.collect::<Vec<_>>().join("N")
+}
+
+/// Inference that read a definition again at each use would take exponential time.
+fn chain(lines: usize) -> String {
+    let links =
+        (1..lines).map(|link| format!("val f{link} = fn g x => f{0} g (f{0} g x)\n", link - 1));
+    "val f0 = fn g x => g x\n".to_owned()
+        + &links.collect::<String>()
+        + &format!("val main = f{} succ\n", lines - 1)
+}
+
+fn repeated(sources: impl Iterator<Item = &'static str>, lines: usize) -> String {
+    let sources = sources.flat_map(|source| source.split("(*"));
     let code = sources.map(|text| text.split_once("*)").map_or(text, |(_, code)| code));
     let code: Vec<_> = code.flat_map(str::lines).filter(|line| !line.trim().is_empty()).collect();
     (code.join("\n") + "\n").repeat(lines.div_ceil(code.len()))

@@ -1,10 +1,9 @@
 //! The questions that can be asked of a program, and the work that their answers share.
 
 use atr_vm::limits::with_stack;
-use atr_vm::{Argument, Call, DefId, Instr, Pc, Program, Size};
+use atr_vm::{Argument, Call, DefId, Instr, Program, Size};
 
 use super::budget::{self, Budget};
-use super::drops::Watch;
 use super::entry::{Entry, Finding};
 use super::evaluate::{Evaluator, Known};
 use super::explanation::Log;
@@ -68,19 +67,6 @@ impl<'p> Analysis<'p> {
     pub fn of_sized_call(&mut self, call: &Call<'p>, sizes: &[Size]) -> Result<Bound, BoundError> {
         let sizes: Vec<_> = sizes.iter().map(Dimensions::from).collect();
         self.entry(call.entry(), call.arguments(), &sizes)
-    }
-
-    /// Whether the `Down` at `pc`, in the code of `id`, is proved to keep its left operand whatever
-    /// the arguments of `id` are.
-    pub fn never_drops(&mut self, id: DefId, pc: Pc) -> bool {
-        self.judge_uses(id, &[]);
-        let entry = Entry::new(self.program, id, &[], &[], &mut self.known);
-        let proof = self.attempt(id, Precision::Bits, |evaluator| {
-            evaluator.watch = Some(Watch::new(pc));
-            entry.evaluate(evaluator)?;
-            Ok(evaluator.never_drops())
-        });
-        proof.unwrap_or(false)
     }
 
     /// The bound in bits decides whether there is one. More precision may then find a tighter one.

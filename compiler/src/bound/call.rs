@@ -229,7 +229,6 @@ impl Evaluator<'_> {
             }
             let clock = self.program.recursion(closure.pc).clock.len();
             if let Some(recurrence) = Recurrence::new(body, clock, self.known, self.budget) {
-                self.note_recurrence(&recurrence);
                 return Ok(Rc::new(recurrence));
             }
             break;

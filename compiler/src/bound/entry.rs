@@ -116,7 +116,7 @@ impl<'a> Entry<'a> {
             passing += &cost;
         }
         pending.reverse();
-        let (cost, value) = if evaluator.log.is_some() || evaluator.watch.is_some() {
+        let (cost, value) = if evaluator.log.is_some() {
             evaluator.definition(self.id, pending)?
         } else {
             evaluator.reference(self.id, pending)?

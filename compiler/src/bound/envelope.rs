@@ -166,10 +166,6 @@ impl Envelope {
         self.0.iter().map(|piece| piece.plus.weight() + piece.guard.iter().len()).sum()
     }
 
-    pub fn mentions(&self, chosen: impl Fn(Var) -> bool) -> bool {
-        self.0.iter().any(|piece| piece.plus.mentions(&chosen))
-    }
-
     pub fn variables(&self) -> BTreeSet<Var> {
         self.0.iter().flat_map(|piece| piece.plus.variables()).collect()
     }

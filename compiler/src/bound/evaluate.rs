@@ -15,7 +15,6 @@ use super::atom::{Opaque, Var};
 use super::budget::Budget;
 use super::call::Enclosing;
 use super::cost::{Cost, price, price_of_all};
-use super::drops::Watch;
 use super::explanation::Log;
 use super::facts::Facts;
 use super::function::{Callee, Closure, Value};
@@ -73,7 +72,6 @@ pub(super) struct Evaluator<'a> {
     pub precision: Precision,
     pub context: Context,
     pub log: Option<Log>,
-    pub watch: Option<Watch>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -83,15 +81,7 @@ impl<'a> Evaluator<'a> {
         precision: Precision,
         budget: &'a Budget,
     ) -> Self {
-        Evaluator {
-            program,
-            known,
-            budget,
-            precision,
-            context: Context::default(),
-            log: None,
-            watch: None,
-        }
+        Evaluator { program, known, budget, precision, context: Context::default(), log: None }
     }
 
     /// Evaluates a definition's own term.
@@ -246,7 +236,6 @@ impl<'a> Evaluator<'a> {
         let ((word_cost, word), (bound_cost, bound)) =
             (self.word(word, scope)?, self.word(bound, scope)?);
         self.known.is_worth_capping |= word.outgrows(&bound);
-        self.note_down(pc, scope, &word, &bound);
         let cost = word_cost.then(bound_cost)?.then(price(Rule::Down, &self.length(&bound)))?;
         Ok((cost, word.down(bound, &self.context.facts, self.precision, self.budget).into()))
     }

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 use std::sync::LazyLock;
 
-use atr_vm::{DefId, Instr, Program};
+use atr_vm::{DefId, Program};
 
 use super::budget::Budget;
 use super::contents::{Contents, DigitOrder};
@@ -43,7 +43,8 @@ const LEMMAS: [(&str, Lemma); 7] = [
 
 impl Lemma {
     pub fn about(program: &Program, id: DefId) -> Option<Lemma> {
-        let matches = |name| CODE.find(name).is_some_and(|known| has_code_of(program, id, known));
+        let matches =
+            |name| CODE.find(name).is_some_and(|known| program.has_code_of(id, &CODE, known));
         LEMMAS.into_iter().find(|(name, _)| matches(name)).map(|(_, lemma)| lemma)
     }
 
@@ -76,16 +77,4 @@ impl Lemma {
         };
         Potential { contents, ..value }
     }
-}
-
-fn has_code_of(program: &Program, id: DefId, known: DefId) -> bool {
-    let (own, its) = (program.code_of(id), CODE.code_of(known));
-    own.len() == its.len()
-        && own.zip(its).all(|(own, its)| match (program.instr(own), CODE.instr(its)) {
-            (Instr::Def(own), Instr::Def(its)) => has_code_of(program, *own, *its),
-            (Instr::Crec(own), Instr::Crec(its)) => {
-                own.clock == its.clock && own.ty.arity() == its.ty.arity()
-            }
-            (own, its) => own == its,
-        })
 }

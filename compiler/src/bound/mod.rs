@@ -5,7 +5,7 @@
 //! |---|---|
 //! | Arithmetic | `coefficient`, `atom`, `polynomial`, `facts`, `envelope`, `summation`, `budget` |
 //! | What is known of a term | `potential`, `contents`, `skeleton`, `function`, `cost`, `substitution` |
-//! | Evaluation over that | `evaluate`, `call`, `scope`, `lemma`, `drops` |
+//! | Evaluation over that | `evaluate`, `call`, `scope`, `lemma` |
 //! | Solving a `crec` | `recurrence`, `ranking`, `halving`, `induction`, `solver` |
 //! | The result | `analysis`, `entry`, `formula`, `figures`, `explanation`, `notation`, `report` |
 //!
@@ -19,7 +19,6 @@ mod call;
 mod coefficient;
 mod contents;
 mod cost;
-mod drops;
 mod entry;
 mod envelope;
 mod evaluate;

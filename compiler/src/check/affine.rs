@@ -2,7 +2,7 @@
 
 use atr_vm::limits::with_stack;
 
-use super::{Meaning, declared};
+use super::declared;
 use crate::diagnostic::{Checked, Code, Diagnostic};
 use crate::syntax::{Argument, BinderId, ExprId, ExprKind, Span, Tree};
 
@@ -24,19 +24,14 @@ pub(super) enum Barrier {
 }
 
 /// For each expression, a recursive call that it holds free, if there is one.
-pub(super) fn find_calls(
-    tree: &Tree<'_>,
-    meanings: &[Option<Meaning<'_>>],
-    root: ExprId,
-) -> Checked<Vec<Option<Call>>> {
-    let mut finder = Finder { tree, meanings, calls: vec![None; tree.exprs.len()], inside: None };
-    finder.visit(root, None)?;
+pub(super) fn find_calls(tree: &Tree<'_>) -> Checked<Vec<Option<Call>>> {
+    let mut finder = Finder { tree, calls: vec![None; tree.exprs.len()], inside: None };
+    finder.visit(tree.root, None)?;
     Ok(finder.calls)
 }
 
 struct Finder<'t> {
     tree: &'t Tree<'t>,
-    meanings: &'t [Option<Meaning<'t>>],
     calls: Vec<Option<Call>>,
     /// The innermost recursive function whose body this is.
     inside: Option<BinderId>,
@@ -52,20 +47,19 @@ impl Finder<'_> {
         let tree = self.tree;
         let span = tree[expr].span;
         self.calls[expr.0] = with_stack(|| match tree[expr].kind {
-            ExprKind::Word(_) => Ok(None),
-            ExprKind::Name(_) => match self.meanings[expr.0] {
-                Some(Meaning::Recursive(function)) => {
-                    let (span, args) = applied.unwrap_or((span, &[]));
-                    self.complete(Call { function, span }, args.len()).map(Some)
-                }
-                _ => Ok(None),
-            },
+            ExprKind::Local(function) if tree[function].is_affine => {
+                let (span, args) = applied.unwrap_or((span, &[]));
+                self.complete(Call { function, span }, args.len()).map(Some)
+            }
+            ExprKind::Word(_) | ExprKind::Local(_) | ExprKind::Global(_) => Ok(None),
+            ExprKind::Name | ExprKind::Sugar(_) => {
+                unreachable!("the term is resolved and expanded")
+            }
             ExprKind::Fn { body, .. } if applied.is_some() => self.visit(body, None),
             ExprKind::Fn { param, body } => self.forbid(body, Barrier::Function, tree[param].span),
             ExprKind::Apply { head, ref args } => {
                 let mut found = self.visit(head, Some((span, args)))?;
-                let is_recursive =
-                    matches!(self.meanings[tree.bare(head).0], Some(Meaning::Recursive(_)));
+                let is_recursive = tree.affine(head).is_some();
                 for argument in args {
                     if is_recursive {
                         self.forbid(argument.expr, Barrier::OwnArgument, tree[head].span)?;

@@ -3,26 +3,39 @@
 use atr_vm::{Label, Type, limits};
 
 use crate::diagnostic::{Checked, Code, Diagnostic};
-use crate::syntax::{Annotation, BinderId, ExprId, Span, Tree};
+use crate::syntax::{Annotation, BinderId, ExprId, HOLE, Span, Tree, has_holes};
 
 /// The type, if the language has it.
 pub(crate) fn well_formed(ty: Type, span: Span) -> Checked<Type> {
     if ty.arity() > limits::ARITY {
         return Err(Diagnostic::over_limit(span, "the number of parameters", limits::ARITY));
     }
-    if ty.highest_label().0 > limits::RANK {
+    if is_over_rank_limit(&ty) {
         return Err(Diagnostic::over_limit(span, "a label's rank", limits::RANK as usize));
     }
     if ty.level() > Type::MAX_LEVEL {
-        return Err(Diagnostic::new(Code::LevelTooHigh, "this type has level 3, and the limit is 2")
-            .at(span, "it takes a function that takes a function")
-            .note("polynomial time is defined for functions of words and of functions of words; a higher input has no size to be polynomial in")
-            .help("pass the inner function's results instead, or call the level-2 function by its name"));
+        return Err(level_too_high(span));
     }
     Ok(ty)
 }
 
+pub(crate) fn level_too_high(span: Span) -> Diagnostic {
+    Diagnostic::new(Code::LevelTooHigh, "this type has level 3, and the limit is 2")
+        .at(span, "it takes a function that takes a function")
+        .note("polynomial time is defined for functions of words and of functions of words; a higher input has no size to be polynomial in")
+        .help("pass the inner function's results instead, or call the level-2 function by its name")
+}
+
+fn is_over_rank_limit(ty: &Type) -> bool {
+    (ty.result.0 > limits::RANK && ty.result != HOLE) || ty.params.iter().any(is_over_rank_limit)
+}
+
 pub(crate) fn oracle_type(Annotation { ty, span }: &Annotation) -> Checked<()> {
+    if has_holes(ty) {
+        return Err(Diagnostic::new(Code::OracleType, "an oracle's type needs every label")
+            .at(*span, "an oracle has no code from which to find them")
+            .help("a typical type is `N_◇ -> N_□◇`"));
+    }
     if ty.suits_an_oracle() {
         return Ok(());
     }
@@ -37,7 +50,7 @@ pub(crate) fn oracle_type(Annotation { ty, span }: &Annotation) -> Checked<()> {
     Err(error
         .at(*span, format!("it takes {highest}, which is not below its result"))
         .note("an answer may be twice as long as its question; if it could be the next question, n rounds would make 2ⁿ bits")
-        .help(format!("raise the result: `{repaired}`")))
+        .fix(format!("raise the result: `{repaired}`"), *span, &repaired.to_string()))
 }
 
 /// Checks `rec name : type => function`, short of its body. Returns the parameters and the body.
@@ -64,7 +77,9 @@ pub(super) fn recursion(
     }
     let (params, body) = tree.parameters(function);
     parameters_as_declared(tree, name, &params, function)?;
-    oracular_up_to_clock(f, declared)?;
+    if !has_holes(&declared.ty) {
+        oracular_up_to_clock(f, declared)?;
+    }
     Ok((params, body))
 }
 
@@ -75,6 +90,8 @@ fn parameters_as_declared(
     function: ExprId,
 ) -> Checked<()> {
     let (f, declared) = (&tree[name].name, tree.declared(name));
+    let differs =
+        |own: &Type, ty: &Type| !own.is_word() || (own != ty && !has_holes(own) && !has_holes(ty));
     let not_as_declared = |place, label: String, declares: String| {
         let message = format!("`{f}` must take its parameters as its type declares them");
         Diagnostic::new(Code::ParametersNotAsDeclared, message)
@@ -94,7 +111,7 @@ fn parameters_as_declared(
     }
     for (index, (param, ty)) in params.iter().zip(&declared.ty.params).enumerate() {
         let param = &tree[*param];
-        if let Some(annotation) = param.annotation.as_ref().filter(|own| own.ty != *ty) {
+        if let Some(annotation) = param.annotation.as_ref().filter(|own| differs(&own.ty, ty)) {
             return Err(not_as_declared(
                 annotation.span,
                 format!("this says {}", annotation.ty),
@@ -118,7 +135,6 @@ fn parameters_as_declared(
 fn oracular_up_to_clock(f: &str, Annotation { ty, span }: &Annotation) -> Checked<()> {
     let clock = ty.params[0].result;
     let offends = |label: Label| label <= clock && !label.is_oracular();
-    let repair = |label: Label| if offends(label) { label.oracular() } else { label };
     let (place, note) = match ty.params.iter().position(|param| offends(param.result)) {
         Some(0) => (
             format!("the clock has the computational type {clock}"),
@@ -134,17 +150,9 @@ fn oracular_up_to_clock(f: &str, Annotation { ty, span }: &Annotation) -> Checke
         ),
         None => return Ok(()),
     };
-    let mut params: Vec<Type> = ty.params.iter().map(|p| Type::word(repair(p.result))).collect();
-    let mut result = repair(ty.result);
-    if clock == Label::DIAMOND {
-        (params, result) = (ty.params.clone(), ty.result);
-        params[0] = Type::word(Label::EMPTY);
-    }
     let message = format!("the clock of `{f}`, and every label below it, must be oracular");
-    Err(Diagnostic::new(Code::ComputationalBelowClock, message).at(*span, place).note(note).help(
-        format!(
-            "this would do: `{}`; the oracular types are N_ε, N_□◇, N_□◇□◇ and so on",
-            Type { params, result }
-        ),
-    ))
+    Err(Diagnostic::new(Code::ComputationalBelowClock, message)
+        .at(*span, place)
+        .note(note)
+        .help("the oracular types are N_ε, N_□◇, N_□◇□◇ and so on; or leave the labels out"))
 }

@@ -4,7 +4,7 @@ use atr_vm::Type;
 
 use super::labels::Checker;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::{BinderId, ExprId, Span};
+use crate::syntax::{BinderId, ExprId, Span, Tree};
 
 /// Why a term must have some type.
 #[derive(Clone, Copy)]
@@ -17,10 +17,6 @@ pub(super) enum Demand {
 }
 
 impl Checker<'_> {
-    pub fn named(&self, expr: ExprId, otherwise: &str) -> String {
-        self.tree.quotable(expr).map_or(otherwise.to_owned(), |text| format!("`{text}`"))
-    }
-
     pub fn with_demand(&self, error: Diagnostic, expected: &Type, demand: Demand) -> Diagnostic {
         match demand {
             Demand::Annotation(span) if expected.is_word() => error.at(span, "declared here"),
@@ -60,7 +56,7 @@ impl Checker<'_> {
             (missing, Demand::ArgumentOf(..)) => {
                 error.help(missing_arguments(missing)).help("or check the order of the arguments")
             }
-            (0, _) => error.help(format!("the type that fits is `{found}`")),
+            (0, _) => error.help("a type has one `->` for each parameter"),
             (missing, _) => error.help(missing_arguments(missing)),
         }
     }
@@ -78,42 +74,37 @@ impl Checker<'_> {
         self.with_demand(error, expected, demand).help("a type has one `->` for each parameter")
     }
 
-    pub fn too_many_arguments(&self, head: ExprId, ty: &Type, surplus: ExprId) -> Diagnostic {
-        let given = if ty.is_word() { "an argument" } else { "more" };
-        let message =
-            format!("{} is {}, but is given {given}", self.named(head, "this"), described(ty));
-        Diagnostic::new(Code::TooManyArguments, message)
-            .at(self.tree[surplus].span, "one argument too many")
-            .at(self.tree[head].span, format!("it has the type {ty}"))
-            .help("a call inside an argument needs parentheses: `f (g x)`, not `f g x`")
-    }
-
-    /// `given` is the type of the function that the parameter is given on the spot, if it is.
-    pub fn needs_annotation(&self, param: BinderId, given: Option<&Type>) -> Diagnostic {
-        let name = &self.tree[param].name;
-        let error =
-            Diagnostic::new(Code::NeedsAnnotation, format!("the type of `{name}` is not known"));
-        match given {
-            Some(ty) => error
-                .at(self.tree[param].span, "only a word argument gives a parameter its type")
-                .help(format!("annotate the parameter: `fn ({name} : {ty}) => …`")),
-            None => error
-                .at(self.tree[param].span, "nothing around it gives it one")
-                .note("a parameter's label decides what may be done with it, so it is never guessed")
-                .help(format!("annotate the parameter, as in `fn ({name} : N_e) => …`, or the whole definition, as in `val f : N_e -> N_d = …`")),
-        }
-    }
-
-    pub fn let_binds_function(&self, name: BinderId) -> Diagnostic {
-        let f = &self.tree[name].name;
-        Diagnostic::new(Code::LetBindsFunction, "`let val` binds words only")
-            .at(self.tree[name].span, "this would be a function")
-            .note("a word is a finished computation, safe to use many times; a function could hide a recursive call, and two uses at each of n levels take 2ⁿ steps")
-            .help(format!("define `{f}` with a top-level `val`, and pass it what it needs; or check that no argument is missing"))
+    /// Inference then finds it, so no user sees this.
+    pub fn needs_annotation(&self, param: BinderId) -> Diagnostic {
+        let message = format!("the type of `{}` is not known", self.tree[param].name);
+        Diagnostic::new(Code::NeedsAnnotation, message).at(self.tree[param].span, "")
     }
 }
 
-fn described(ty: &Type) -> String {
+pub(crate) fn too_many_arguments(
+    tree: &Tree<'_>,
+    head: ExprId,
+    ty: &Type,
+    surplus: ExprId,
+) -> Diagnostic {
+    let given = if ty.is_word() { "an argument" } else { "more" };
+    let message =
+        format!("{} is {}, but is given {given}", tree.named(head, "this"), described(ty));
+    Diagnostic::new(Code::TooManyArguments, message)
+        .at(tree[surplus].span, "one argument too many")
+        .at(tree[head].span, format!("it has the type {ty}"))
+        .help("a call inside an argument needs parentheses: `f (g x)`, not `f g x`")
+}
+
+pub(crate) fn let_binds_function(tree: &Tree<'_>, name: BinderId) -> Diagnostic {
+    let f = &tree[name].name;
+    Diagnostic::new(Code::LetBindsFunction, "`let val` binds words only")
+            .at(tree[name].span, "this would be a function")
+            .note("a word is a finished computation, safe to use many times; a function could hide a recursive call, and two uses at each of n levels take 2ⁿ steps")
+            .help(format!("define `{f}` with a top-level `val`, and pass it what it needs; or check that no argument is missing"))
+}
+
+pub(crate) fn described(ty: &Type) -> String {
     let kind = if ty.level() > 1 { "a level-2 function" } else { "a function" };
     match ty.arity() {
         0 => "a word".to_owned(),

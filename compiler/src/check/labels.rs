@@ -7,56 +7,52 @@ use atr_vm::limits::{self, with_stack};
 use atr_vm::{Label, Type};
 
 use super::affine::{Barrier, Call, misplaced};
-use super::explain::Demand;
+use super::explain::{Demand, let_binds_function, too_many_arguments};
 use super::memo::Memo;
-use super::{Meaning, well_formed};
+use super::{Typed, well_formed};
 use crate::diagnostic::{Checked, Diagnostic};
-use crate::syntax::{Annotation, Argument, Binder, BinderId, ExprId, ExprKind, Tree, Unary};
+use crate::globals::Globals;
+use crate::syntax::{Annotation, Argument, BinderId, ExprId, ExprKind, Tree, Unary};
 
 /// What is known of each parameter's type, from the first on.
 type Hints = [Option<Type>];
 
-/// The type of `val name = body`, and the type of each binder in it.
 pub(super) fn check(
     tree: &Tree<'_>,
-    meanings: &[Option<Meaning<'_>>],
+    globals: &Globals<'_>,
     calls: &[Option<Call>],
-    name: &Binder<'_>,
-    body: ExprId,
-) -> Checked<(Type, Vec<Type>)> {
+    declared: Option<&Annotation>,
+) -> Checked<Typed> {
     let mut checker = Checker {
         tree,
-        meanings,
+        globals,
         calls,
         binder_types: vec![Type::word(Label::EMPTY); tree.binders.len()],
         findings: vec![Finding::default(); tree.exprs.len()],
         memo: Memo::default(),
         steps: 0,
     };
-    let ty = match &name.annotation {
-        Some(annotation) => checker.ascribe(body, annotation)?,
-        None => checker.infer(body, &[])?,
+    let ty = match declared {
+        Some(annotation) => checker.ascribe(tree.root, annotation)?,
+        None => checker.infer(tree.root, &[])?,
     };
-    Ok((ty, checker.binder_types))
+    Ok(Typed { ty, binder_types: checker.binder_types })
 }
 
 /// What the latest check of an expression found.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Finding {
     pub result: Label,
-    pub is_word: bool,
     /// For a call, the shift of its head. When a call is checked again its variables' labels have
     /// only risen, so the search goes on from here.
     pub shift: u32,
     /// The argument that needs that shift, and the label that the unshifted head has for it.
     pub shifted_for: Option<(ExprId, Label)>,
-    /// Whether another argument needs a shift too.
-    pub has_other_cause: bool,
 }
 
 pub(super) struct Checker<'t> {
     pub tree: &'t Tree<'t>,
-    pub meanings: &'t [Option<Meaning<'t>>],
+    globals: &'t Globals<'t>,
     pub calls: &'t [Option<Call>],
     pub binder_types: Vec<Type>,
     /// For each expression.
@@ -74,8 +70,7 @@ impl Checker<'_> {
         }
         let ty = with_stack(|| self.apply_rule(expr, hints))?;
         self.steps += ty.size();
-        let finding = &mut self.findings[expr.0];
-        (finding.result, finding.is_word) = (ty.result, ty.is_word());
+        self.findings[expr.0].result = ty.result;
         well_formed(ty, self.tree[expr].span)
     }
 
@@ -84,7 +79,14 @@ impl Checker<'_> {
         let unshifted = match tree[expr].kind {
             ExprKind::Word(ref word) if word.is_empty() => Type::word(Label::EMPTY),
             ExprKind::Word(_) => Type::word(Label::DIAMOND),
-            ExprKind::Name(_) => self.variable(expr),
+            ExprKind::Local(binder) => {
+                self.memo.note_use(binder);
+                self.binder_types[binder.0].clone()
+            }
+            ExprKind::Global(id) => self.globals.ty(id).clone(),
+            ExprKind::Name | ExprKind::Sugar(_) => {
+                unreachable!("the term is resolved and expanded")
+            }
             ExprKind::Unary(Unary::Cons(_), operand) => {
                 Type::word(self.word(operand)?.computational())
             }
@@ -119,16 +121,6 @@ impl Checker<'_> {
     /// Shift never applies to a term that has a recursive function free.
     fn allowed(&self, expr: ExprId, shift: u32) -> u32 {
         if self.calls[expr.0].is_some() { 0 } else { shift }
-    }
-
-    fn variable(&mut self, name: ExprId) -> Type {
-        match self.meanings[name.0].expect("names are resolved") {
-            Meaning::Local(binder) | Meaning::Recursive(binder) => {
-                self.memo.note_use(binder);
-                self.binder_types[binder.0].clone()
-            }
-            Meaning::Global(global) => global.ty.clone().expect("its users are not checked"),
-        }
     }
 
     fn bind(&mut self, binder: BinderId, ty: Type) {
@@ -182,7 +174,7 @@ impl Checker<'_> {
             None if matches!(self.tree[value].kind, ExprKind::Fn { .. }) => None,
             None => Some(self.infer(value, &[])?),
         };
-        ty.filter(Type::is_word).ok_or_else(|| self.let_binds_function(name))
+        ty.filter(Type::is_word).ok_or_else(|| let_binds_function(self.tree, name))
     }
 
     fn recursion(&mut self, name: BinderId, function: ExprId) -> Checked<Type> {
@@ -207,7 +199,7 @@ impl Checker<'_> {
     ) -> Checked<Type> {
         let annotated = self.tree[param].annotation.as_ref().map(|annotation| &annotation.ty);
         let own = annotated.or(hints.first().and_then(Option::as_ref));
-        let own = own.ok_or_else(|| self.needs_annotation(param, None))?;
+        let own = own.ok_or_else(|| self.needs_annotation(param))?;
         self.bind(param, own.clone());
         let shift = self.allowed(expr, shift_for(std::slice::from_ref(own), hints));
         let later = hints.get(1..).unwrap_or_default();
@@ -231,10 +223,10 @@ impl Checker<'_> {
     ) -> Checked<Type> {
         let mut found = self.arguments_for_bare_parameters(head, args)?;
         found.extend_from_slice(hints);
-        let is_named = matches!(self.tree[head].kind, ExprKind::Name(_));
+        let is_named = matches!(self.tree[head].kind, ExprKind::Local(_) | ExprKind::Global(_));
         let ty = self.infer(head, if is_named { &[] } else { &found })?;
         if let Some(surplus) = args.get(ty.arity()) {
-            return Err(self.too_many_arguments(head, &ty, surplus.expr));
+            return Err(too_many_arguments(self.tree, head, &ty, surplus.expr));
         }
         let slots = args.iter().zip(&ty.params).enumerate();
         let slots =
@@ -287,8 +279,6 @@ impl Checker<'_> {
     ) {
         let shift = self.allowed(head, param.shift_to_reach(gives));
         let finding = &mut self.findings[call.0];
-        finding.has_other_cause |=
-            shift > 0 && finding.shifted_for.is_some_and(|(cause, _)| cause != argument);
         if shift > finding.shift {
             (finding.shift, finding.shifted_for) = (shift, Some((argument, param)));
         }
@@ -308,7 +298,7 @@ impl Checker<'_> {
                 ExprKind::Fn { param, body } if self.tree[param].annotation.is_none() => {
                     let ty = self.infer(argument.expr, &[])?;
                     if !ty.is_word() {
-                        return Err(self.needs_annotation(param, Some(&ty)));
+                        return Err(self.needs_annotation(param));
                     }
                     found.push(Some(ty));
                     head = body;

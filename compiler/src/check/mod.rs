@@ -1,4 +1,4 @@
-//! The type system, in three passes over a `val`: names, then recursion, then labels.
+//! The paper's type system, in two passes over a `val`: recursion, then labels.
 
 mod affine;
 mod blame;
@@ -6,39 +6,34 @@ mod declared;
 mod explain;
 mod labels;
 mod memo;
-mod names;
 
 use atr_vm::Type;
 
-pub(crate) use declared::{oracle_type, well_formed};
-pub(crate) use names::Meaning;
+pub(crate) use declared::{level_too_high, oracle_type, well_formed};
+pub(crate) use explain::{described, let_binds_function, too_many_arguments};
 
 use crate::diagnostic::Checked;
 use crate::globals::Globals;
-use crate::syntax::{Binder, ExprId, Tree};
+use crate::syntax::{Annotation, Tree};
 
 /// What code generation needs to know of a well-typed `val`.
-pub(crate) struct Typed<'g> {
+pub(crate) struct Typed {
     pub ty: Type,
-    /// For each expression that is a name.
-    pub meanings: Vec<Option<Meaning<'g>>>,
     /// For each binder.
     pub binder_types: Vec<Type>,
 }
 
-/// Checks `val name = body`. The result is `None` if it uses a definition that has no type.
-pub(crate) fn val<'g>(
+/// Checks a term of the core that has no label left out, and whose globals all have types.
+pub(crate) fn val(
     tree: &Tree<'_>,
-    name: &Binder<'_>,
-    body: ExprId,
-    globals: Globals<'g>,
-) -> Checked<Option<Typed<'g>>> {
-    let meanings = names::resolve(tree, name, body, globals)?;
-    let calls = affine::find_calls(tree, &meanings, body)?;
-    let untyped = |meaning: &Meaning<'_>| matches!(meaning, Meaning::Global(g) if g.ty.is_none());
-    if meanings.iter().flatten().any(untyped) {
-        return Ok(None);
-    }
-    let (ty, binder_types) = labels::check(tree, &meanings, &calls, name, body)?;
-    Ok(Some(Typed { ty, meanings, binder_types }))
+    declared: Option<&Annotation>,
+    globals: &Globals<'_>,
+) -> Checked<Typed> {
+    labels::check(tree, globals, &affine::find_calls(tree)?, declared)
+}
+
+/// Checks the rules for recursion that do not depend on labels. Gives, for each expression,
+/// whether a recursive function is free in it.
+pub(crate) fn recursions(tree: &Tree<'_>) -> Checked<Vec<bool>> {
+    Ok(affine::find_calls(tree)?.iter().map(Option::is_some).collect())
 }

@@ -2,9 +2,10 @@
 
 use atr_vm::limits::{self, with_stack};
 
-use super::Span;
+use super::keyword::Keyword;
 use super::token::{Comment, Token, Tokens};
 use super::unexpected::Wanted;
+use super::{Operator, Rebound, Span};
 use crate::diagnostic::{Checked, Code, Diagnostic};
 
 pub(super) struct Cursor<'s> {
@@ -12,13 +13,15 @@ pub(super) struct Cursor<'s> {
     tokens: Tokens<'s>,
     pub token: Token,
     pub span: Span,
-    previous_token: Token,
     pub previous: Span,
     /// The last comment between the previous token and this one.
     comment: Option<Span>,
     depth: usize,
     /// Bits of list literals built so far. Each level of brackets doubles what is inside it.
     pub list_bits: usize,
+    pub rebound: Rebound,
+    /// The `let`s and `letrec`s of this declaration that have had no `end`.
+    pub open_lets: usize,
 }
 
 impl<'s> Cursor<'s> {
@@ -28,11 +31,12 @@ impl<'s> Cursor<'s> {
             tokens: Tokens::new(source),
             token: Token::EndOfFile,
             span: Span::default(),
-            previous_token: Token::EndOfFile,
             previous: Span::default(),
             comment: None,
             depth: 0,
             list_bits: 0,
+            rebound: Rebound::default(),
+            open_lets: 0,
         };
         cursor.advance();
         cursor
@@ -44,7 +48,12 @@ impl<'s> Cursor<'s> {
 
     /// Moves past the token, and returns its place.
     pub fn advance(&mut self) -> Span {
-        (self.previous_token, self.previous, self.comment) = (self.token, self.span, None);
+        match self.token {
+            Token::Let | Token::Letrec => self.open_lets += 1,
+            Token::End => self.open_lets = self.open_lets.saturating_sub(1),
+            _ => {}
+        }
+        (self.previous, self.comment) = (self.span, None);
         loop {
             (self.token, self.span) = self.tokens.next();
             if self.token != Token::Comment(Comment::Closed) {
@@ -71,12 +80,82 @@ impl<'s> Cursor<'s> {
         })
     }
 
-    /// Whether a declaration starts here, or the text ends.
-    pub fn at_declaration(&self) -> bool {
-        match self.token {
-            Token::Val => !matches!(self.previous_token, Token::Let | Token::Letrec),
-            token => matches!(token, Token::Oracle | Token::Import | Token::EndOfFile),
+    /// The tokens after this one, with their texts.
+    pub fn ahead(&self) -> impl Iterator<Item = (Token, &'s str)> + use<'s> {
+        let source = self.source;
+        self.spans_ahead().map(move |(token, span)| (token, &source[span.range()]))
+    }
+
+    fn spans_ahead(&self) -> impl Iterator<Item = (Token, Span)> + use<'s> {
+        let mut tokens = self.tokens.clone();
+        std::iter::from_fn(move || Some(tokens.next()))
+            .take_while(|(token, _)| *token != Token::EndOfFile)
+            .filter(|(token, _)| *token != Token::Comment(Comment::Closed))
+    }
+
+    pub fn keyword(&self) -> Option<Keyword> {
+        (self.token == Token::Name).then(|| self.rebound.keyword(self.text()))?
+    }
+
+    pub fn operator(&self) -> Option<Operator> {
+        match (self.token, self.keyword()) {
+            (Token::Infix(operator), _) => Some(operator),
+            (Token::Equals, _) => Some(Operator::Equal),
+            (_, Some(Keyword::AndAlso)) => Some(Operator::AndAlso),
+            (_, Some(Keyword::OrElse)) => Some(Operator::OrElse),
+            _ => None,
         }
+    }
+
+    /// Whether a top-level declaration starts here, or the text ends. After an error a `let` may
+    /// never get its `end`, so the first column counts too.
+    pub fn at_declaration(&self) -> bool {
+        match (self.token, self.keyword()) {
+            (Token::Val, _) | (_, Some(Keyword::Fun)) => self.open_lets == 0 || self.starts_line(),
+            (_, Some(Keyword::Foreign(_))) => self.starts_line(),
+            (token, _) => matches!(token, Token::Oracle | Token::Import | Token::EndOfFile),
+        }
+    }
+
+    /// Whether `( NAME : type )` starts here.
+    pub fn at_typed_name(&self) -> bool {
+        let mut ahead = self.ahead();
+        let mut is_next = |token| ahead.next().is_some_and(|(next, _)| next == token);
+        self.token == Token::Open
+            && is_next(Token::Name)
+            && is_next(Token::Colon)
+            && !starts_shape(ahead)
+    }
+
+    /// Whether this is ML's `and` before another function's clause, and not the library's `and`.
+    pub fn at_mutual_recursion(&self) -> bool {
+        self.text() == "and" && {
+            let before = self.source[..self.span.start as usize].trim_end_matches([' ', '\t']);
+            let is_first = before.ends_with('\n');
+            let rest = &self.source[self.span.end as usize..];
+            let mut line = Cursor::new(rest.lines().next().unwrap_or_default());
+            is_first && line.accept(Token::Name) && line.token != Token::Equals && {
+                while !matches!(line.token, Token::Equals | Token::EndOfFile) {
+                    line.advance();
+                }
+                line.token == Token::Equals
+            }
+        }
+    }
+
+    /// In the list that opens here, the first byte that cannot be part of a constant.
+    pub fn first_variable_part(&self) -> Option<u32> {
+        let mut depth = 1;
+        for (token, span) in self.spans_ahead() {
+            match token {
+                Token::OpenList => depth += 1,
+                Token::CloseList if depth == 1 => break,
+                Token::CloseList => depth -= 1,
+                Token::Epsilon | Token::Numeral | Token::Quoted | Token::Comma => {}
+                _ => return Some(span.start),
+            }
+        }
+        None
     }
 
     /// Whether the token is in the first column.
@@ -123,5 +202,13 @@ impl<'s> Cursor<'s> {
         let parsed = with_stack(|| parse(self));
         self.leave();
         parsed
+    }
+}
+
+/// Whether these tokens, which follow a `:`, are a shape rather than a type.
+pub(super) fn starts_shape<'s>(mut tokens: impl Iterator<Item = (Token, &'s str)>) -> bool {
+    match tokens.find(|(token, _)| *token != Token::Open) {
+        Some((Token::Name, text)) => text != "N",
+        other => matches!(other, Some((Token::ShapeVariable, _))),
     }
 }

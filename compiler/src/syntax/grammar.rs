@@ -1,8 +1,9 @@
 //! What a text is read as. A file holds declarations; a prompt also takes an expression.
 
 use super::cursor::Cursor;
+use super::keyword::Keyword;
 use super::token::Token;
-use super::{DeclarationKind, Parser};
+use super::{DeclarationKind, Parser, Rebound};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grammar {
@@ -14,41 +15,45 @@ pub enum Grammar {
 impl Grammar {
     /// What `text` starts like, unless it holds only space and comments.
     pub fn of(text: &str) -> Option<Grammar> {
-        match Cursor::new(text).token {
+        let cursor = Cursor::new(text);
+        match cursor.token {
             Token::EndOfFile => None,
-            Token::Val | Token::Oracle | Token::Import => Some(Grammar::Declarations),
+            _ if cursor.at_declaration() => Some(Grammar::Declarations),
             _ => Some(Grammar::Expression),
         }
     }
 
     /// Whether `line` starts with what can only follow something, such as `else`.
     pub fn is_continuation(line: &str) -> bool {
-        let first = Cursor::new(line).token;
-        joins_phrases(first) || matches!(first, Token::End | Token::Close | Token::CloseList)
+        let first = Cursor::new(line);
+        joins_phrases(&first) || matches!(first.token, Token::End | Token::Close | Token::CloseList)
     }
 
     /// Whether `text` stops within a phrase or a comment.
     pub fn is_unfinished(text: &str) -> bool {
         // The last line often tells, which spares a long input from being parsed at every line.
         let mut last_line = Cursor::new(text.rsplit('\n').next().unwrap_or_default());
-        let mut last = Token::EndOfFile;
+        let mut ends_in_a_joint = false;
         while last_line.token != Token::EndOfFile {
-            last = last_line.token;
+            ends_in_a_joint = joins_phrases(&last_line);
             last_line.advance();
         }
-        joins_phrases(last)
+        ends_in_a_joint
             || Grammar::of(text).is_some_and(|grammar| {
                 let mut parser = Parser::new(text, grammar);
-                let mut declarations = std::iter::from_fn(|| parser.next_declaration());
+                let mut declarations =
+                    std::iter::from_fn(|| parser.next_declaration(Rebound::default()));
                 declarations.any(|found| matches!(found.kind, DeclarationKind::Broken { .. }))
                     && parser.ran_out
             })
     }
 }
 
-fn joins_phrases(token: Token) -> bool {
+fn joins_phrases(cursor: &Cursor<'_>) -> bool {
     use Token::*;
-    matches!(token, Then | Else | In | Equals | FatArrow | Arrow | Comma)
+    matches!(cursor.token, Then | Else | In | FatArrow | Arrow | Comma | Bar)
+        || cursor.operator().is_some()
+        || cursor.keyword() == Some(Keyword::Of)
 }
 
 #[cfg(test)]

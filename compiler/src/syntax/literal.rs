@@ -44,7 +44,11 @@ impl<'s> Cursor<'s> {
         bits.parse().map_err(|cause: atr_vm::ParseWordError| {
             Diagnostic::new(Code::BadLiteral, cause.to_string())
                 .at(self.span, "a word holds only 0 and 1")
-                .help("a decimal number has no quotes and no `0b`, as in 42")
+                .help(if bits.chars().all(|c| c.is_ascii_digit()) {
+                    "a decimal number has no quotes and no `0b`, as in 42"
+                } else {
+                    "ATR has no strings: write a list of numbers, as in [104, 105]"
+                })
         })
     }
 
@@ -109,5 +113,42 @@ impl<'s> Cursor<'s> {
         }
         list.push_element(element);
         Ok(())
+    }
+}
+
+/// What the way in which a constant is written says of its shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    /// Numbers inside so many brackets.
+    Numbers(usize),
+    /// Bits inside so many brackets.
+    Bits(usize),
+    /// Nothing but brackets, so many deep.
+    Brackets(usize),
+    /// A number beside a list.
+    Ragged,
+}
+
+pub(crate) fn spelling(constant: &str) -> Spelling {
+    let mut cursor = Cursor::new(constant);
+    let (mut depth, mut deepest) = (0, 0);
+    // The least depth of each kind of leaf.
+    let (mut numbers, mut bits) = (usize::MAX, usize::MAX);
+    while cursor.token != Token::EndOfFile {
+        match cursor.token {
+            Token::OpenList => depth += 1,
+            Token::CloseList => depth -= 1,
+            Token::Comma => {}
+            Token::Numeral if !cursor.text().starts_with("0b") => numbers = numbers.min(depth),
+            _ => bits = bits.min(depth),
+        }
+        deepest = deepest.max(depth);
+        cursor.advance();
+    }
+    match (numbers, bits) {
+        (usize::MAX, usize::MAX) => Spelling::Brackets(deepest),
+        _ if bits <= numbers => Spelling::Bits(bits),
+        _ if numbers == deepest => Spelling::Numbers(numbers),
+        _ => Spelling::Ragged,
     }
 }

@@ -7,34 +7,58 @@ use atr_vm::Word;
 use atr_vm::limits::{self, with_stack};
 
 use super::cursor::Cursor;
-use super::grammar::Grammar;
+use super::keyword::Keyword;
 use super::token::{Comment, PRIMES, Token};
-use super::tree::*;
 use super::unexpected::Wanted;
+use super::*;
 use crate::diagnostic::{Checked, Code, Diagnostic};
 
 pub(crate) struct Parser<'s> {
-    cursor: Cursor<'s>,
+    pub(super) cursor: Cursor<'s>,
     grammar: Grammar,
-    tree: Tree<'s>,
+    pub(super) tree: Tree<'s>,
+    /// Whether this is inside a clause of a `fun`, where no released program can be.
+    pub(super) in_fun: bool,
+    /// No list that starts before this byte is tried as a constant.
+    variable_until: u32,
     /// Whether the text ended where more was expected.
     pub ran_out: bool,
     /// Errors and warnings that the caller has yet to take.
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// A name, with one spelling for all primes.
+pub(crate) fn normalised(name: &str) -> Cow<'_, str> {
+    if !name.is_ascii() && name.contains(PRIMES) {
+        name.replace(PRIMES, "'").into()
+    } else {
+        name.into()
+    }
+}
+
+/// Whether the text of a definition gives it a type with every label.
+pub(crate) fn declares_type(definition: &str) -> bool {
+    let mut cursor = Cursor::new(definition);
+    cursor.advance();
+    cursor.advance();
+    matches!(cursor.optional_annotation(), Ok(Some(declared)) if !has_holes(&declared.ty))
+}
+
 impl<'s> Parser<'s> {
     pub fn new(source: &'s str, grammar: Grammar) -> Self {
-        let (tree, ran_out, diagnostics) = Default::default();
-        Parser { cursor: Cursor::new(source), grammar, tree, ran_out, diagnostics }
+        let (tree, in_fun, variable_until, ran_out, diagnostics) = Default::default();
+        let cursor = Cursor::new(source);
+        Parser { cursor, grammar, tree, in_fun, variable_until, ran_out, diagnostics }
     }
 
-    /// The next declaration. After an error, reading goes on at the one that follows.
-    pub fn next_declaration(&mut self) -> Option<Declaration<'s>> {
+    /// The next declaration, where the top level binds `rebound`. After an error, reading goes on
+    /// at the one that follows.
+    pub fn next_declaration(&mut self, rebound: Rebound) -> Option<Declaration<'s>> {
         if self.cursor.token == Token::EndOfFile {
             return None;
         }
-        self.tree = Tree { source: self.cursor.source, ..Tree::default() };
+        (self.tree, self.in_fun) = (Tree::new(self.cursor.source), false);
+        (self.cursor.rebound, self.cursor.open_lets) = (rebound, 0);
         let (start, doc) = (self.cursor.span, self.cursor.doc());
         let mut name = None;
         let kind = match std::mem::replace(&mut self.grammar, Grammar::Declarations) {
@@ -63,9 +87,13 @@ impl<'s> Parser<'s> {
         let kind = if self.cursor.accept(Token::Val) {
             let name = declared.insert(self.name()?);
             name.annotation = self.cursor.optional_annotation()?;
-            self.cursor.expect(Token::Equals)?;
-            let body = self.expr()?;
-            DeclarationKind::Val { name: name.clone(), tree: std::mem::take(&mut self.tree), body }
+            let body = self.bound_value()?;
+            self.val(name.clone(), body)
+        } else if self.cursor.keyword() == Some(Keyword::Fun) {
+            let keyword = self.cursor.advance();
+            let name = declared.insert(self.name()?).clone();
+            let body = self.scoped(|parser| parser.fun(keyword, name.clone()))?;
+            self.val(name, body)
         } else if self.cursor.accept(Token::Oracle) {
             let name = declared.insert(self.name()?).clone();
             self.cursor.expect(Token::Colon)?;
@@ -83,88 +111,153 @@ impl<'s> Parser<'s> {
         Ok(kind)
     }
 
+    fn val(&mut self, name: Binder<'s>, root: ExprId) -> DeclarationKind<'s> {
+        DeclarationKind::Val { name, tree: Tree { root, ..std::mem::take(&mut self.tree) } }
+    }
+
+    /// `[: shape] = expr`.
+    fn bound_value(&mut self) -> Checked<ExprId> {
+        let shape = self.cursor.optional_shaping()?;
+        self.cursor.expect(Token::Equals)?;
+        let start = self.cursor.span;
+        let value = self.expr()?;
+        Ok(shape.map_or(value, |shape| self.sugar(start, Sugar::Shaped(value, shape))))
+    }
+
     /// All the text, as the body of a `val`.
     fn lone_expression(&mut self) -> Checked<DeclarationKind<'s>> {
-        let name = Binder { name: "it".into(), span: self.cursor.span, annotation: None };
+        let name = Binder::new("it", self.cursor.span);
         let body = self.expr()?;
         self.cursor.accept(Token::Semicolon);
         if self.cursor.token != Token::EndOfFile {
             return Err(self.cursor.unexpected(Wanted::EndOfExpression));
         }
-        Ok(DeclarationKind::Val { name, tree: std::mem::take(&mut self.tree), body })
+        Ok(self.val(name, body))
     }
 
-    fn name(&mut self) -> Checked<Binder<'s>> {
+    pub(super) fn name(&mut self) -> Checked<Binder<'s>> {
         let text = self.cursor.text();
-        let span = self.cursor.expect(Token::Name)?;
-        let name =
-            if text.contains(PRIMES) { text.replace(PRIMES, "'").into() } else { Cow::from(text) };
-        Ok(Binder { name, span, annotation: None })
+        Ok(Binder::new(normalised(text), self.cursor.expect(Token::Name)?))
     }
 
-    /// `NAME : type`.
+    /// `NAME [: type]`.
     fn annotated_name(&mut self) -> Checked<Binder<'s>> {
         let name = self.name()?;
-        self.cursor.expect(Token::Colon)?;
-        Ok(Binder { annotation: Some(self.cursor.annotation()?), ..name })
+        Ok(Binder { annotation: self.cursor.optional_annotation()?, ..name })
     }
 
-    fn bind(&mut self, binder: Binder<'s>) -> BinderId {
-        self.tree.binders.push(binder);
-        BinderId(self.tree.binders.len() - 1)
+    /// Brings a name into the innermost [`Self::scoped`].
+    pub(super) fn bind(&mut self, binder: Binder<'s>) -> BinderId {
+        self.cursor.rebound = self.cursor.rebound.with(&binder.name);
+        self.tree.bind(binder)
+    }
+
+    pub(super) fn scoped<T>(&mut self, parse: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        let outer = self.cursor.rebound;
+        let parsed = parse(self);
+        self.cursor.rebound = outer;
+        parsed
     }
 
     /// A node that runs from `start` to the last token read.
-    fn node(&mut self, start: Span, kind: ExprKind<'s>) -> ExprId {
-        self.tree.exprs.push(Expr { kind, span: start.to(self.cursor.previous) });
-        ExprId(self.tree.exprs.len() - 1)
+    fn node(&mut self, start: Span, kind: ExprKind) -> ExprId {
+        self.tree.add(kind, start.to(self.cursor.previous))
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Checked<ExprId>) -> Checked<ExprId> {
+    pub(super) fn sugar(&mut self, start: Span, sugar: Sugar) -> ExprId {
+        self.node(start, ExprKind::Sugar(Box::new(sugar)))
+    }
+
+    pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
         self.cursor.enter()?;
-        let expr = with_stack(|| parse(self));
+        let parsed = with_stack(|| parse(self));
         self.cursor.leave();
-        expr
+        parsed
     }
 
-    fn expr(&mut self) -> Checked<ExprId> {
-        self.nested(|parser| match parser.cursor.token {
-            Token::Fn => {
-                let keyword = parser.cursor.advance();
-                parser.function(keyword)
+    /// Items between brackets, with commas. Only square brackets may hold none.
+    pub(super) fn sequence<T>(
+        &mut self,
+        closing: Token,
+        item: fn(&mut Self) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
+        let opening = self.cursor.advance();
+        let mut items = Vec::new();
+        while self.cursor.token != closing || closing == Token::Close {
+            items.push(item(self)?);
+            if !self.cursor.accept(Token::Comma) {
+                break;
             }
-            Token::If => parser.conditional(),
-            _ => parser.application(),
+        }
+        self.cursor.expect_after(opening, closing)?;
+        Ok(items)
+    }
+
+    pub(super) fn expr(&mut self) -> Checked<ExprId> {
+        self.operation(0)
+    }
+
+    /// An expression whose operators all have at least this precedence.
+    fn operation(&mut self, least: u8) -> Checked<ExprId> {
+        self.nested(|parser| {
+            let start = parser.cursor.span;
+            let mut left = match parser.cursor.token {
+                Token::Fn => {
+                    parser.cursor.advance();
+                    return parser.scoped(|parser| parser.function(start));
+                }
+                Token::If => return parser.conditional(),
+                _ if parser.cursor.keyword() == Some(Keyword::Case) => return parser.case(),
+                _ => parser.application()?,
+            };
+            while let Some(operator) = parser.cursor.operator().filter(|o| o.precedence() >= least)
+            {
+                let at = parser.cursor.advance();
+                let tighter = u8::from(!operator.groups_to_the_right());
+                let right = parser.operation(operator.precedence() + tighter)?;
+                left = parser.sugar(start, Sugar::Infix { operator, at, left, right });
+            }
+            Ok(left)
         })
     }
 
-    /// `param+ => expr`.
+    /// `param+ => expr`. A bare or typed name is the core's parameter, be it `true` or `_`.
     fn function(&mut self, start: Span) -> Checked<ExprId> {
-        let param = if self.cursor.accept(Token::Open) {
-            let opening = self.cursor.previous;
+        let param = if self.cursor.token == Token::Name {
+            self.name()?
+        } else if self.cursor.at_typed_name() {
+            let opening = self.cursor.advance();
             let param = self.annotated_name()?;
             self.cursor.expect_after(opening, Token::Close)?;
             param
+        } else if self.at_pattern() {
+            let pattern = self.atomic_pattern()?;
+            let (span, body) = (self.tree[pattern].span, self.function_body()?);
+            if let PatternKind::Name(param) = self.tree[pattern].kind {
+                return Ok(self.node(start, ExprKind::Fn { param, body }));
+            }
+            let clause = Clause { patterns: vec![pattern], body, span };
+            return Ok(self.sugar(start, Sugar::Lambda(clause)));
         } else {
-            self.name()?
+            return Err(self.cursor.unexpected(Wanted::Token(Token::Name)));
         };
-        let param = self.bind(param);
-        let body = if matches!(self.cursor.token, Token::Name | Token::Open) {
-            self.nested(|parser| parser.function(parser.cursor.span))?
-        } else {
-            self.fat_arrow()?;
-            self.expr()?
-        };
-        Ok(self.node(start, ExprKind::Fn { param, body }))
+        let kind = ExprKind::Fn { param: self.bind(param), body: self.function_body()? };
+        Ok(self.node(start, kind))
     }
 
-    fn fat_arrow(&mut self) -> Checked<Span> {
-        if self.cursor.token == Token::Equals {
-            let warning = Diagnostic::new(Code::EqualsForArrow, "`=` is read as `=>` here");
-            self.diagnostics.push(warning.at(self.cursor.span, "write `=>`"));
-            return Ok(self.cursor.advance());
+    /// What follows a parameter.
+    fn function_body(&mut self) -> Checked<ExprId> {
+        if self.at_pattern() {
+            return self.nested(|parser| parser.function(parser.cursor.span));
         }
-        self.cursor.expect(Token::FatArrow)
+        if self.cursor.token == Token::Equals {
+            let place = self.cursor.advance();
+            let warning = Diagnostic::new(Code::EqualsForArrow, "`=` is read as `=>` here");
+            self.diagnostics.push(warning.at(place, "write `=>`").fix("write `=>`", place, "=>"));
+        } else {
+            self.cursor.expect(Token::FatArrow)?;
+        }
+        self.expr()
     }
 
     fn conditional(&mut self) -> Checked<ExprId> {
@@ -182,8 +275,14 @@ impl<'s> Parser<'s> {
         let start = self.cursor.span;
         let mut expr = self.head()?;
         while self.at_operand() {
+            if self.in_fun && self.cursor.at_mutual_recursion() {
+                return Err(self.cursor.mutual_recursion());
+            }
             let argument = self.atom()?;
             expr = self.apply(start, expr, argument)?;
+        }
+        if let Some(shape) = self.cursor.optional_shaping()? {
+            return Ok(self.sugar(start, Sugar::Shaped(expr, shape)));
         }
         Ok(match self.cursor.optional_annotation()? {
             Some(annotation) => self.node(start, ExprKind::Ascribe(expr, annotation)),
@@ -194,15 +293,16 @@ impl<'s> Parser<'s> {
     /// Whether an atom starts here, or an expression that would be one in parentheses.
     fn at_operand(&self) -> bool {
         use Token::*;
-        let token = self.cursor.token;
-        matches!(token, Name | Epsilon | Numeral | Quoted | OpenList | Open | Let | Letrec)
-            || matches!(token, Unary(_) | Down | Crec | Fn | If)
+        match self.cursor.token {
+            Name => matches!(self.cursor.keyword(), None | Some(Keyword::Case)),
+            Epsilon | Numeral | Quoted | OpenList | Open | Let | Letrec => true,
+            token => matches!(token, Unary(_) | Down | Crec | Fn | If),
+        }
     }
 
     fn apply(&mut self, start: Span, function: ExprId, expr: ExprId) -> Checked<ExprId> {
         let argument = Argument { expr, applied: start.to(self.cursor.previous) };
-        let Expr { kind: ExprKind::Apply { args, .. }, span } = &mut self.tree.exprs[function.0]
-        else {
+        let Expr { kind: ExprKind::Apply { args, .. }, span } = &mut self.tree[function] else {
             return Ok(self.node(start, ExprKind::Apply { head: function, args: vec![argument] }));
         };
         if args.len() == limits::ARITY {
@@ -231,7 +331,7 @@ impl<'s> Parser<'s> {
                 self.cursor.expect(Token::Rec)?;
                 let name = self.annotated_name()?;
                 self.cursor.expect(Token::FatArrow)?;
-                let kind = ExprKind::Crec { clock, name: self.bind(name), function: self.expr()? };
+                let kind = self.recursion(clock, name)?;
                 self.cursor.expect_after(opening, Token::Close)?;
                 kind
             }
@@ -241,17 +341,30 @@ impl<'s> Parser<'s> {
         Ok(self.node(start, kind))
     }
 
+    /// The function that `name` stands for. With no type, it has a hole for each parameter.
+    fn recursion(&mut self, clock: Word, name: Binder<'s>) -> Checked<ExprKind> {
+        self.scoped(|parser| {
+            let name = parser.bind(Binder { is_affine: true, ..name });
+            let function = parser.expr()?;
+            let ty = holes(parser.tree.parameters(function).0.len());
+            let Binder { annotation, span, .. } = &mut parser.tree[name];
+            annotation.get_or_insert(Annotation { ty, span: *span });
+            Ok(ExprKind::Crec { clock, name, function })
+        })
+    }
+
     fn atom(&mut self) -> Checked<ExprId> {
         let start = self.cursor.span;
         if self.tree.exprs.len() > limits::EXPRESSIONS {
             let what = "the number of expressions in one definition";
             return Err(Diagnostic::over_limit(start, what, limits::EXPRESSIONS));
         }
+        let is_constant_list = self.at_constant_list();
         match self.cursor.token {
-            Token::Name => {
+            Token::Name if self.cursor.keyword().is_none() => {
                 let is_call = self.cursor.touches_parenthesis();
-                let name = ExprKind::Name(self.name()?.name);
-                let name = self.node(start, name);
+                self.cursor.advance();
+                let name = self.node(start, ExprKind::Name);
                 if !is_call {
                     return Ok(name);
                 }
@@ -259,60 +372,89 @@ impl<'s> Parser<'s> {
                 self.apply(start, name, argument)
             }
             Token::Unary(_) if self.cursor.touches_parenthesis() => self.head(),
+            Token::OpenList if !is_constant_list => {
+                let elements = self.sequence(Token::CloseList, Self::expr)?;
+                Ok(self.sugar(start, Sugar::List(elements)))
+            }
             Token::Epsilon | Token::Numeral | Token::Quoted | Token::OpenList => {
                 let word = Arc::new(self.cursor.word()?);
                 Ok(self.node(start, ExprKind::Word(word)))
             }
-            Token::Open => {
+            Token::Open => match *self.sequence(Token::Close, Self::expr)? {
+                [only] => Ok(only),
+                ref parts => Ok(self.sugar(start, Sugar::Tuple(parts.to_vec()))),
+            },
+            Token::Let => {
                 self.cursor.advance();
-                let inside = self.expr()?;
-                self.cursor.expect_after(start, Token::Close)?;
-                Ok(inside)
+                self.scoped(|parser| parser.local_declarations(start, start))
             }
-            Token::Let => self.let_val(),
-            Token::Letrec => self.letrec(),
+            Token::Letrec => self.scoped(Self::letrec),
             _ => Err(self.cursor.unexpected(Wanted::Operand)),
         }
     }
 
-    fn let_val(&mut self) -> Checked<ExprId> {
-        let keyword = self.cursor.advance();
+    /// Whether a list starts here that holds only literals and such lists.
+    fn at_constant_list(&mut self) -> bool {
+        if self.cursor.token != Token::OpenList || self.cursor.span.start < self.variable_until {
+            return false;
+        }
+        let found = self.cursor.first_variable_part();
+        self.variable_until = found.unwrap_or_default();
+        found.is_none()
+    }
+
+    /// The declarations of the `let` at `keyword` from `start` on, each around the rest.
+    fn local_declarations(&mut self, keyword: Span, start: Span) -> Checked<ExprId> {
+        if self.cursor.keyword() == Some(Keyword::Fun) {
+            let (fun, name) = (self.cursor.advance(), self.name()?);
+            let function = self.fun(fun, name)?;
+            let body = self.rest_of_let(keyword)?;
+            return Ok(self.sugar(start, Sugar::LetFun { function, body }));
+        }
         self.cursor.expect(Token::Val)?;
-        let name = self.name()?;
-        let name = Binder { annotation: self.cursor.optional_annotation()?, ..name };
-        self.cursor.expect(Token::Equals)?;
-        let kind = ExprKind::Let {
-            name: self.bind(name),
-            value: self.expr()?,
-            body: self.scope(keyword)?,
+        let is_pattern = match self.cursor.token {
+            Token::Name => matches!(self.cursor.ahead().next(), Some((Token::Infix(_), _))),
+            _ => self.at_pattern(),
         };
-        Ok(self.node(keyword, kind))
+        if is_pattern {
+            let outer = self.cursor.rebound;
+            let pattern = self.pattern()?;
+            let inner = std::mem::replace(&mut self.cursor.rebound, outer);
+            let value = self.bound_value()?;
+            self.cursor.rebound = inner;
+            let (span, body) = (self.tree[pattern].span, self.rest_of_let(keyword)?);
+            let clause = Clause { patterns: vec![pattern], body, span };
+            return Ok(self.sugar(start, Sugar::Let { value, clause }));
+        }
+        let (name, value) = (self.annotated_name()?, self.bound_value()?);
+        let kind = ExprKind::Let { name: self.bind(name), value, body: self.rest_of_let(keyword)? };
+        Ok(self.node(start, kind))
+    }
+
+    fn rest_of_let(&mut self, keyword: Span) -> Checked<ExprId> {
+        self.cursor.accept(Token::Semicolon);
+        let binds_more =
+            self.cursor.token == Token::Val || self.cursor.keyword() == Some(Keyword::Fun);
+        if binds_more {
+            return self.nested(|parser| parser.local_declarations(keyword, parser.cursor.span));
+        }
+        self.scope(keyword)
     }
 
     fn letrec(&mut self) -> Checked<ExprId> {
         let keyword = self.cursor.advance();
         let name = self.annotated_name()?;
         self.cursor.expect(Token::Equals)?;
-        let (inner_name, function) = (self.bind(name.clone()), self.expr()?);
-        let crec = ExprKind::Crec { clock: Word::empty(), name: inner_name, function };
+        let crec = self.recursion(Word::empty(), name.clone())?;
         let crec = self.node(name.span, crec);
-        let kind = ExprKind::Letrec { name: self.bind(name), crec, body: self.scope(keyword)? };
+        let name = self.bind(Binder { annotation: None, ..name });
+        let kind = ExprKind::Letrec { name, crec, body: self.scope(keyword)? };
         Ok(self.node(keyword, kind))
     }
 
     /// `in expr end`.
     fn scope(&mut self, keyword: Span) -> Checked<ExprId> {
-        self.cursor.expect_after(keyword, Token::In).inspect_err(|_| {
-            // More `val`s, as ML allows here, are not the next declarations.
-            let cursor = &mut self.cursor;
-            let binds_more = cursor.token == Token::Val;
-            while binds_more
-                && !matches!(cursor.token, Token::In | Token::EndOfFile)
-                && !cursor.starts_line()
-            {
-                cursor.advance();
-            }
-        })?;
+        self.cursor.expect_after(keyword, Token::In)?;
         let body = self.expr()?;
         self.cursor.expect_after(keyword, Token::End)?;
         Ok(body)

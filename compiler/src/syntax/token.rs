@@ -3,7 +3,7 @@
 use atr_vm::limits;
 use logos::{Lexer, Logos};
 
-use super::{Span, Unary};
+use super::{Operator, Span, Unary};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{FEFF}]+")]
@@ -58,6 +58,23 @@ pub(super) enum Token {
     FatArrow,
     #[token("=")]
     Equals,
+    #[regex("[*∗×]", |_| Operator::Times)]
+    #[token("/", |_| Operator::Divide)]
+    #[token("%", |_| Operator::Modulo)]
+    #[token("+", |_| Operator::Plus)]
+    #[regex("[-−]", |_| Operator::Minus)]
+    #[token("::", |_| Operator::Cons)]
+    #[token("@", |_| Operator::Append)]
+    #[regex("<>|≠", |_| Operator::Unequal)]
+    #[token("<", |_| Operator::Less)]
+    #[regex("<=|≤", |_| Operator::AtMost)]
+    #[token(">", |_| Operator::Greater)]
+    #[regex(">=|≥", |_| Operator::AtLeast)]
+    Infix(Operator),
+    #[token("|")]
+    Bar,
+    #[regex("'[a-z]")]
+    ShapeVariable,
     #[token(":")]
     Colon,
     #[token(";")]
@@ -74,6 +91,8 @@ pub(super) enum Token {
     CloseList,
     #[regex(r"\([*∗]", comment_rest)]
     Comment(Comment),
+    /// The operators of other languages are one token each, to be named in the error.
+    #[regex(r"==|!=|&&|\|\||//|--|\+\+|\*\)")]
     Invalid,
     EndOfFile,
 }
@@ -131,6 +150,7 @@ fn comment_rest(lexer: &mut Lexer<'_, Token>) -> Comment {
 }
 
 /// The tokens of a text, comments among them, and then `EndOfFile` for ever.
+#[derive(Clone)]
 pub(super) struct Tokens<'s>(Lexer<'s, Token>);
 
 impl<'s> Tokens<'s> {

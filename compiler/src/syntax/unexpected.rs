@@ -4,10 +4,25 @@ use std::fmt;
 
 use atr_vm::limits;
 
-use super::Span;
 use super::cursor::Cursor;
+use super::keyword::Keyword;
 use super::token::{Comment, QUOTES, Token};
+use super::{Operator, Span};
 use crate::diagnostic::{Code, Diagnostic, shortened};
+
+const NO_NEGATIVES: &str =
+    "ATR has no negative numbers, and `m - n` is 0 if n is the greater; keep a sign in a `bool`";
+
+const FOREIGN_OPERATORS: [(&str, &str); 8] = [
+    ("==", "equality is `=`"),
+    ("!=", "inequality is `<>`"),
+    ("&&", "write `andalso`"),
+    ("||", "write `orelse`"),
+    ("++", "`@` joins two lists"),
+    ("//", "a comment is written `(* like this *)`"),
+    ("--", "a comment is written `(* like this *)`"),
+    ("*)", "no comment is open here"),
+];
 
 /// What the grammar has a place for.
 #[derive(Clone, Copy)]
@@ -18,6 +33,11 @@ pub(super) enum Wanted {
     Expression,
     EndOfExpression,
     Operand,
+    Pattern,
+    ClauseBody,
+    CaseBody,
+    Of,
+    Shape,
     Type,
     Word,
     Element,
@@ -26,11 +46,17 @@ pub(super) enum Wanted {
 impl fmt::Display for Wanted {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Wanted::Declaration => "`val`, `oracle` or `import`",
+            Wanted::Declaration => "`fun`, `val`, `oracle` or `import`",
             Wanted::NextDeclaration => "the next declaration",
             Wanted::Expression => "an expression",
             Wanted::EndOfExpression => "the end of the expression",
             Wanted::Operand => "an operand",
+            Wanted::Pattern => "a pattern",
+            Wanted::ClauseBody => "`=`",
+            Wanted::CaseBody => "`=>`",
+            Wanted::Of => "`of`",
+            Wanted::Shape => "a shape",
+            Wanted::Token(Token::Val) => "`val` or `fun`",
             Wanted::Type => "a type",
             Wanted::Word | Wanted::Element => "a word",
             Wanted::Token(Token::Name) => "a name",
@@ -72,13 +98,48 @@ impl Cursor<'_> {
         let is_reserved =
             !matches!(self.token, Name | WordType) && text.starts_with(char::is_alphabetic);
         let advice = match (wanted, self.token) {
-            (Wanted::Declaration, _) if matches!(text, "fun" | "def" | "let" | "letrec") => {
-                "a function is declared as `val f : N_e -> N_d = fn x => …`, with a `letrec` inside if it is recursive"
-            }
+            _ if let Some(Keyword::Foreign(advice)) = self.keyword() => advice,
             (Wanted::Declaration, _) => {
-                "a program is a list of declarations, such as `val main : N_e -> N_d = fn x => c0 x`"
+                "a program is a list of declarations, such as `fun main x = x + 1`"
             }
-            (Wanted::NextDeclaration, Equals) => "each declaration starts with `val`",
+            (
+                Wanted::Expression | Wanted::Word | Wanted::Element | Wanted::Pattern,
+                Infix(Operator::Minus),
+            ) => NO_NEGATIVES,
+            (Wanted::Expression | Wanted::Pattern, Close) => {
+                "there is no `()`; a value that takes no argument is a `val`"
+            }
+            (Wanted::Pattern, Equals) => {
+                "a `fun` takes at least one parameter; a constant is a `val`"
+            }
+            (Wanted::Pattern | Wanted::ClauseBody, Epsilon | Quoted | Numeral) => {
+                "bits are no pattern: test them with `=`, or use [] for the empty list"
+            }
+            (Wanted::ClauseBody, Infix(Operator::Cons)) => {
+                "a parameter with `::` needs parentheses: `fun f (x :: rest) = …`"
+            }
+            (Wanted::ClauseBody, FatArrow) => {
+                "a clause of a `fun` has `=`; `=>` is for `fn` and `case`"
+            }
+            (Wanted::CaseBody | Wanted::Token(Close), Name) if text == "as" => {
+                "ATR has no `as`: write the pattern out again, which reuses the matched word at no cost"
+            }
+            (Wanted::CaseBody, Arrow) => "`->` is for types; a case is `pattern => …`",
+            (Wanted::CaseBody, _) => {
+                "a `case` takes every `|` that follows it; put it in parentheses if the next clause is a `fun`'s"
+            }
+            (Wanted::NextDeclaration | Wanted::Token(Close), Bar) => {
+                "only `fun` and `case` have several clauses: write `fn x => case x of … | …`"
+            }
+            (Wanted::Shape, _) if text == "int" => {
+                "the shape of numbers is `num`; none is negative"
+            }
+            (Wanted::Shape, WordType) => {
+                "a `fun` has shapes such as `num list`; its labels are found for it"
+            }
+            (Wanted::Shape, _) => {
+                "a shape is `word`, `num`, `bool`, `num list` or `num * bool`, and so on"
+            }
             (Wanted::NextDeclaration, Close) => "no `(` is open here",
             (Wanted::NextDeclaration, End) => {
                 "no `let` or `letrec` is open here; `if` has no `end`"
@@ -86,44 +147,39 @@ impl Cursor<'_> {
             (Wanted::Operand, Unary(_) | Down | Crec | Fn | If) => {
                 return Some(format!("put it in parentheses: `({text} …)`"));
             }
+            (Wanted::Operand, Name) if text == "case" => "put it in parentheses: `(case …)`",
             (Wanted::Operand, _) => {
                 "`down` takes two operands; `c0`, `c1`, `d`, `t0` and `t1` take one"
             }
             (Wanted::Type, _) => {
                 "the types of words are N_ε, N_◇, N_□◇ and so on; in ASCII, N_e, N_d, N_bd"
             }
-            (Wanted::Element, Name) => "a list in brackets is a constant; build others with `cons`",
             (Wanted::Word | Wanted::Element, _) => "a word is written 42, 0b0110, ε or [5, 3, 8]",
-            (Wanted::Token(Name), Rec) => {
-                "a recursive function is written `val f = letrec go : type = fn b … => … in go end`"
-            }
+            (Wanted::Token(Name), Rec) => "a recursive function is written `fun f x = …`",
             (Wanted::Token(Name), WordType) => "names that start with `N_` are reserved for types",
-            (Wanted::Token(Name), _) | (Wanted::Token(FatArrow), Unary(_) | Epsilon)
+            (Wanted::Token(Name) | Wanted::Pattern, _)
+            | (Wanted::Token(FatArrow) | Wanted::ClauseBody, Unary(_) | Epsilon)
                 if is_reserved =>
             {
                 return Some(format!("`{text}` is reserved; choose another name"));
             }
-            (Wanted::Token(Equals), Name | Open) => "parameters follow `fn`: `f = fn x y => …`",
+            (Wanted::Token(Equals), Name | Open) => {
+                "a function is `fun f x y = …`, or `val f = fn x y => …`"
+            }
+            (Wanted::Token(Name), Open | OpenList) => {
+                "only a `let` binds a pattern: `let val (a, b) = … in … end`"
+            }
             (Wanted::Token(Equals | Close), FatArrow) => "the arrow in a type is `->`",
             (Wanted::Token(FatArrow), Arrow) => "`->` is for types; a function is `fn x => …`",
             (Wanted::Token(FatArrow), Colon) => {
                 "a parameter with a type needs parentheses: `fn (x : N_e) => …`"
             }
-            (Wanted::Token(Colon | Close | FatArrow), Comma) => {
-                "there are no tuples: write `fn x y => …` and `f x y`"
-            }
             (Wanted::Token(Colon), _) => "the type must be written out, as in `f : N_e -> N_d`",
-            (Wanted::Token(Then), Equals) => {
-                "there is no infix `=`; a test is any word, and only ε is false"
-            }
             (Wanted::Token(Else), _) => {
                 "every `if` has both branches; `else ε` gives the empty word"
             }
             (Wanted::Token(Val), _) => {
-                "write `let val x = … in … end`, or `letrec f : type = fn … in … end`"
-            }
-            (Wanted::Token(In), Val) if !self.starts_line() => {
-                "a `let` binds one name; nest them: `let val x = … in let val y = … in … end end`"
+                "write `let val x = … in … end`, or `let fun f x = … in … end`"
             }
             (Wanted::Token(Open | Rec), _) => "write `crec ε (rec f : type => fn b … => …)`",
             (Wanted::Token(CloseList | EndOfFile), _) => {
@@ -132,6 +188,12 @@ impl Cursor<'_> {
             _ => return None,
         };
         Some(advice.to_owned())
+    }
+
+    pub fn mutual_recursion(&self) -> Diagnostic {
+        Diagnostic::new(Code::UnexpectedToken, "ATR has no mutual recursion with `and`")
+            .at(self.span, "")
+            .help("make the two functions one, with a parameter that says whose turn it is; if only one calls the other, start each with `fun`")
     }
 
     fn bad_comment(&self, ending: Comment) -> Diagnostic {
@@ -147,6 +209,12 @@ impl Cursor<'_> {
     pub fn stray_character(&self, start: u32) -> Diagnostic {
         let rest = &self.source[start as usize..];
         let c = rest.chars().next().unwrap_or_default();
+        let foreign = FOREIGN_OPERATORS.iter().find(|(text, _)| rest.starts_with(text));
+        if let Some((text, help)) = foreign {
+            let message = format!("`{text}` is not part of the language");
+            let place = Span { start, end: start + text.len() as u32 };
+            return Diagnostic::new(Code::StrayCharacter, message).at(place, "").help(*help);
+        }
         let place = Span { start, end: start + c.len_utf8() as u32 };
         if QUOTES.contains(&c) {
             return Diagnostic::new(Code::Unclosed, "this quotation is never closed")
@@ -163,16 +231,13 @@ impl Cursor<'_> {
                 "save the file as UTF-8; only a comment may be in another encoding"
             }
             _ if c.is_control() => "if this file is text, save it as UTF-8",
-            '*' if rest.starts_with("*)") => "no comment is open here",
             '\'' | '‘' | '’' | '`' => "bits go in double quotes, as in \"0110\"",
-            '#' | '/' | '%' | '-' if c != '-' || rest.starts_with("--") => {
-                "a comment is written `(* like this *)`"
+            '#' => {
+                "a comment is written `(* like this *)`, and a tuple is taken apart by a pattern"
             }
             '\\' => "a function is written `fn x => …`",
-            '.' => "numbers are whole, and a function is written `fn x => …`",
-            '+' | '-' | '−' | '*' | '<' | '>' | '&' | '|' | '!' => {
-                "there are no infix operators and no negative numbers; `atrc library` lists functions such as `add` and `leq`"
-            }
+            '.' => "numbers are whole, and there are no modules: write `map`, not `List.map`",
+            '~' => NO_NEGATIVES,
             _ if c.is_ascii() => "remove it, or put it in a `(* comment *)`",
             _ => "remove it; it may be invisible, or only look like a symbol of the language",
         };

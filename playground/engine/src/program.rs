@@ -1,6 +1,6 @@
 //! What is known of a program without running it.
 
-use atr::{Definition, Diagnostic, Mark, Parameter, Program};
+use atr::{Definition, Diagnostic, Edit, Fix, Mark, Parameter, Program};
 use serde_json::{Value, json};
 
 use crate::Failure;
@@ -23,13 +23,15 @@ pub fn check(source: &Source) -> Value {
 
 fn problem(source: &Source, diagnostic: &Diagnostic) -> Value {
     let mark = |mark: &Mark| Some(json!({"span": source.span(&mark.span)?, "label": mark.label}));
+    let edit = |edit: &Edit| json!({"span": source.span(&edit.span), "text": edit.text});
+    let fix = |fix: &Fix| json!({"title": fix.title, "edits": fix.edits.iter().map(edit).collect::<Value>()});
     json!({
         "severity": if diagnostic.is_error { "error" } else { "warning" },
         "code": diagnostic.code,
         "message": diagnostic.message,
         "marks": diagnostic.marks.iter().filter_map(mark).collect::<Value>(),
         "rendered": diagnostic.to_string(),
-        "fixes": [],
+        "fixes": diagnostic.fixes.iter().map(fix).collect::<Value>(),
     })
 }
 
@@ -59,5 +61,5 @@ pub fn bounds(program: &Program) -> Value {
 }
 
 pub fn expand(text: &str) -> Result<Value, Failure> {
-    Ok(text.into())
+    Ok(Program::expand(text)?.into())
 }

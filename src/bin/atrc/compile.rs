@@ -1,10 +1,10 @@
-//! `atrc check` and `atrc compile`.
+//! `atrc check`, `atrc expand` and `atrc compile`.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use atr_host::{Destination, Failure, Opened};
-use atr_vm::{Origin, limits};
+use atr_vm::{Definition, Origin, limits};
 
 use crate::common::Output;
 use crate::messages::MessageFormat;
@@ -40,10 +40,35 @@ pub struct Check {
 impl Check {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let program = self.input.compile()?.program;
-        for (_, definition) in program.definitions().filter(|(_, def)| def.origin == Origin::Own) {
-            writeln!(out, "{} : {}", definition.name, definition.ty)?;
+        let own =
+            program.definitions().filter(|(_, def)| def.origin == Origin::Own && !def.is_local());
+        for (_, Definition { name, ty, signature, is_fun, .. }) in own {
+            match signature.as_ref().filter(|_| *is_fun) {
+                Some(shapes) => writeln!(out, "{name} : {ty}  (* {shapes} *)")?,
+                None => writeln!(out, "{name} : {ty}")?,
+            }
         }
         Ok(())
+    }
+}
+
+/// Print a program in the paper's language, with every type, clock and `down`
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  atrc expand sort.atr")]
+pub struct Expand {
+    #[command(flatten)]
+    pub input: Input,
+    /// Also print what it uses of its imports and the library, so that it compiles under --no-std
+    #[arg(long)]
+    standalone: bool,
+}
+
+impl Expand {
+    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+        let Input { file, no_std, message_format } = self.input;
+        let (text, warnings) = atr_host::expand_file(&file, !no_std, self.standalone)?;
+        message_format.print_reports(&warnings);
+        Ok(out.write_all(text.as_bytes())?)
     }
 }
 

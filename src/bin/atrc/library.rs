@@ -3,13 +3,14 @@
 use std::io::Write;
 
 use atr_compiler::bound::{Analysis, Bound};
+use atr_compiler::library_signature;
 use atr_host::Failure;
 use atr_stdlib::{library, sections, source, synopsis};
 use atr_vm::DefId;
 
 use crate::common::Output;
 
-/// List the standard library, with each function's type, comment and the degree of its cost
+/// List the standard library, with each function's type, shapes, comment and the degree of its cost
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  atrc library\n  atrc library fold")]
 pub struct Library {
@@ -47,6 +48,7 @@ fn show(id: DefId, out: &mut Output) -> Result<(), Failure> {
 fn describe(id: DefId, bound: &Bound, out: &mut Output) -> Result<(), Failure> {
     let definition = library().definition(id);
     writeln!(out, "{} : {}", definition.name, definition.ty)?;
+    library_signature(&definition.name).map_or(Ok(()), |shapes| writeln!(out, "    {shapes}"))?;
     if !definition.ty.is_word() {
         writeln!(out, "    {}  (degree {})", synopsis(id), bound.degree())?;
     }

@@ -1,6 +1,8 @@
 //! Errors and warnings for a person, or for an editor.
 
-use atr_compiler::{Diagnostic, Mark, Report};
+use std::ops::Range;
+
+use atr_compiler::{Diagnostic, Edit, Fix, Mark, Report};
 use atr_host::Failure;
 use atr_views::{Json, Object, object};
 
@@ -30,7 +32,7 @@ impl MessageFormat {
             (MessageFormat::Json, _) => remark(object! {
                 "severity": "error", "code": Json::Null, "message": failure.to_string(),
                 "file": Json::Null, "line": Json::Null, "column": Json::Null,
-                "marks": Json::EMPTY, "notes": Json::EMPTY, "helps": Json::EMPTY,
+                "marks": Json::EMPTY, "notes": Json::EMPTY, "helps": Json::EMPTY, "fixes": Json::EMPTY,
                 "rendered": format!("error: {failure}"),
             }),
         }
@@ -38,17 +40,21 @@ impl MessageFormat {
 }
 
 fn as_json(report: &Report) -> Object {
-    let Diagnostic { code, message, marks, notes, helps } = &report.diagnostic;
-    let mark = |Mark { span, label }: &Mark| {
+    let Diagnostic { code, message, marks, notes, helps, fixes } = &report.diagnostic;
+    let place = |span: &Range<usize>| {
         let ((line, column), end) = (report.position(span.start), report.position(span.end));
-        object! {"line": line, "column": column, "end_line": end.0, "end_column": end.1, "label": label}
+        object! {"line": line, "column": column, "end_line": end.0, "end_column": end.1}
     };
+    let mark = |Mark { span, label }: &Mark| place(span).with("label", label);
+    let edit = |Edit { span, text }: &Edit| place(span).with("text", text);
+    let fix = |Fix { title, edits }: &Fix| object! {"title": title, "edits": Json::list(edits.iter().map(edit))};
     let (line, column) = report.position(marks[0].span.start);
     object! {
         "severity": if code.is_warning() { "warning" } else { "error" },
         "code": code.id(), "message": message,
         "file": &report.file.path, "line": line, "column": column,
         "marks": Json::list(marks.iter().map(mark)),
-        "notes": Json::list(notes), "helps": Json::list(helps), "rendered": report.render(false),
+        "notes": Json::list(notes), "helps": Json::list(helps),
+        "fixes": Json::list(fixes.iter().map(fix)), "rendered": report.render(false),
     }
 }

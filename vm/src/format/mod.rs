@@ -29,6 +29,7 @@ mod section {
     pub const FIRST_OPTIONAL: u8 = 0x80;
     pub const SOURCES: u8 = 0x80;
     pub const SHAPES: u8 = 0x81;
+    pub const SUPPLIED_NAMES: u8 = 0x82;
 }
 
 /// What the section of shapes says of a definition.

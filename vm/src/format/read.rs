@@ -48,7 +48,7 @@ impl Program {
     /// Reads and verifies the contents of an `.atrb` file.
     pub fn from_bytes(file: &[u8]) -> Result<Program, LoadError> {
         check_header(file)?;
-        let (mut definitions, mut sources, mut shapes) = (None, None, None);
+        let (mut definitions, mut sources, mut shapes, mut names) = (None, None, None, None);
         let mut body = Reader { file, unread: HEADER_BYTES..file.len(), labels: 0 };
         while !body.unread.is_empty() {
             let (tag, payload) = (body.byte()?, body.block()?);
@@ -56,6 +56,7 @@ impl Program {
                 section::DEFINITIONS => definitions.replace(payload),
                 section::SOURCES => sources.replace(payload),
                 section::SHAPES => shapes.replace(payload),
+                section::SUPPLIED_NAMES => names.replace(payload),
                 _ if tag >= section::FIRST_OPTIONAL => None,
                 _ => return Err(LoadError::UnknownSection(tag)),
             };
@@ -64,7 +65,10 @@ impl Program {
         let mut definitions = definitions.ok_or(body.malformed("the definitions are missing"))?;
         let mut program = Program::default();
         for index in 0..definitions.count()? {
-            let source = sources.as_mut().map(Reader::source).transpose()?.flatten();
+            let mut source = sources.as_mut().map(Reader::source).transpose()?.flatten();
+            if let Some((source, names)) = source.as_mut().zip(names.as_mut()) {
+                source.supplied.extend(names.sequence(|it| Ok((it.number()?, it.text()?)))?);
+            }
             let mut definition = definitions.definition(source)?;
             shapes.iter_mut().try_for_each(|shapes| shapes.shapes(&mut definition))?;
             let code = definitions.sequence(Reader::instruction)?;
@@ -73,7 +77,7 @@ impl Program {
                 _ => LoadError::Unverifiable(index, cause),
             })?;
         }
-        for section in sources.iter().chain(&shapes).chain([&definitions]) {
+        for section in sources.iter().chain(&shapes).chain(&names).chain([&definitions]) {
             section.ensure(section.unread.is_empty(), "a section goes on after its last item")?;
         }
         Ok(program)
@@ -230,6 +234,7 @@ impl<'f> Reader<'f> {
                 doc: self.text()?,
                 spans: self.sequence(Self::span)?,
                 binders: self.sequence(Self::span)?,
+                supplied: Default::default(),
             })),
             _ => Err(self.malformed("a source is neither present nor absent")),
         }

@@ -1,5 +1,6 @@
 //! Programs to bytes. The same program always gives the same bytes.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::{
@@ -21,6 +22,13 @@ impl Program {
         if self.definitions().any(|(_, definition)| definition.signature.is_some()) {
             body.section(section::SHAPES, |out| {
                 self.definitions().for_each(|(_, definition)| out.shapes(definition));
+            });
+        }
+        let sources = self.definitions().filter_map(|(_, definition)| definition.source.as_ref());
+        let supplied: Vec<_> = sources.map(|source| &source.supplied).collect();
+        if supplied.iter().any(|names| !names.is_empty()) {
+            body.section(section::SUPPLIED_NAMES, |out| {
+                supplied.iter().for_each(|names| out.supplied_names(names));
             });
         }
         let length = body.0.len() as u32;
@@ -111,10 +119,15 @@ impl Writer {
 
     fn source(&mut self, source: Option<&Source>) {
         self.byte(source.is_some().into());
-        if let Some(Source { file, line, column, text, doc, spans, binders }) = source {
+        if let Some(Source { file, line, column, text, doc, spans, binders, .. }) = source {
             self.bytes(file.as_bytes()).number(*line).number(*column);
             self.bytes(text.as_bytes()).bytes(doc.as_bytes()).spans(spans).spans(binders);
         }
+    }
+
+    fn supplied_names(&mut self, names: &BTreeMap<u32, String>) {
+        self.number(names.len() as u32);
+        names.iter().fold(self, |out, (binder, name)| out.number(*binder).bytes(name.as_bytes()));
     }
 
     fn shapes(&mut self, definition: &Definition) {

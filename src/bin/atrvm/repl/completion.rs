@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use atr_compiler::editor::KEYWORDS;
 use rustyline::completion::{Completer, FilenameCompleter, Pair, extract_word, unescape};
 use rustyline::highlight::Highlighter;
 use rustyline::hint::Hinter;
@@ -10,8 +11,6 @@ use rustyline::{Context, Helper};
 
 use super::command::{Command, USAGES};
 
-const KEYWORDS: &str = "andalso case crec down else end eps false fn fun if import in let letrec \
-                        of oracle orelse rec then true val";
 const NOTATIONS: &str = "auto bits bool list num number word";
 
 #[derive(Default)]
@@ -42,7 +41,7 @@ impl Completion {
             }
             Ok((Command::Load | Command::Oracle, _)) => files(line),
             _ if line.matches('"').count() % 2 == 1 && line.contains("import") => files(line),
-            _ => among(word, &mut self.names.iter().map(String::as_str).chain(KEYWORDS.split(' '))),
+            _ => among(word, &mut self.names.iter().map(String::as_str).chain(KEYWORDS)),
         }
     }
 }

@@ -1,5 +1,5 @@
-//! Loops that look at a few leading bits, drop some and emit some: the transducers that the tuned
-//! machine runs many bits at a time, and their near misses. This file plans a loop and starts it.
+//! Loops that look at a few leading bits, drop some and emit some: the transducers that the
+//! optimiser runs many bits at a time, and their near misses. This file plans a loop and starts it.
 
 mod round;
 mod step;

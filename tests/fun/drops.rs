@@ -1,17 +1,20 @@
 //! Proofs that a `down` drops no word.
 
-use atr_compiler::bound::Analysis;
 use atr_model::Case;
 use atr_vm::{Argument, Budget, Call, DefId, Instr, Oracles, Pc, Program};
 use fastrand::Rng;
 
-use crate::{compile, seeds};
+use crate::seeds;
+
+fn compile(source: &str) -> Program {
+    crate::compile(source, true).unwrap()
+}
 
 /// Each `down` in the code of `id`, and whether it is proved to keep its word.
 fn verdicts(program: &Program, id: DefId) -> Vec<(Pc, bool)> {
-    let mut analysis = Analysis::new(program);
+    let proved = atr_compiler::harmless_downs(program, atr_stdlib::library(), id);
     let downs = program.code_of(id).filter(|&pc| *program.instr(pc) == Instr::Down);
-    downs.map(|pc| (pc, analysis.never_drops(id, pc))).collect()
+    downs.map(|pc| (pc, proved.contains(&pc))).collect()
 }
 
 fn is_proved(body: &str) -> bool {

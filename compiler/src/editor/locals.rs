@@ -1,0 +1,91 @@
+//! The variables of one declaration as it was written: where each is bound, and where it is seen.
+
+use std::collections::HashMap;
+
+use crate::syntax::{BinderId, Clause, ExprKind, Span, Sugar, Tree};
+
+#[derive(Clone, Debug)]
+pub(super) struct Local {
+    pub name: String,
+    pub binder: Span,
+    pub scope: Span,
+    pub is_function: bool,
+}
+
+/// The variables in the order in which their scopes open, outer before inner. The name of a
+/// top-level `fun` is none of them.
+pub(super) fn locals(tree: &Tree<'_>) -> Vec<Local> {
+    let mut by_place: Vec<_> = (0..tree.binders.len()).map(BinderId).collect();
+    by_place.sort_by_key(|&binder| tree[binder].span.start);
+    let within = |span: Span| {
+        let from = |offset| by_place.partition_point(|&binder| tree[binder].span.start < offset);
+        &by_place[from(span.start)..from(span.end)]
+    };
+    let mut locals = Vec::new();
+    let mut bind = |binder: BinderId, scope: Span, is_function: bool| {
+        let (name, binder) = (tree[binder].name.to_string(), tree[binder].span);
+        locals.push(Local { name, binder, scope, is_function });
+    };
+    for expr in &tree.exprs {
+        let mut clauses: &[Clause] = &[];
+        match &expr.kind {
+            ExprKind::Fn { param: name, body } | ExprKind::Let { name, body, .. } => {
+                bind(*name, tree[*body].span, false);
+            }
+            ExprKind::Crec { name, function: body, .. } | ExprKind::Letrec { name, body, .. } => {
+                bind(*name, tree[*body].span, true);
+            }
+            ExprKind::Sugar(sugar) => match &**sugar {
+                Sugar::Lambda(clause) | Sugar::Let { clause, .. } => {
+                    clauses = std::slice::from_ref(clause);
+                }
+                Sugar::Case { clauses: all, .. } | Sugar::Fun { clauses: all, .. } => clauses = all,
+                Sugar::LetFun { function, body } => {
+                    if let ExprKind::Sugar(fun) = &tree[*function].kind
+                        && let Sugar::Fun { name, .. } = **fun
+                    {
+                        bind(name, tree[name].span.to(tree[*body].span), true);
+                    }
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+        for Clause { patterns, body, .. } in clauses {
+            let binders = patterns.iter().flat_map(|&pattern| within(tree[pattern].span));
+            binders.for_each(|&binder| bind(binder, tree[*body].span, false));
+        }
+    }
+    locals.sort_by_key(|local| (local.scope.start, local.binder.start));
+    locals
+}
+
+/// Finds what names mean, in the order of the text.
+pub(super) struct Scopes<'l> {
+    unopened: &'l [Local],
+    by_binder: HashMap<u32, &'l Local>,
+    /// For each name, the scopes that have opened, innermost last.
+    opened: HashMap<&'l str, Vec<&'l Local>>,
+}
+
+impl<'l> Scopes<'l> {
+    pub fn new(locals: &'l [Local]) -> Self {
+        let by_binder = locals.iter().map(|local| (local.binder.start, local)).collect();
+        Scopes { unopened: locals, by_binder, opened: HashMap::new() }
+    }
+
+    /// The variable that `name` binds or uses at `span`, which is after the last one asked about.
+    pub fn resolve(&mut self, name: &str, span: Span) -> Option<&'l Local> {
+        while let [next, rest @ ..] = self.unopened
+            && next.scope.start <= span.start
+        {
+            self.opened.entry(&next.name).or_default().push(next);
+            self.unopened = rest;
+        }
+        self.by_binder.get(&span.start).copied().or_else(|| {
+            let scopes = self.opened.get_mut(name)?;
+            while scopes.pop_if(|local| local.scope.end <= span.start).is_some() {}
+            scopes.last().copied()
+        })
+    }
+}

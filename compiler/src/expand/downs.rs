@@ -1,0 +1,151 @@
+//! Labels first. Where they climb round a cycle, a `down` cuts it, at a word whose length is proved.
+
+use std::collections::HashSet;
+
+use atr_vm::limits::SUPPLIED_DOWNS;
+use atr_vm::{DefId, Pc, Program, Type};
+
+use super::clock::Clocked;
+use super::sizes::{Analysis, Failure as Unproved, Outline, Room};
+use super::{refusal, ruler};
+use crate::decompile::decompile;
+use crate::definition::{Definer, Labelled};
+use crate::diagnostic::{Checked, Diagnostic};
+use crate::globals::{Globals, Home};
+use crate::infer::{Conflict, Failure, Step, Why};
+use crate::syntax::{Annotation, BinderId, ExprId, ExprKind, Tree};
+
+/// A place where a word comes round again.
+struct Cut {
+    expr: ExprId,
+    /// Whether `expr` is a step that is passed to a function, and so the word is its result.
+    is_step: bool,
+    what: String,
+}
+
+pub(super) fn label<'s>(
+    definer: &mut Definer<'_, '_>,
+    mut tree: Tree<'s>,
+    declared: &Annotation,
+    arities: &[usize],
+    clocked: Option<Clocked>,
+) -> Checked<Labelled<'s>> {
+    let (name, frame, mut outline) = match clocked {
+        Some(Clocked { name, params, outline }) => (Some(name), params, Some(outline)),
+        None => Default::default(),
+    };
+    let (mut done, mut rulers) = (HashSet::new(), ruler::Rulers::default());
+    loop {
+        let refused = match definer.label(tree, Some(declared)) {
+            Ok(labelled) => return Ok(labelled),
+            Err(refused) => *refused,
+        };
+        let Some(Failure::Conflict(Conflict::Cycle(steps))) = &refused.1.inference else {
+            return Err(definer.explain(refused, Some(declared)));
+        };
+        if done.len() == SUPPLIED_DOWNS {
+            return Err(Diagnostic::over_limit(
+                declared.span,
+                "the number of `down`s to supply",
+                SUPPLIED_DOWNS,
+            ));
+        }
+        if outline.is_none() && refused.0.parameters(refused.0.root).0.len() < arities.len() {
+            // A bound is in terms of the parameters, so they need names.
+            tree = refused.0;
+            tree.saturate(tree.root, arities);
+            tree = tree.compacted(tree.root);
+            continue;
+        }
+        let mut cuts = cuts(&refused.0, steps, name);
+        let found = Analysis::with(definer.globals, |analysis| -> Checked<_> {
+            let outline: &Outline = match &mut outline {
+                Some(outline) => outline,
+                absent => absent.insert(analysis.outline(&refused.0, arities, false)?),
+            };
+            cuts.retain(|cut| !done.contains(&cut.expr) && outline.follows(cut.expr));
+            let mut rooms: Vec<_> =
+                cuts.into_iter().map(|cut| (analysis.room(outline, cut.expr, name), cut)).collect();
+            rooms.sort_by_key(|(room, _)| room.as_ref().map_or(u32::MAX, Room::degree));
+            Ok(rooms.into_iter().next())
+        })?;
+        let (room, cut) = match found {
+            Some((Ok(room), cut)) => (room, cut),
+            Some((Err(cause), Cut { what, .. })) => {
+                return Err(refuse(cause, &what, definer.explain(refused, Some(declared))));
+            }
+            None => return Err(definer.explain(refused, Some(declared))),
+        };
+        tree = refused.0;
+        done.insert(cut.expr);
+        let params = tree.parameters(tree.root).0;
+        let word =
+            if cut.is_step { result_of(&mut tree, cut.expr, outline.as_ref()) } else { cut.expr };
+        let bound = match room {
+            Room::InRecursion(index) => frame[index - 1],
+            Room::Parameter(index) => params[index],
+            Room::Ruler(length) => rulers.of(&mut tree, definer.globals, length)?,
+        };
+        let note = format!(
+            "Nothing is dropped: {} is never longer than `{}`.",
+            cut.what, tree[bound].name
+        );
+        let span = tree[word].span;
+        tree.wrap(word, |tree, word| ExprKind::Down { word, bound: tree.variable(bound, span) });
+        tree.notes.push((word, note));
+    }
+}
+
+/// The `down`s of a definition that are proved to drop nothing.
+pub(crate) fn harmless(globals: &mut Globals<'_>, id: DefId) -> Vec<Pc> {
+    let global = globals.beside(Home::Program(id), id);
+    let Some(tree) = decompile(globals, global) else { return Vec::new() };
+    let arities: Vec<_> = globals.ty(global).params.iter().map(Type::arity).collect();
+    Analysis::with(globals, |analysis| {
+        let Ok(outline) = analysis.outline(&tree, &arities, false) else { return Vec::new() };
+        let kept = tree.descendants(tree.root).filter(|expr| analysis.keeps(&outline, *expr));
+        kept.map(|down| tree[down].span.start).collect()
+    })
+}
+
+/// The `down`s of a definition that are proved to drop nothing, on well-formed lists.
+pub fn harmless_downs(program: &Program, library: &Program, id: DefId) -> Vec<Pc> {
+    harmless(&mut Globals::new(program.clone(), library).0, id)
+}
+
+/// The places on a cycle where a `down` may be supplied. A programmer's own `letrec` gets none.
+fn cuts(tree: &Tree<'_>, steps: &[Step], own: Option<BinderId>) -> Vec<Cut> {
+    let cut = |step: &Step| match step.why {
+        Why::Returned { head } if tree.local(head) == own => {
+            let what = format!("the result of `{}`", tree[own?].name);
+            Some(Cut { expr: tree.call_of(head), is_step: false, what })
+        }
+        Why::Passed { argument, head, index } if tree.local(head) == own => {
+            let what = format!("the next `{}`", tree[tree.recursion_parameters(own?)[index]].name);
+            Some(Cut { expr: argument, is_step: false, what })
+        }
+        Why::Fed { argument, .. } => {
+            Some(Cut { expr: argument, is_step: true, what: "the step's result".to_owned() })
+        }
+        _ => None,
+    };
+    steps.iter().filter_map(cut).collect()
+}
+
+/// The body of `step`, once it has all its parameters.
+fn result_of(tree: &mut Tree<'_>, step: ExprId, outline: Option<&Outline>) -> ExprId {
+    let arity = outline.map_or(0, |outline| outline.arity(step));
+    tree.saturate(step, &vec![0; arity]).1
+}
+
+fn refuse(cause: Unproved, what: &str, cycle: Diagnostic) -> Diagnostic {
+    let reason = match cause {
+        Unproved::Doubles => return refusal::can_double(what, cycle),
+        Unproved::Opaque => {
+            "it comes from an oracle or a function parameter, which may give a word of any length"
+        }
+        Unproved::Endless => "it grows in a `letrec` in which nothing is known to get shorter",
+        Unproved::TooHard | Unproved::Cyclic(_) => "the search for a bound passed its limit",
+    };
+    refusal::unproved(what, reason, cycle)
+}

@@ -1,0 +1,251 @@
+//! The answer to each request about a file.
+
+use atr_compiler::editor::{Document, Highlight, KEYWORDS, Lines, Meaning, Symbol};
+use atr_vm::Definition;
+use lsp_server::{ErrorCode, Request, Response};
+use serde_json::{Value, json};
+
+use super::bounds::{Found, Slot};
+use super::protocol::{Invalid, Position, Range, field, text_edit};
+use super::workspace::{Compiled, Workspace};
+use super::{diagnostics, markdown};
+
+pub const RESOLVE_LENS: &str = "codeLens/resolve";
+
+const TOKEN_TYPES: [(Highlight, &str); 9] = [
+    (Highlight::Comment, "comment"),
+    (Highlight::Keyword, "keyword"),
+    (Highlight::Number, "number"),
+    (Highlight::Quoted, "string"),
+    (Highlight::Operator, "operator"),
+    (Highlight::Type, "type"),
+    (Highlight::Function, "function"),
+    (Highlight::Variable, "variable"),
+    (Highlight::Parameter, "parameter"),
+];
+
+const INCREMENTAL_CHANGES: u8 = 2;
+const FUNCTION_ITEM: u8 = 3;
+const VARIABLE_ITEM: u8 = 6;
+const KEYWORD_ITEM: u8 = 14;
+const FUNCTION_SYMBOL: u8 = 12;
+const CONSTANT_SYMBOL: u8 = 14;
+
+pub fn capabilities() -> Value {
+    let legend = json!({"tokenTypes": TOKEN_TYPES.map(|(_, name)| name), "tokenModifiers": []});
+    json!({
+        "textDocumentSync": {"openClose": true, "change": INCREMENTAL_CHANGES, "save": true},
+        "hoverProvider": true,
+        "definitionProvider": true,
+        "completionProvider": {},
+        "documentSymbolProvider": true,
+        "documentFormattingProvider": true,
+        "codeActionProvider": true,
+        "codeLensProvider": {"resolveProvider": true},
+        "semanticTokensProvider": {"legend": legend, "full": true},
+    })
+}
+
+/// The best reply that can be given now, and the bounds that it lacks. It is `null` for a file that is
+/// not open.
+pub fn answer(
+    workspace: &Workspace,
+    Request { id, method, params }: &Request,
+) -> (Response, Vec<Slot>) {
+    let refusal =
+        |code: ErrorCode, why| (Response::new_err(id.clone(), code as i32, why), Vec::new());
+    let feature: fn(&mut Query<'_>) -> Answer = match method.as_str() {
+        "textDocument/hover" => hover,
+        "textDocument/definition" => definition,
+        "textDocument/completion" => completion,
+        "textDocument/documentSymbol" => symbols,
+        "textDocument/formatting" => formatting,
+        "textDocument/codeAction" => code_actions,
+        "textDocument/semanticTokens/full" => tokens,
+        "textDocument/codeLens" => lenses,
+        RESOLVE_LENS => resolve_lens,
+        _ => return refusal(ErrorCode::MethodNotFound, format!("`{method}` is not supported")),
+    };
+    let file = if method == RESOLVE_LENS { "/data" } else { "/textDocument/uri" };
+    let answered = field(params, file).and_then(|uri| {
+        let Some(compiled) = workspace.compiled(uri) else { return Ok((None, Vec::new())) };
+        let (document, lines) = (&compiled.document, Lines::new(&compiled.document.file.text));
+        let mut query =
+            Query { workspace, compiled, document, lines, uri, params, missing: Vec::new() };
+        Ok((feature(&mut query)?, query.missing))
+    });
+    match answered {
+        Ok((result, missing)) => (Response::new_ok(id.clone(), result), missing),
+        Err(why) => refusal(ErrorCode::InvalidParams, why),
+    }
+}
+
+type Answer = Result<Option<Value>, Invalid>;
+
+/// A request, and the file that it is about.
+struct Query<'w> {
+    workspace: &'w Workspace,
+    compiled: &'w Compiled,
+    document: &'w Document<'static>,
+    lines: Lines<'w>,
+    uri: &'w str,
+    params: &'w Value,
+    missing: Vec<Slot>,
+}
+
+impl Query<'_> {
+    fn offset(&self, pointer: &str) -> Result<usize, Invalid> {
+        Ok(field::<Position>(self.params, pointer)?.offset(&self.lines))
+    }
+
+    /// What `show` makes of a name's bound, which may not be known yet. Some names can have none.
+    fn bound<T>(&mut self, meaning: &Meaning<'_>, show: impl Fn(Option<&Found>) -> T) -> Option<T> {
+        let slot = self.workspace.slot(self.compiled, meaning)?;
+        let found = slot.get();
+        self.missing.extend(found.is_none().then(|| slot.clone()));
+        Some(show(found))
+    }
+}
+
+fn hover(query: &mut Query<'_>) -> Answer {
+    let document = query.document;
+    let Some((span, meaning)) = document.name_at(query.offset("/position")?) else {
+        return Ok(None);
+    };
+    let types = document.definition(&meaning).map(|Definition { name, ty, signature, .. }| {
+        let shapes = signature.as_ref().map(|shapes| format!("{name} : {shapes}\n"));
+        markdown::block("atr", &format!("{}{name} : {ty}", shapes.unwrap_or_default()))
+    });
+    let comment = document.comment(&meaning).map(|comment| markdown::prose(&comment));
+    let bound = query.bound(&meaning, |found| match found {
+        Some(Ok(bound)) => markdown::block("text", bound.text.trim_end()),
+        Some(Err(reason)) => markdown::prose(reason),
+        None => "The bound is still being found.".to_owned(),
+    });
+    let parts: Vec<_> = [types, comment, bound].into_iter().flatten().collect();
+    let contents = json!({"kind": "markdown", "value": parts.join("\n\n")});
+    Ok((!parts.is_empty())
+        .then(|| json!({"contents": contents, "range": Range::of(&query.lines, &span)})))
+}
+
+fn definition(query: &mut Query<'_>) -> Answer {
+    let source = query.document.source_at(query.offset("/position")?);
+    Ok(source.and_then(|(file, span)| query.workspace.location(file, &span)))
+}
+
+fn completion(query: &mut Query<'_>) -> Answer {
+    let document = query.document;
+    let Some(names) = document.names_at(query.offset("/position")?) else { return Ok(None) };
+    let named = names.iter().map(|(name, meaning)| {
+        let definition = document.definition(meaning);
+        let is_function = definition.is_some_and(|definition| !definition.ty.is_word());
+        let item =
+            json!({"label": name, "kind": if is_function { FUNCTION_ITEM } else { VARIABLE_ITEM }});
+        with(
+            with(item, "detail", definition.map(description)),
+            "documentation",
+            document.comment(meaning),
+        )
+    });
+    let keywords = KEYWORDS.into_iter().filter(|keyword| !names.contains_key(keyword));
+    Ok(Some(
+        named
+            .chain(keywords.map(|keyword| json!({"label": keyword, "kind": KEYWORD_ITEM})))
+            .collect(),
+    ))
+}
+
+fn symbols(Query { document, lines, .. }: &mut Query<'_>) -> Answer {
+    let symbol = |symbol: &Symbol| {
+        let definition = document.definition(&Meaning::Symbol(symbol));
+        let is_word = definition.is_some_and(|definition| definition.ty.is_word());
+        let described = json!({
+            "name": symbol.name, "kind": if is_word { CONSTANT_SYMBOL } else { FUNCTION_SYMBOL },
+            "range": Range::of(lines, &symbol.span), "selectionRange": Range::of(lines, &symbol.name_span),
+        });
+        with(described, "detail", definition.map(description))
+    };
+    Ok(Some(document.symbols().map(symbol).collect()))
+}
+
+/// One edit, from the first line that differs to the last. A text that does not parse has none.
+fn formatting(Query { workspace, document, lines, .. }: &mut Query<'_>) -> Answer {
+    let old = &document.file.text;
+    let Ok(new) = atr_compiler::format((*document.file).clone(), &mut workspace.buffers()) else {
+        return Ok(None);
+    };
+    let shared = |pairs: &mut dyn Iterator<Item = (&str, &str)>| -> usize {
+        pairs.take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum()
+    };
+    let start = shared(&mut old.split_inclusive('\n').zip(new.split_inclusive('\n')));
+    let end = shared(
+        &mut old[start..].split_inclusive('\n').rev().zip(new[start..].split_inclusive('\n').rev()),
+    );
+    let edit = (*old != new)
+        .then(|| text_edit(lines, &(start..old.len() - end), &new[start..new.len() - end]));
+    Ok(Some(edit.into_iter().collect()))
+}
+
+fn code_actions(Query { workspace, uri, document, params, .. }: &mut Query<'_>) -> Answer {
+    Ok(Some(diagnostics::code_actions(workspace, uri, document, field(params, "/range")?)))
+}
+
+/// Five numbers a token, with its place counted from the one before.
+fn tokens(Query { document, lines, .. }: &mut Query<'_>) -> Answer {
+    let mut last = (0, 0);
+    let token = |((line, column), length, highlight): ((u32, u32), u32, Highlight)| {
+        let before = std::mem::replace(&mut last, (line, column));
+        let kind = TOKEN_TYPES.iter().take_while(|(other, _)| *other != highlight).count() as u32;
+        [
+            line - before.0,
+            if line == before.0 { column - before.1 } else { column },
+            length,
+            kind,
+            0,
+        ]
+    };
+    let data: Value = lines.pieces(document.highlights()).into_iter().flat_map(token).collect();
+    Ok(Some(Value::from_iter([("data", data)])))
+}
+
+/// A lens whose bound is not yet known has no command. The editor then asks to resolve it.
+fn lenses(query: &mut Query<'_>) -> Answer {
+    let document = query.document;
+    let lens = |symbol: &Symbol| {
+        let command = query.bound(&Meaning::Symbol(symbol), |found| found.map(degree))?;
+        let lens = json!({"range": Range::of(&query.lines, &symbol.name_span), "data": query.uri});
+        Some(with(lens, "command", command))
+    };
+    Ok(Some(document.symbols().filter_map(lens).collect()))
+}
+
+fn resolve_lens(query: &mut Query<'_>) -> Answer {
+    let name = query.document.name_at(query.offset("/range/start")?);
+    let command = name.and_then(|(_, meaning)| query.bound(&meaning, |found| found.map(degree))?);
+    Ok(Some(with(query.params.clone(), "command", Some(command.unwrap_or_else(|| label("…"))))))
+}
+
+fn degree(found: &Found) -> Value {
+    label(
+        &found
+            .as_ref()
+            .map_or("no bound".into(), |bound| format!("cost of degree {}", bound.degree)),
+    )
+}
+
+/// A command that does nothing.
+fn label(title: &str) -> Value {
+    json!({"title": title, "command": ""})
+}
+
+fn description(definition: &Definition) -> String {
+    definition.signature.as_ref().map_or_else(|| definition.ty.to_string(), ToString::to_string)
+}
+
+/// An optional key must be absent, and not `null`.
+fn with(mut object: Value, key: &str, value: Option<impl Into<Value>>) -> Value {
+    if let Some(value) = value {
+        object[key] = value.into();
+    }
+    object
+}

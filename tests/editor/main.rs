@@ -1,0 +1,10 @@
+//! What an editor is given: the formatter and the language server.
+
+#![cfg(feature = "cli")]
+
+mod client;
+#[path = "../common/mod.rs"]
+mod common;
+mod fmt;
+mod generated;
+mod server;

@@ -112,5 +112,5 @@ fn only_a_functional_that_iterates_limits_its_step() {
             .atrc(["check", "p.atr"])
     };
     check("map STEP l").success();
-    check("iterate STEP l l").fails(1, "may feed");
+    check("iterate STEP l l").fails(1, "feed such a result");
 }

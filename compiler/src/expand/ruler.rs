@@ -110,7 +110,7 @@ impl Builder<'_, '_> {
                 let blank = self.tree.abstraction(&[element], empty, span);
                 self.call("map", &[blank, word])
             }
-            None => Ok(word),
+            None | Some((Step::Total, _)) => Ok(word),
             Some((Step::Field(index), inner)) => {
                 let field = self.tree.field(self.globals, word, index.into())?;
                 self.size(field, inner)
@@ -136,6 +136,7 @@ impl Builder<'_, '_> {
             let mut key = symbol.key;
             while let Some((step, inner)) = key.split() {
                 text += &match step {
+                    Step::Total => return format!("|{text}|"),
                     Step::Element => "[i]".to_owned(),
                     Step::Field(index) => format!("[{index}]"),
                 };

@@ -73,13 +73,10 @@ impl Analysis<'_> {
         std::iter::successors(Some(symbol), |&Symbol { term, key, .. }| {
             match (self.store.term(term), key.split()) {
                 (&Term::Head(list), _) => Some(list.size(key.inside(Step::Element))),
-                (&Term::Tail(list), Some((_, inner))) => {
-                    Some(list.size(inner.inside(Step::Element)))
-                }
                 (&Term::Tail(list), None) if key.measure == Measure::Digits => {
                     Some(list.size(Key::BITS))
                 }
-                (&Term::Tail(list), None) => Some(list.size(key)),
+                (&Term::Tail(list), _) => Some(list.size(key.in_any_place())),
                 _ => None,
             }
         })

@@ -43,6 +43,18 @@ impl Analysis<'_> {
         self.open.iter().any(|it| it.function == function && it.keys.contains(&key))
     }
 
+    /// Whether a total of the result's parts has a bound. An induction on one part does without it.
+    pub(super) fn has_total(&mut self, function: FunctionId, total: Key) -> Proved<bool> {
+        let is_part = |key: &Key| key.split().is_some();
+        match self.open.iter().rfind(|it| it.function == function) {
+            Some(innermost) if innermost.keys.iter().any(is_part) => Ok(innermost.keys == [total]),
+            _ => match with_stack(|| self.result(function, total)) {
+                Err(cyclic @ Failure::Cyclic(_)) => Err(cyclic),
+                found => Ok(found.is_ok()),
+            },
+        }
+    }
+
     /// What is assumed of the call in `symbol`, if an induction on that size is under way.
     pub(super) fn hypothesis(
         &mut self,

@@ -22,6 +22,8 @@ pub(in crate::expand) enum Step {
     /// To whichever element has the most.
     Element,
     Field(u8),
+    /// To all the parts, whose sizes are added up.
+    Total,
 }
 
 /// What is measured of a word: for instance, the bits of the longest element.
@@ -59,6 +61,14 @@ impl Key {
         Some(self)
     }
 
+    /// This or more, wherever in a list the element is.
+    pub fn in_any_place(self) -> Key {
+        match self.split() {
+            Some((Step::Field(_), inner)) => inner.inside(Step::Element),
+            _ => self,
+        }
+    }
+
     pub fn measuring(self, measure: Measure) -> Key {
         Key { measure, ..self }
     }
@@ -70,7 +80,7 @@ impl Key {
             (Some(_), None) => other == Key::BITS,
             (None, Some(_)) => false,
             (Some((own, a)), Some((its, b))) => {
-                (own == its || its == Step::Element) && a.is_below(b)
+                (own == its || its == Step::Total || (its == Step::Element && own != Step::Total)) && a.is_below(b)
             }
         }
     }

@@ -1,6 +1,7 @@
 //! What the tests on a path say of terms.
 
 use atr_vm::limits::with_stack;
+use smallvec::SmallVec;
 
 use super::term::{Lemma, Store, Term, TermId};
 
@@ -13,7 +14,7 @@ pub(super) enum Fact {
 
 #[derive(Clone, Default)]
 pub(super) struct Facts {
-    known: Vec<(TermId, Fact)>,
+    known: SmallVec<[(TermId, Fact); 6]>,
     /// Whether they contradict each other, so that no run takes the path.
     pub are_absurd: bool,
 }

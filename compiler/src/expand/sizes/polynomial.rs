@@ -1,7 +1,5 @@
 //! Polynomials with integer coefficients over the sizes of terms.
 
-use std::collections::BTreeMap;
-
 use smallvec::SmallVec;
 
 use super::term::TermId;
@@ -80,7 +78,8 @@ impl Key {
             (Some(_), None) => other == Key::BITS,
             (None, Some(_)) => false,
             (Some((own, a)), Some((its, b))) => {
-                (own == its || its == Step::Total || (its == Step::Element && own != Step::Total)) && a.is_below(b)
+                (own == its || its == Step::Total || (its == Step::Element && own != Step::Total))
+                    && a.is_below(b)
             }
         }
     }
@@ -98,8 +97,9 @@ pub(in crate::expand) struct Symbol {
 /// Factors, in order.
 pub(super) type Monomial = SmallVec<[Symbol; 2]>;
 
+/// Its terms are in order, and none is 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(in crate::expand) struct Polynomial(BTreeMap<Monomial, i64>);
+pub(in crate::expand) struct Polynomial(SmallVec<[(Monomial, i64); 4]>);
 
 impl From<Symbol> for Polynomial {
     fn from(symbol: Symbol) -> Self {
@@ -131,10 +131,12 @@ impl Polynomial {
 
     fn add_term(&mut self, mut monomial: Monomial, coefficient: i64) {
         monomial.sort_unstable();
-        match self.0.get(&monomial).unwrap_or(&0) + coefficient {
-            0 => self.0.remove(&monomial),
-            sum => self.0.insert(monomial, sum),
-        };
+        match self.0.binary_search_by(|(own, _)| own.cmp(&monomial)) {
+            Ok(at) if self.0[at].1 == -coefficient => drop(self.0.remove(at)),
+            Ok(at) => self.0[at].1 += coefficient,
+            Err(at) if coefficient != 0 => self.0.insert(at, (monomial, coefficient)),
+            Err(_) => {}
+        }
     }
 
     pub fn terms(&self) -> impl DoubleEndedIterator<Item = (&[Symbol], i64)> + Clone {
@@ -142,15 +144,18 @@ impl Polynomial {
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.0.keys().flatten().copied()
+        self.0.iter().flat_map(|(factors, _)| factors).copied()
     }
 
     pub fn constant_term(&self) -> i64 {
-        self.0.get(&Monomial::new()).copied().unwrap_or(0)
+        self.0
+            .first()
+            .filter(|(factors, _)| factors.is_empty())
+            .map_or(0, |(_, constant)| *constant)
     }
 
     pub fn degree(&self) -> u32 {
-        self.0.keys().map(|monomial| monomial.len() as u32).max().unwrap_or(0)
+        self.0.iter().map(|(factors, _)| factors.len() as u32).max().unwrap_or(0)
     }
 
     /// This plus `factor` times `other`.
@@ -185,18 +190,20 @@ impl Polynomial {
         gain: &Polynomial,
         loss: &Polynomial,
     ) -> Proved<Self> {
-        self.terms().try_fold(Polynomial::default(), |mut sum, (factors, coefficient)| {
-            let others: Monomial = factors.iter().copied().filter(|it| *it != symbol).collect();
-            let power = factors.len() - others.len();
-            if power == 0 {
-                sum.add_term(others, coefficient);
-                return Ok(sum);
-            }
+        let mut sum = Polynomial::default();
+        for (factors, coefficient) in self.terms() {
             let value = if coefficient > 0 { gain } else { loss };
-            let product = (0..power)
-                .try_fold(Polynomial::monomial(others, coefficient), |it, _| it.times(value))?;
-            sum.plus(1, &product).checked()
-        })
+            let others: Monomial = factors.iter().copied().filter(|it| *it != symbol).collect();
+            match factors.len() - others.len() {
+                0 => sum.add_term(others, coefficient),
+                1 if others.is_empty() => sum = sum.plus(coefficient, value),
+                power => {
+                    let own = Polynomial::monomial(others, coefficient);
+                    sum = sum.plus(1, &(0..power).try_fold(own, |it, _| it.times(value))?);
+                }
+            }
+        }
+        sum.checked()
     }
 
     pub(super) fn renamed(&self, rename: impl Fn(Symbol) -> Symbol) -> Self {
@@ -210,7 +217,7 @@ impl Polynomial {
     }
 
     pub(super) fn positive_part(mut self) -> Self {
-        self.0.retain(|_, coefficient| *coefficient > 0);
+        self.0.retain(|(_, coefficient)| *coefficient > 0);
         self
     }
 

@@ -82,7 +82,9 @@ impl Analysis<'_> {
                 Term::Call(..) | Term::Down(..) | Term::Opaque(_) if !case.value.adds(symbol) => {
                     Rule::Exactly(zero.clone())
                 }
-                Term::Call(function, _) if let Some(value) = self.with_total(function, symbol, &case.value)? => {
+                Term::Call(function, _)
+                    if let Some(value) = self.with_total(function, symbol, &case.value)? =>
+                {
                     pending.push(Case { value, ..case });
                     continue;
                 }
@@ -122,16 +124,26 @@ impl Analysis<'_> {
 
     /// `value` with the total of a tuple's parts in place of several of them, if that has a bound.
     /// The two parts of a partition may each be the whole list, but not both.
-    fn with_total(&mut self, function: FunctionId, symbol: Symbol, value: &Polynomial) -> Proved<Option<Polynomial>> {
+    fn with_total(
+        &mut self,
+        function: FunctionId,
+        symbol: Symbol,
+        value: &Polynomial,
+    ) -> Proved<Option<Polynomial>> {
         let Some((Step::Field(_), inner)) = symbol.key.split() else { return Ok(None) };
-        let is_part = |it: Symbol| it.term == symbol.term && matches!(it.key.split(), Some((Step::Field(_), own)) if own == inner);
-        let parts: Vec<_> = value.terms().filter(|term| matches!(*term, (&[it], 1..) if is_part(it))).collect();
+        let is_part = |it: Symbol| {
+            it.term == symbol.term
+                && matches!(it.key.split(), Some((Step::Field(_), own)) if own == inner)
+        };
+        let parts: Vec<_> =
+            value.terms().filter(|term| matches!(*term, (&[it], 1..) if is_part(it))).collect();
         let total = symbol.term.size(inner.inside(Step::Total));
         if parts.len() < 2 || !self.has_total(function, total.key)? {
             return Ok(None);
         }
         let shared = parts.iter().map(|(_, coefficient)| *coefficient).min().unwrap_or(0);
-        let rest = parts.iter().fold(value.clone(), |rest, (part, _)| rest.plus(-shared, &part[0].into()));
+        let rest =
+            parts.iter().fold(value.clone(), |rest, (part, _)| rest.plus(-shared, &part[0].into()));
         Ok(Some(rest.plus(shared, &total.into())))
     }
 
@@ -190,7 +202,9 @@ impl Analysis<'_> {
                 )
             }
             (&Term::Tail(list), None, Measure::Digits) => Rule::AtMost(vec![list.bits()]),
-            (&Term::Tail(list), None, _) => Rule::AtMost(vec![size(list).offset(-1), Polynomial::default()]),
+            (&Term::Tail(list), None, _) => {
+                Rule::AtMost(vec![size(list).offset(-1), Polynomial::default()])
+            }
             (&Term::Tail(list), Some((Step::Field(index @ ..16), inner)), _) => {
                 Rule::AtMost(vec![inside(list, Step::Field(index + 1), inner)])
             }
@@ -222,7 +236,9 @@ impl Analysis<'_> {
             (Lemma::Cons, Some((Step::Field(index), inner)), _) => {
                 Rule::AtMost(vec![size(b, inner.inside(Step::Field(index - 1)))])
             }
-            (Lemma::Cons, Some((Step::Total, inner)), _) => Rule::AtMost(vec![size(a, inner).plus(1, &size(b, key))]),
+            (Lemma::Cons, Some((Step::Total, inner)), _) => {
+                Rule::AtMost(vec![size(a, inner).plus(1, &size(b, key))])
+            }
             (Lemma::Cat, None, Measure::Count) | (Lemma::Cat, Some((Step::Total, _)), _) => {
                 Rule::AtMost(vec![size(a, key).plus(1, &size(b, key))])
             }
@@ -289,7 +305,9 @@ fn measured(word: &Word, key: Key) -> usize {
     match (key.split(), key.measure, parts) {
         (None, Measure::Digits, _) => word.bits().skip_while(|bit| !bit).count(),
         (None, Measure::Count, Some(elements)) => elements.len(),
-        (Some((Step::Total, inner)), _, Some(elements)) => elements.iter().map(|it| measured(it, inner)).sum(),
+        (Some((Step::Total, inner)), _, Some(elements)) => {
+            elements.iter().map(|it| measured(it, inner)).sum()
+        }
         (Some((_, inner)), _, Some(elements)) => {
             elements.iter().map(|it| measured(it, inner)).max().unwrap_or(0)
         }

@@ -99,7 +99,7 @@ pub(super) type Monomial = SmallVec<[Symbol; 2]>;
 
 /// Its terms are in order, and none is 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(in crate::expand) struct Polynomial(SmallVec<[(Monomial, i64); 4]>);
+pub(in crate::expand) struct Polynomial(Vec<(Monomial, i64)>);
 
 impl From<Symbol> for Polynomial {
     fn from(symbol: Symbol) -> Self {

@@ -77,7 +77,7 @@ impl<'p> Definition<'p> {
         Call::new(self.scope, self.name())
     }
 
-    /// Polynomials that no run of it exceeds.
+    /// Polynomials that no run of it exceeds. Those of a `fun` on lists are in their elements.
     pub fn bound(&self) -> Result<Bound, Error> {
         self.bound_by(&mut Analysis::new(self.home))
     }
@@ -98,7 +98,7 @@ impl<'p> Definition<'p> {
     }
 
     pub(crate) fn bound_by(&self, analysis: &mut Analysis<'_>) -> Result<Bound, Error> {
-        Ok(Bound(guard_stack(|| analysis.bound(self.id))??))
+        Ok(Bound(guard_stack(|| analysis.natural(self.id))??))
     }
 
     fn stored(&self) -> &'p atr_vm::Definition {

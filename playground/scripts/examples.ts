@@ -8,7 +8,7 @@ import type { Example } from "../page/menu.ts";
 
 const GROUPS = { ".": "Examples", rejected: "Refused", repaired: "Repaired" };
 
-/** The first of these that exists opens the page. */
+/** These lead the menu, and the first opens the page. */
 const OPENING = ["insertion_sort.atr", "sort.atr"];
 
 /** The shape for each notation of `--as` that is not one. */
@@ -53,7 +53,7 @@ function forThePage(source: string): string {
 export function examples(root: string): Example[] {
   return Object.entries(GROUPS).flatMap(([folder, group]) => {
     const files = readdirSync(join(root, folder)).filter((file) => file.endsWith(".atr"));
-    const opening = folder === "." ? OPENING.filter((file) => files.includes(file)) : [];
+    const opening = folder === "." ? OPENING : [];
     return [...new Set([...opening, ...files.sort()])].map((file) => {
       const source = readFileSync(join(root, folder, file), "utf8");
       const name = basename(file, ".atr").replaceAll("_", " ");

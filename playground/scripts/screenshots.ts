@@ -20,7 +20,7 @@ for (const [screen, viewport] of Object.entries(SCREENS)) {
       for (let step = 0; pane === "Machine" && step < 40; step++) await visitor.press("Step");
       await photograph(pane);
     }
-    await visitor.choose("#examples", "fibonacci (refused)");
+    await visitor.choose("#examples", "reverse (refused)");
     await photograph("error");
   }
 }

@@ -53,11 +53,13 @@ visit(
     assert.equal(await you.result(), ran);
     const shown = await you.text("#bounds");
     const bounds = printed("atrc", ["bound", "-"], source);
-    for (const [inequality] of bounds.matchAll(/≤ .*/g)) assert.ok(shown.includes(inequality));
+    const inElements = [...bounds.matchAll(/≤ [^|\n]*$/gm)];
+    assert.equal(inElements.length, 4);
+    for (const [inequality] of inElements) assert.ok(shown.includes(inequality));
     const remarks = await you.page.locator("[data-remark]").all();
     assert.deepEqual(
       await Promise.all(remarks.map((line) => line.getAttribute("data-remark"))),
-      bounds.match(/(?<=: )degree \d+/g),
+      bounds.match(/(?<=: )degree \d+(?= in)/g),
     );
   },
 );
@@ -97,6 +99,20 @@ visit("an error is marked in its place, after letters of two UTF-16 units", asyn
   assert.equal(await you.text(".cm-lintRange-error"), "haed");
   assert.match(await you.text("#problems .heading"), /^E101/);
   assert.equal(await you.text("#result .cost"), "");
+});
+
+visit("a click applies a fix, and the program then runs", async (you) => {
+  await you.write("val main : N_e = c1 ε");
+  await you.page.locator("#problems .fix").click();
+  await you.settled();
+  assert.equal(await you.source(), "val main : N_d = c1 ε");
+  assert.equal(await you.result(), "0b1\ncost 2\n");
+});
+
+visit("the expansion is that of atrc", async (you) => {
+  await you.press("Expansion");
+  const expansion = printed("atrc", ["expand", "-"], await you.source());
+  assert.equal(await you.text("#expansion .cm-line"), expansion.trimEnd());
 });
 
 visit("a wrong argument, too little fuel and a dropped word are explained", async (you) => {

@@ -1,7 +1,7 @@
 //! The questions that can be asked of a program, and the work that their answers share.
 
 use atr_vm::limits::with_stack;
-use atr_vm::{Argument, Call, DefId, Instr, Program, Size};
+use atr_vm::{Argument, Call, DefId, Instr, Program, Shape, Size};
 
 use super::budget::{self, Budget};
 use super::entry::{Entry, Finding};
@@ -55,6 +55,20 @@ impl<'p> Analysis<'p> {
         for<'s> &'s S: Into<Dimensions>,
     {
         self.entry(id, &[], &sizes.iter().map(Into::into).collect::<Vec<_>>())
+    }
+
+    /// The bound for arguments of the definition's shapes, if there is a list in them.
+    pub fn in_elements(&mut self, id: DefId) -> Option<Bound> {
+        let params = &self.program.definition(id).signature.as_ref()?.params;
+        let shapes = params.iter().filter(|it| it.params.is_empty()).map(|it| &it.result);
+        let sizes: Vec<_> = shapes.clone().map(typical).collect();
+        shapes.into_iter().any(has_list).then(|| self.sized(id, &sizes).ok())?
+    }
+
+    /// The bound that says the most: in elements for a `fun` on lists, and else in bits.
+    pub fn natural(&mut self, id: DefId) -> Result<Bound, BoundError> {
+        let in_elements = self.program.definition(id).is_fun.then(|| self.in_elements(id));
+        in_elements.flatten().map_or_else(|| self.bound(id), Ok)
     }
 
     /// Bounds every run that differs from `call` only in its words and its oracles.
@@ -189,4 +203,15 @@ mod tests {
         assert!(matches!(refusal, Some(BoundError::OverLimit { limit: Limit::FileWork, .. })));
         assert!(analysis.bound(cheap).is_ok());
     }
+}
+
+fn has_list(shape: &Shape) -> bool {
+    matches!(shape, Shape::List(_)) || shape.parts().iter().any(has_list)
+}
+
+/// A size that words of this shape can have.
+fn typical(shape: &Shape) -> Size {
+    let parts = shape.parts().iter().map(typical).reduce(Size::join);
+    let count = if matches!(shape, Shape::List(_)) { 64 } else { shape.parts().len() as u64 };
+    parts.map_or(Size::of_word(8), |part| part.listed(count))
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures};
 use atr_host::Failure;
 use atr_views::{Json, Object, object};
-use atr_vm::{DefId, Origin, ParseSizeError, Program, Shape, Size};
+use atr_vm::{DefId, Origin, ParseSizeError, Program, Size};
 
 use crate::common::{EntryOptions, Output, print_failure};
 
@@ -56,7 +56,7 @@ impl Bounds {
         // A definition that has no bound does not keep the others from theirs.
         let (mut failure, mut gap) = (None, "");
         for &id in &wanted {
-            match self.bounds_of(&program, id, &mut analysis) {
+            match self.bounds_of(id, &mut analysis) {
                 Ok(text) => write!(out, "{}{text}", std::mem::replace(&mut gap, "\n"))?,
                 Err(next) => failure.replace(next).iter().for_each(print_failure),
             }
@@ -70,7 +70,8 @@ impl Bounds {
     }
 
     fn wanted(&self, program: &Program) -> Result<Vec<DefId>, Failure> {
-        let own = program.definitions().filter(|(_, definition)| definition.origin == Origin::Own);
+        let own =
+            program.definitions().filter(|(_, it)| it.origin == Origin::Own && !it.is_local());
         let own: Vec<_> = own.map(|(id, _)| id).filter(|&id| !program.is_oracle(id)).collect();
         if self.entry.name().is_some() || self.at.is_some() || self.json || own.is_empty() {
             return Ok(vec![atr_host::find_entry(program, self.entry.name())?]);
@@ -89,17 +90,12 @@ impl Bounds {
     }
 
     /// The bounds at the sizes asked for. Without any, those in bits and then those in elements.
-    fn bounds_of(
-        &self,
-        program: &Program,
-        id: DefId,
-        analysis: &mut Analysis,
-    ) -> Result<String, Failure> {
+    fn bounds_of(&self, id: DefId, analysis: &mut Analysis) -> Result<String, Failure> {
         let (bound, figures) = self.bound(id, analysis)?;
         let more = match figures {
             Some(figures) if self.latex => Some(figures.latex() + "\n"),
             Some(figures) => Some(format!("  {figures}\n")),
-            None => in_elements(program, id, analysis).map(|bound| self.shown(&bound)),
+            None => analysis.in_elements(id).map(|bound| self.shown(&bound)),
         };
         Ok(self.shown(&bound) + &more.unwrap_or_default())
     }
@@ -146,29 +142,6 @@ impl Bounds {
             object.set("recursions", Json::list([bound].iter().chain(&used).flat_map(recursions)));
         }
         Ok(object)
-    }
-}
-
-/// The bound for arguments of the definition's shapes, if any of them is a list.
-fn in_elements(program: &Program, id: DefId, analysis: &mut Analysis) -> Option<Bound> {
-    let definition = program.definition(id);
-    let params = definition.signature.as_ref()?.params.iter().zip(&definition.ty.params);
-    let words = params.filter(|(_, ty)| ty.is_word());
-    let sizes: Vec<_> = words.map(|(signature, _)| typical(&signature.result)).collect();
-    sizes.iter().any(|size| !size.counts.is_empty()).then(|| analysis.sized(id, &sizes).ok())?
-}
-
-/// A size that words of this shape can have.
-fn typical(shape: &Shape) -> Size {
-    match shape {
-        Shape::List(element) => typical(element).listed(64),
-        Shape::Tuple(parts) => parts
-            .iter()
-            .map(typical)
-            .reduce(Size::join)
-            .unwrap_or_default()
-            .listed(parts.len() as u64),
-        _ => Size::of_word(8),
     }
 }
 

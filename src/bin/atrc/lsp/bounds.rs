@@ -92,7 +92,7 @@ fn work(mut agenda: Agenda, announce: impl Fn()) {
         {
             bounds.found[id as usize].get_or_init(|| {
                 let bound =
-                    guard_stack(|| analysis.bound(id)).map_err(|cause| cause.to_string())?;
+                    guard_stack(|| analysis.natural(id)).map_err(|cause| cause.to_string())?;
                 let bound = bound.map_err(|reason| reason.to_string())?;
                 Ok(Shown { degree: bound.degree(), text: bound.to_string() })
             });

@@ -28,8 +28,10 @@ function card(problem: Problem, editor: Editor): HTMLElement {
     });
     return button;
   });
-  // The first two lines are the message and its place. Notes are wrapped for a terminal.
+  // The first two lines are the message and its place. Notes are wrapped for a terminal, and
+  // the fixes after them have buttons here.
   const [excerpt = "", ...notes] = rendered
+    .replace(/\nhelp: [^]*/, "")
     .split("\n")
     .slice(2)
     .join("\n")

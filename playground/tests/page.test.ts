@@ -53,7 +53,7 @@ visit(
     assert.equal(await you.result(), ran);
     const shown = await you.text("#bounds");
     const bounds = printed("atrc", ["bound", "-"], source);
-    const inElements = [...bounds.matchAll(/≤ [^|\n]*$/gm)];
+    const inElements = [...bounds.matchAll(/≤ .*n·m.*/g)];
     assert.equal(inElements.length, 4);
     for (const [inequality] of inElements) assert.ok(shown.includes(inequality));
     const remarks = await you.page.locator("[data-remark]").all();

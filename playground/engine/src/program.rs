@@ -23,7 +23,10 @@ pub fn check(source: &Source) -> Value {
 
 fn problem(source: &Source, diagnostic: &Diagnostic) -> Value {
     let mark = |mark: &Mark| Some(json!({"span": source.span(&mark.span)?, "label": mark.label}));
-    let edit = |edit: &Edit| json!({"span": source.span(&edit.span), "text": edit.text});
+    let edit = |edit: &Edit| {
+        let (from, to) = (source.offset(&edit.span.start), source.offset(&edit.span.end));
+        json!({"from": from, "to": to, "insert": edit.text})
+    };
     let fix = |fix: &Fix| json!({"title": fix.title, "edits": fix.edits.iter().map(edit).collect::<Value>()});
     json!({
         "severity": if diagnostic.is_error { "error" } else { "warning" },

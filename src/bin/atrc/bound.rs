@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures};
 use atr_host::Failure;
 use atr_views::{Json, Object, object};
-use atr_vm::{DefId, Origin, ParseSizeError, Program, Size};
+use atr_vm::{DefId, Origin, ParseSizeError, Program};
 
 use crate::common::{EntryOptions, Output, print_failure};
 

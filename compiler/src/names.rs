@@ -139,6 +139,9 @@ impl Resolver<'_> {
                 format!("a definition starts with `{keyword}`, and a further clause with `|`");
             return error.fix(title, span, &format!("{keyword} {name}"));
         }
+        if let Some((_, advice)) = FROM_ML.iter().find(|(ml, _)| *ml == name) {
+            return error.help(*advice);
+        }
         let operators = ["c0", "c1", "t0", "t1", "down", "eps"];
         let globals = self.scopes.iter().flat_map(|names| names.keys().map(AsRef::as_ref));
         let in_scope = self.locals.keys().copied().chain(globals).chain(operators);
@@ -148,6 +151,15 @@ impl Resolver<'_> {
         }
     }
 }
+
+/// Names of ML's that the library lacks, and what to write.
+const FROM_ML: [(&str, &str); 5] = [
+    ("foldl", "the library's is `fold`, with a curried step: `fold (fn x acc => …) start list`"),
+    ("foldr", "the library's is `fold_right`, with a curried step: `fn x acc => …`"),
+    ("null", "write `list = []`, or match the list against `[]`"),
+    ("SOME", "ATR has no options: use `[x]` for `SOME x`, and `[]` for `NONE`"),
+    ("NONE", "ATR has no options: use `[x]` for `SOME x`, and `[]` for `NONE`"),
+];
 
 /// The library's name for a function of ML's that takes the same arguments.
 fn in_ml(name: &str) -> Option<&'static str> {

@@ -1,6 +1,6 @@
 //! Expressions, from the surface to the core. A term of the core stays as it is.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use atr_vm::Word;
@@ -29,6 +29,8 @@ pub(super) struct Lowering<'a, 'd, 'l, 's> {
     pub wholes: HashMap<BinderId, BinderId>,
     /// By its body, the patterns of each clause that no input has yet been seen to reach.
     pub unreached: BTreeMap<usize, Option<Span>>,
+    /// The spans of the expressions that have been lowered.
+    pub written: HashSet<Span>,
     pub tests: usize,
     steps: usize,
 }
@@ -43,7 +45,7 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
         shapes: &'a Shapes,
         name: String,
     ) -> Self {
-        let (variables, lifted, recursion, known, wholes, unreached, tests, steps) =
+        let (variables, lifted, recursion, known, wholes, unreached, written, tests, steps) =
             Default::default();
         let out = Tree::new(source.source);
         Lowering {
@@ -58,6 +60,7 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
             known,
             wholes,
             unreached,
+            written,
             tests,
             steps,
         }
@@ -111,6 +114,7 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
     pub fn applied(&mut self, expr: ExprId, pending: &[BinderId]) -> Checked<ExprId> {
         // A node that is made weighs more than one that is only read.
         self.spend(limits::CHECK_STEPS / limits::EXPRESSIONS, self.source[expr].span)?;
+        self.written.insert(self.source[expr].span);
         with_stack(|| self.apply_rule(expr, pending))
     }
 

@@ -4,7 +4,7 @@
 //! | Step | Modules |
 //! |---|---|
 //! | Shapes, as ML infers types | `shapes` |
-//! | A draft in the core | `lower`, `patterns`, `placement`, `function`, `draft` |
+//! | A draft in the core | `lower`, `patterns`, `placement`, `function`, `draft`, `provenance` |
 //! | A clock that never runs out | `clock` |
 //! | Labels, and where none fit a `down` that drops nothing | `downs`, `ruler` |
 //! | The proofs that those two need | `sizes` |
@@ -16,6 +16,7 @@ mod function;
 mod lower;
 mod patterns;
 mod placement;
+mod provenance;
 mod refusal;
 mod ruler;
 mod shapes;
@@ -72,7 +73,7 @@ fn unlabelled(signature: &Signature) -> Type {
 
 impl Lowering<'_, '_, '_, '_> {
     fn define(self, name: &Binder<'_>, draft: Draft, reading: Reading) -> Checked<GlobalId> {
-        let Lowering { definer, out, unreached, .. } = self;
+        let Lowering { definer, out, unreached, written, .. } = self;
         definer.warnings.extend(unreached.into_values().flatten().map(|patterns| {
             Diagnostic::new(Code::UnusedClause, "this clause is never used")
                 .at(patterns, "what comes before matches all that it does")
@@ -85,8 +86,9 @@ impl Lowering<'_, '_, '_, '_> {
         let declared = name.annotation.clone().unwrap_or(Annotation { ty, span: name.span });
         let recursion =
             draft.is_recursive.then(|| clock::supply(&mut tree, definer.globals, &draft.arities));
-        let labelled =
+        let mut labelled =
             downs::label(definer, tree, &declared, &draft.arities, recursion.transpose()?)?;
+        provenance::narrow_spans(&mut labelled.tree, &written);
         definer.define(name, labelled, reading)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! `[] => a | [x] => b | x :: rest => c` becomes `if l then (if tail l then c else b) else a`.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use atr_vm::Word;
@@ -19,7 +20,7 @@ pub(super) enum Known {
     Tuple(Vec<BinderId>),
     Truth(bool),
     Number(Arc<Word>),
-    /// A number, but none of these.
+    /// A number, but none of these. Only the first can still be in a row.
     Other(Vec<Arc<Word>>),
 }
 
@@ -197,7 +198,7 @@ impl Lowering<'_, '_, '_, '_> {
                 }
                 (PatternKind::Truth(own), Some(Known::Truth(truth))) if own == truth => {}
                 (PatternKind::Number(own), Some(Known::Number(number))) if own == number => {}
-                (PatternKind::Number(own), Some(Known::Other(others))) if others.contains(own) => {
+                (PatternKind::Number(own), Some(Known::Other(others))) if others[0] == *own => {
                     return None;
                 }
                 (PatternKind::Nil, Some(Known::Cons(..)))
@@ -250,9 +251,8 @@ impl Lowering<'_, '_, '_, '_> {
             Some(Known::Truth(truth)) => truth.to_string(),
             Some(Known::Number(number)) => number.to_decimal(),
             Some(Known::Other(others)) => {
-                let is_free =
-                    |number: &u128| others.iter().all(|it| it.to_number() != Some(*number));
-                (0..).find(is_free).unwrap_or_default().to_string()
+                let taken: HashSet<_> = others.iter().filter_map(|it| it.to_number()).collect();
+                (0..).find(|number| !taken.contains(number)).unwrap_or_default().to_string()
             }
             _ => "_".to_owned(),
         }

@@ -11,7 +11,7 @@ use super::{Pattern, PatternId, Sugar};
 use crate::globals::GlobalId;
 
 /// Bytes of a source file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Span {
     pub start: u32,
     pub end: u32,

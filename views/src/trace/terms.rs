@@ -1,6 +1,6 @@
 //! The terms and values of a derivation as short text.
 //!
-//! A term is its source text. One that the rules make, or that was stripped, is written out from
+//! A term is its source text. One that the rules or an expansion make, or that was stripped, is written out from
 //! the code. Every term here is lazy, so [`clip`] takes no longer than the text that it keeps.
 
 use std::fmt::{self, Display, Formatter, from_fn};
@@ -150,8 +150,8 @@ impl<'c> Terms<'c> {
             (Some(place), Instr::Fn { .. }) if !starts_with_fn(place.text()) => {
                 self.decompile(f, pc)
             }
-            (Some(place), _) => f.write_str(place.text()),
-            (None, _) => self.decompile(f, pc),
+            (Some(place), _) if !place.text().is_empty() => f.write_str(place.text()),
+            _ => self.decompile(f, pc),
         })
     }
 

@@ -43,6 +43,7 @@ impl Inference<'_> {
         let forms = (self.unifier.find(found).1, self.unifier.find(expected).1);
         error.help_if(
             match (clash, forms) {
+                (Clash::HoldsItself, (Form::Arrow(..), _) | (_, Form::Arrow(..))) => None,
                 (Clash::HoldsItself, _) => Some(
                     "no list can be its own element: `::` takes an element and a list, and `@` two lists",
                 ),

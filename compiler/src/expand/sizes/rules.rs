@@ -28,6 +28,9 @@ pub(super) struct Horizon {
     pub with_parts: bool,
 }
 
+/// A sum of n maxima has 2ⁿ cases. Beyond this many, a maximum in a sum is bounded by one polynomial.
+const MOST_CASES: usize = 200;
+
 enum Rule {
     Exactly(Polynomial),
     /// At most the greatest of these.
@@ -65,8 +68,10 @@ impl Analysis<'_> {
                 continue;
             };
             let (zero, mut round) = (Polynomial::default(), None);
+            let is_crowded = done.len() > MOST_CASES && case.value.symbols().filter(is_open).any(|it| it.term != symbol.term);
             let rule = match self.store.term(symbol.term).clone() {
                 _ if is_empty(&symbol) => Rule::Exactly(zero.clone()),
+                Term::If(_, a, b) if is_crowded => Rule::AtMost([a, b].map(|it| it.size(symbol.key).into()).into()),
                 Term::If(test, then, otherwise) => {
                     pending.extend([(otherwise, false), (then, true)].map(|(term, is_true)| {
                         Case {
@@ -106,7 +111,10 @@ impl Analysis<'_> {
                 Rule::Exactly(value) => {
                     pending.push(Case { value: case.value.with(symbol, &value, &value)?, ..case })
                 }
-                Rule::AtMost(values) => {
+                Rule::AtMost(mut values) => {
+                    if is_crowded && round.is_none() {
+                        values = values.iter().cloned().reduce(|all, it| all.join(&it)).into_iter().collect();
+                    }
                     let needed = if case.value.adds(symbol) { values.len() } else { 1 };
                     for (index, value) in values.iter().enumerate().take(needed).rev() {
                         let round = round.clone().map(|args| (index, args)).or(case.round.clone());

@@ -1,0 +1,31 @@
+//! Which nodes of an expansion stand for text that the programmer wrote. Any other keeps only its
+//! place, as an empty span, and a trace writes it out from the code.
+
+use std::collections::HashSet;
+
+use crate::syntax::{ExprKind, Span, Tree};
+
+/// `written` are the spans of the source's expressions.
+pub(super) fn narrow_spans(tree: &mut Tree<'_>, written: &HashSet<Span>) {
+    let point = |span: Span| Span { end: span.start, ..span };
+    // Each node, with the text that a node around it stands for already.
+    let mut pending = vec![(tree.root, None)];
+    while let Some((expr, taken)) = pending.pop() {
+        let span = tree[expr].span;
+        let wrapped = match tree[expr].kind {
+            ExprKind::Down { word: inner, .. } | ExprKind::Let { body: inner, .. } => Some(inner),
+            _ => None,
+        };
+        let heir = wrapped.filter(|inner| tree[*inner].span == span);
+        let operands = tree.operands(expr).into_iter();
+        pending.extend(operands.map(|it| (it, if Some(it) == heir { taken } else { Some(span) })));
+        let is_written = heir.is_none() && taken != Some(span) && written.contains(&span);
+        tree[expr].span = if is_written { span } else { point(span) };
+        if let ExprKind::Apply { args, .. } = &mut tree[expr].kind {
+            let partial = args.len() - usize::from(is_written);
+            for argument in args[..partial].iter_mut().filter(|it| it.applied == span) {
+                argument.applied = point(span);
+            }
+        }
+    }
+}

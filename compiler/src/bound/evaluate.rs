@@ -15,6 +15,7 @@ use super::atom::{Opaque, Var};
 use super::budget::Budget;
 use super::call::Enclosing;
 use super::cost::{Cost, price, price_of_all};
+use super::envelope::Envelope;
 use super::explanation::Log;
 use super::facts::Facts;
 use super::function::{Callee, Closure, Value};
@@ -262,7 +263,11 @@ impl<'a> Evaluator<'a> {
         let outer = std::mem::replace(&mut self.context.facts, inner);
         let (cost, value) = self.word(pc, scope)?;
         self.context.facts = outer;
-        Ok((cost.knowing(facts), value.guarded(facts)))
+        let mut value = value.guarded(facts);
+        // Under its guard one piece may now cover another: 2 ≤ n + 1 where n ≥ 1.
+        let pruned = |bound: &Envelope| Envelope::of(bound.pieces().iter().cloned(), self.budget);
+        value.contents = value.contents.mapped(&pruned);
+        Ok((cost.knowing(facts), value))
     }
 
     /// Gives a word a name if it has none, so that its uses are known to be of one word.

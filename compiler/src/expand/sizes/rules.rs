@@ -68,10 +68,13 @@ impl Analysis<'_> {
                 continue;
             };
             let (zero, mut round) = (Polynomial::default(), None);
-            let is_crowded = done.len() > MOST_CASES && case.value.symbols().filter(is_open).any(|it| it.term != symbol.term);
+            let is_crowded = done.len() > MOST_CASES
+                && case.value.symbols().filter(is_open).any(|it| it.term != symbol.term);
             let rule = match self.store.term(symbol.term).clone() {
                 _ if is_empty(&symbol) => Rule::Exactly(zero.clone()),
-                Term::If(_, a, b) if is_crowded => Rule::AtMost([a, b].map(|it| it.size(symbol.key).into()).into()),
+                Term::If(_, a, b) if is_crowded => {
+                    Rule::AtMost([a, b].map(|it| it.size(symbol.key).into()).into())
+                }
                 Term::If(test, then, otherwise) => {
                     pending.extend([(otherwise, false), (then, true)].map(|(term, is_true)| {
                         Case {
@@ -113,7 +116,12 @@ impl Analysis<'_> {
                 }
                 Rule::AtMost(mut values) => {
                     if is_crowded && round.is_none() {
-                        values = values.iter().cloned().reduce(|all, it| all.join(&it)).into_iter().collect();
+                        values = values
+                            .iter()
+                            .cloned()
+                            .reduce(|all, it| all.join(&it))
+                            .into_iter()
+                            .collect();
                     }
                     let needed = if case.value.adds(symbol) { values.len() } else { 1 };
                     for (index, value) in values.iter().enumerate().take(needed).rev() {

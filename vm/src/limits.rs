@@ -70,8 +70,20 @@ pub struct OutOfStack;
 /// Runs `recurse` with room on the native stack. Every function that recurses over a term calls
 /// this, so depth is bounded by the limits above and not by the caller's thread. Where the system
 /// gives no more, it unwinds to [`guard_stack`].
+#[inline]
 pub fn with_stack<R>(recurse: impl FnOnce() -> R) -> R {
-    try_with_stack(128 << 10, 4 << 20, recurse)
+    if stacker::remaining_stack().is_some_and(|left| left >= 128 << 10) {
+        return recurse();
+    }
+    let (mut recurse, mut result) = (Some(recurse), None);
+    on_new_stack(&mut || result = recurse.take().map(|recurse| recurse()));
+    result.expect("it has run")
+}
+
+/// Not generic, as each of the many callers would compile its own.
+#[cold]
+fn on_new_stack(work: &mut dyn FnMut()) {
+    try_with_stack(usize::MAX, 4 << 20, work)
         .unwrap_or_else(|error| panic::resume_unwind(Box::new(error)))
 }
 

@@ -185,7 +185,13 @@ pub(crate) struct Tree<'s> {
 
 impl<'s> Tree<'s> {
     pub fn new(source: &'s str) -> Self {
-        Tree { source, ..Tree::default() }
+        // Most definitions fit, and so never move.
+        Tree {
+            source,
+            exprs: Vec::with_capacity(64),
+            binders: Vec::with_capacity(8),
+            ..Tree::default()
+        }
     }
 
     pub fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {

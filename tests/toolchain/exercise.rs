@@ -2,19 +2,19 @@
 //!
 //! The fuzz targets include this file, so that a finding can be replayed as a test.
 
-use atr_compiler::{Code, NoImports, SourceFile, compile, parse_word};
+use atr_compiler::{Code, NoImports, SourceFile, compile, expand, parse_word};
 use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, RunError, Word};
 
 const BUDGET: Budget<'static> = Budget { fuel: 50_000, memory: 8 << 20, watch: None };
 
-/// Text gives errors that can be shown, or a program that survives being saved.
+/// Text gives errors that can be shown, or a program that survives being saved or expanded.
 pub fn source(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     if let Ok(word) = parse_word(&text) {
         assert_eq!(parse_word(&format!("{word:?}")).ok(), Some(word));
     }
     let file = SourceFile::named("fuzz.atr", text);
-    let compilation = compile(file, Some(atr_stdlib::library()), &mut NoImports);
+    let compilation = compile(file.clone(), Some(atr_stdlib::library()), &mut NoImports);
     for report in &compilation.reports {
         let shown = report.render(false);
         // Code that the checker passes and the verifier refuses is reported under this code.
@@ -23,6 +23,10 @@ pub fn source(bytes: &[u8]) {
     let has_errors = compilation.reports.iter().any(|report| !report.diagnostic.code.is_warning());
     assert_eq!(compilation.program.is_none(), has_errors);
     compilation.program.iter().for_each(survives_saving);
+    if let (Some(core), _) = expand(file, Some(atr_stdlib::library()), &mut NoImports, true) {
+        let again = compile(SourceFile::named("core.atr", &core), None, &mut NoImports);
+        assert!(again.program.is_some(), "{core}\n{}", again.reports[0].render(false));
+    }
 }
 
 /// A version-1 file with this body, and a true length and checksum.

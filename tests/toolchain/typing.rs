@@ -170,7 +170,11 @@ fn literals_are_bits_numbers_and_lists() {
 
 #[test]
 fn scrambled_programs_give_errors_or_valid_code() {
-    let source = include_str!("../fixtures/v1/plain.atr").split("(* The long").next().unwrap();
+    scramble(include_str!("../fixtures/v1/plain.atr").split("(* The long").next().unwrap());
+    scramble(include_str!("../../examples/common_subsequence.atr").rsplit("*)").next().unwrap());
+}
+
+fn scramble(source: &str) {
     let tokens: Vec<&str> = source.split_inclusive([' ', '(', ')']).collect();
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..500 {

@@ -1,5 +1,6 @@
 //! From a tree to a term, by symbolic evaluation. Functions are applied, and so disappear.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -7,6 +8,7 @@ use atr_vm::Word;
 use atr_vm::limits::with_stack;
 
 use super::facts::{Fact, Facts};
+use super::rules::Case;
 use super::term::{Args, Body, FunctionId, Lemma, Site, Term, TermId};
 use super::{Analysis, Proved};
 use crate::decompile::decompile;
@@ -37,6 +39,8 @@ pub(super) struct Occurrence {
     pub facts: Facts,
     /// The recursions that it is inside, the innermost last, each with how it starts.
     pub inside: Vec<(FunctionId, Site)>,
+    /// Bounds on its bits that hold outside all of those, once they are found.
+    pub outermost: OnceCell<Proved<Vec<Case>>>,
 }
 
 #[derive(Clone)]
@@ -289,7 +293,12 @@ impl Evaluator<'_, '_> {
     }
 
     fn occurrence(&self, term: TermId) -> Occurrence {
-        Occurrence { term, facts: self.facts.clone(), inside: self.inside.clone() }
+        Occurrence {
+            term,
+            facts: self.facts.clone(),
+            inside: self.inside.clone(),
+            outermost: OnceCell::new(),
+        }
     }
 
     /// Notes `value` as that of `expr` after so many arguments, or its results if it is a function.

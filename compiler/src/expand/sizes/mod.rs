@@ -242,6 +242,13 @@ impl Analysis<'_> {
 
     /// Bounds on a size of `value` that hold outside all but the first `depth` recursions around it.
     fn lifted(&mut self, size: Polynomial, value: &Occurrence, depth: usize) -> Proved<Vec<Case>> {
+        if depth == 0 && size == value.term.bits() {
+            return value.outermost.get_or_init(|| self.lift(size, value, depth)).clone();
+        }
+        self.lift(size, value, depth)
+    }
+
+    fn lift(&mut self, size: Polynomial, value: &Occurrence, depth: usize) -> Proved<Vec<Case>> {
         let mut cases = vec![Case::new(size, &value.facts)];
         for (recursion, start) in value.inside[depth..].iter().rev() {
             let bound = self.throughout(*recursion, cases)?;

@@ -178,6 +178,17 @@ pub(super) fn is_inlined(program: &Program, id: DefId) -> bool {
     program.definition(id).ty.level() == 2
 }
 
+fn has_list(shape: &Shape) -> bool {
+    matches!(shape, Shape::List(_)) || shape.parts().iter().any(has_list)
+}
+
+/// A size that words of this shape can have.
+fn typical(shape: &Shape) -> Size {
+    let parts = shape.parts().iter().map(typical).reduce(Size::join);
+    let count = if matches!(shape, Shape::List(_)) { 64 } else { shape.parts().len() as u64 };
+    parts.map_or(Size::of_word(8), |part| part.listed(count))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -203,15 +214,4 @@ mod tests {
         assert!(matches!(refusal, Some(BoundError::OverLimit { limit: Limit::FileWork, .. })));
         assert!(analysis.bound(cheap).is_ok());
     }
-}
-
-fn has_list(shape: &Shape) -> bool {
-    matches!(shape, Shape::List(_)) || shape.parts().iter().any(has_list)
-}
-
-/// A size that words of this shape can have.
-fn typical(shape: &Shape) -> Size {
-    let parts = shape.parts().iter().map(typical).reduce(Size::join);
-    let count = if matches!(shape, Shape::List(_)) { 64 } else { shape.parts().len() as u64 };
-    parts.map_or(Size::of_word(8), |part| part.listed(count))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use atr_vm::{Definition, Origin, Signature, Source, Type, VerifyError};
+use atr_vm::{Definition, Origin, Signature, Source, VerifyError};
 
 use crate::check::{self, Typed};
 use crate::diagnostic::{Checked, Code, Diagnostic};
@@ -160,10 +160,9 @@ impl Definer<'_, '_> {
         let (text, file) = (file.text[span.range()].into(), file.name.clone());
         let doc = if name.is_supplied { String::new() } else { doc.into() };
         let source = Some(Source { file, line, column, text, doc, spans, binders, supplied });
-        let (ty, signature): (Option<Type>, _) = (global.ty.clone(), global.signature.clone());
-        let plain = Definition::new(&*name.name, ty.expect("it has been checked"));
+        let (signature, id) = (global.signature.clone(), self.globals.add(global));
+        let plain = Definition::new(&*name.name, self.globals.ty(id).clone());
         let definition = Definition { origin, source, signature, is_fun, ..plain };
-        let id = self.globals.add(global);
         self.globals.define(id, definition, code).map_err(|cause| too_large(name, &cause))?;
         Ok(id)
     }

@@ -136,6 +136,7 @@ struct Driver<'l> {
     open_files: Vec<OpenFile>,
     /// What each file makes visible to those that import it.
     finished_files: HashMap<PathBuf, Rc<Exports>>,
+    /// Empty unless the program is to be listed.
     items: Vec<Item>,
     reports: Vec<Report>,
     errors: usize,
@@ -266,7 +267,7 @@ impl<'l> Driver<'l> {
             let ty = name.annotation.map(|declared| declared.ty).filter(|ty| !has_holes(ty));
             self.globals.add(Global::new(&name.name, ty, Labels::Declared))
         });
-        self.items.push(Item::Definition { id, is_own });
+        self.items.extend(self.globals.kept.is_some().then_some(Item::Definition { id, is_own }));
         let name = self.globals[id].name.clone();
         self.current().exports.names.insert(name, id);
     }

@@ -20,11 +20,9 @@ mod soundness;
 mod tightness;
 mod trial;
 
-use std::env;
-use std::ops::Range;
-
 use atr_compiler::SourceFile;
 use atr_vm::Program;
+use common::seeds;
 
 /// Compiles text with the library in scope.
 #[track_caller]
@@ -37,10 +35,4 @@ fn compile(text: &str) -> Program {
 fn without_library_lines(text: &str) -> String {
     let shortened = |line: &str| line.split(" at std/").next().unwrap().to_owned() + "\n";
     text.lines().map(shortened).collect()
-}
-
-fn seeds(usual_count: u64) -> Range<u64> {
-    let setting = |name| env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
-    let first = setting("ATR_SEED").unwrap_or(0);
-    first..first + setting("ATR_CASES").unwrap_or(usual_count)
 }

@@ -13,6 +13,7 @@ mod terminal;
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fmt, fs, thread};
@@ -25,6 +26,13 @@ pub const ATRVM: &str = env!("CARGO_BIN_EXE_atrvm");
 /// A path within the repository.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The seeds of a property test. `ATR_SEED` sets the first, and `ATR_CASES` how many there are.
+pub fn seeds(usual_count: u64) -> Range<u64> {
+    let setting = |name| env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
+    let first = setting("ATR_SEED").unwrap_or(0);
+    first..first + setting("ATR_CASES").unwrap_or(usual_count)
 }
 
 /// `PATH`, with both programs first.

@@ -95,7 +95,7 @@ fn nearly_all_generated_programs_type_with_half_their_labels() {
             Err(_) => missed += 1,
         }
     }
-    assert!(missed * 50 <= seeds(300).end, "{missed}");
+    assert!(missed * 50 <= seeds(300).count() as u64, "{missed}");
 }
 
 #[test]

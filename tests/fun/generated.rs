@@ -51,7 +51,7 @@ fn an_accepted_program_means_what_it_means_in_ml() {
     }
     println!("{tally:?}");
     assert!(
-        tally["with a down"] * 10 > tally["accepted"] && tally["runs"] > seeds(120).end,
+        tally["with a down"] * 10 > tally["accepted"] && tally["runs"] > seeds(120).count() as u64,
         "{tally:?}"
     );
 }

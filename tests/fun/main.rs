@@ -17,6 +17,7 @@ use std::path::PathBuf;
 
 use atr_compiler::{NoImports, SourceFile};
 use atr_vm::{Instr, Program};
+use common::seeds;
 
 /// The program, or its messages.
 fn compile(source: &str, with_library: bool) -> Result<Program, String> {
@@ -62,9 +63,4 @@ fn programs(folder: &str) -> Vec<(PathBuf, String)> {
     let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
     paths.into_iter().map(|path| (path.clone(), std::fs::read_to_string(path).unwrap())).collect()
-}
-
-/// `ATR_CASES` asks for a longer run.
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("ATR_CASES").map_or(usual, |count| count.parse().unwrap())
 }

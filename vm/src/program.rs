@@ -99,9 +99,10 @@ pub struct Definition {
 }
 
 impl Definition {
-    /// Whether it is a `fun` from inside another definition. Its name is then `outer.inner`.
-    pub fn is_local(&self) -> bool {
-        self.name.contains('.')
+    /// Whether the compiled file itself declares it. One that the compiler adds, such as a `fun`
+    /// from inside another definition, has a `.` in its name.
+    pub fn is_declared_in_file(&self) -> bool {
+        self.origin == Origin::Own && !self.name.contains('.')
     }
 
     /// A visible definition of the file's own, with no source and no shapes.

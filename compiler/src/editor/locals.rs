@@ -15,12 +15,6 @@ pub(super) struct Local {
 /// The variables in the order in which their scopes open, outer before inner. The name of a
 /// top-level `fun` is none of them.
 pub(super) fn locals(tree: &Tree<'_>) -> Vec<Local> {
-    let mut by_place: Vec<_> = (0..tree.binders.len()).map(BinderId).collect();
-    by_place.sort_by_key(|&binder| tree[binder].span.start);
-    let within = |span: Span| {
-        let from = |offset| by_place.partition_point(|&binder| tree[binder].span.start < offset);
-        &by_place[from(span.start)..from(span.end)]
-    };
     let mut locals = Vec::new();
     let mut bind = |binder: BinderId, scope: Span, is_function: bool| {
         let (name, binder) = (tree[binder].name.to_string(), tree[binder].span);
@@ -41,19 +35,17 @@ pub(super) fn locals(tree: &Tree<'_>) -> Vec<Local> {
                 }
                 Sugar::Case { clauses: all, .. } | Sugar::Fun { clauses: all, .. } => clauses = all,
                 Sugar::LetFun { function, body } => {
-                    if let ExprKind::Sugar(fun) = &tree[*function].kind
-                        && let Sugar::Fun { name, .. } = **fun
-                    {
-                        bind(name, tree[name].span.to(tree[*body].span), true);
-                    }
+                    let name = tree.fun(*function).0;
+                    bind(name, tree[name].span.to(tree[*body].span), true);
                 }
                 _ => {}
             },
             _ => {}
         }
         for Clause { patterns, body, .. } in clauses {
-            let binders = patterns.iter().flat_map(|&pattern| within(tree[pattern].span));
-            binders.for_each(|&binder| bind(binder, tree[*body].span, false));
+            for binder in tree.pattern_binders(patterns) {
+                bind(binder, tree[*body].span, false);
+            }
         }
     }
     locals.sort_by_key(|local| (local.scope.start, local.binder.start));

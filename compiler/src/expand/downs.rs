@@ -17,9 +17,8 @@ use crate::syntax::{Annotation, BinderId, ExprId, ExprKind, Tree};
 
 /// A place where a word comes round again.
 struct Cut {
+    /// The word, or a step that is passed to a function and gives the word.
     expr: ExprId,
-    /// Whether `expr` is a step that is passed to a function, and so the word is its result.
-    is_step: bool,
     what: String,
 }
 
@@ -67,11 +66,11 @@ pub(super) fn label<'s>(
             let mut rooms: Vec<_> =
                 cuts.into_iter().map(|cut| (analysis.room(outline, cut.expr, name), cut)).collect();
             rooms.sort_by_key(|(room, _)| room.as_ref().map_or(u32::MAX, Room::degree));
-            Ok(rooms.into_iter().next())
+            Ok(rooms.into_iter().next().map(|(room, cut)| (room, outline.arity(cut.expr), cut)))
         })?;
-        let (room, cut) = match found {
-            Some((Ok(room), cut)) => (room, cut),
-            Some((Err(cause), Cut { what, .. })) => {
+        let (room, arity, cut) = match found {
+            Some((Ok(room), arity, cut)) => (room, arity, cut),
+            Some((Err(cause), _, Cut { what, .. })) => {
                 return Err(refuse(cause, &what, definer.explain(refused, Some(declared))));
             }
             None => return Err(definer.explain(refused, Some(declared))),
@@ -79,8 +78,7 @@ pub(super) fn label<'s>(
         tree = refused.0;
         done.insert(cut.expr);
         let params = tree.parameters(tree.root).0;
-        let word =
-            if cut.is_step { result_of(&mut tree, cut.expr, outline.as_ref()) } else { cut.expr };
+        let (_, word) = tree.saturate(cut.expr, &vec![0; arity]);
         let bound = match room {
             Room::InRecursion(index) => frame[index - 1],
             Room::Parameter(index) => params[index],
@@ -118,24 +116,18 @@ fn cuts(tree: &Tree<'_>, steps: &[Step], own: Option<BinderId>) -> Vec<Cut> {
     let cut = |step: &Step| match step.why {
         Why::Returned { head } if tree.local(head) == own => {
             let what = format!("the result of `{}`", tree[own?].name);
-            Some(Cut { expr: tree.call_of(head), is_step: false, what })
+            Some(Cut { expr: tree.call_of(head), what })
         }
         Why::Passed { argument, head, index } if tree.local(head) == own => {
             let what = format!("the next `{}`", tree[tree.recursion_parameters(own?)[index]].name);
-            Some(Cut { expr: argument, is_step: false, what })
+            Some(Cut { expr: argument, what })
         }
         Why::Fed { argument, .. } => {
-            Some(Cut { expr: argument, is_step: true, what: "the step's result".to_owned() })
+            Some(Cut { expr: argument, what: "the step's result".to_owned() })
         }
         _ => None,
     };
     steps.iter().filter_map(cut).collect()
-}
-
-/// The body of `step`, once it has all its parameters.
-fn result_of(tree: &mut Tree<'_>, step: ExprId, outline: Option<&Outline>) -> ExprId {
-    let arity = outline.map_or(0, |outline| outline.arity(step));
-    tree.saturate(step, &vec![0; arity]).1
 }
 
 fn refuse(cause: Unproved, what: &str, cycle: Diagnostic) -> Diagnostic {

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures};
 use atr_host::Failure;
 use atr_views::{Json, Object, object};
-use atr_vm::{DefId, Origin, ParseSizeError, Program};
+use atr_vm::{DefId, ParseSizeError, Program};
 
 use crate::common::{EntryOptions, Output, print_failure};
 
@@ -70,8 +70,7 @@ impl Bounds {
     }
 
     fn wanted(&self, program: &Program) -> Result<Vec<DefId>, Failure> {
-        let own =
-            program.definitions().filter(|(_, it)| it.origin == Origin::Own && !it.is_local());
+        let own = program.definitions().filter(|(_, it)| it.is_declared_in_file());
         let own: Vec<_> = own.map(|(id, _)| id).filter(|&id| !program.is_oracle(id)).collect();
         if self.entry.name().is_some() || self.at.is_some() || self.json || own.is_empty() {
             return Ok(vec![atr_host::find_entry(program, self.entry.name())?]);

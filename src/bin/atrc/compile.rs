@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use atr_host::{Destination, Failure, Opened};
-use atr_vm::{Definition, Origin, limits};
+use atr_vm::{Definition, limits};
 
 use crate::common::Output;
 use crate::messages::MessageFormat;
@@ -40,8 +40,7 @@ pub struct Check {
 impl Check {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let program = self.input.compile()?.program;
-        let own =
-            program.definitions().filter(|(_, def)| def.origin == Origin::Own && !def.is_local());
+        let own = program.definitions().filter(|(_, def)| def.is_declared_in_file());
         for (_, Definition { name, ty, signature, is_fun, .. }) in own {
             match signature.as_ref().filter(|_| *is_fun) {
                 Some(shapes) => writeln!(out, "{name} : {ty}  (* {shapes} *)")?,

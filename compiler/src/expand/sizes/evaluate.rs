@@ -303,9 +303,9 @@ impl Evaluator<'_, '_> {
 
     /// Notes `value` as that of `expr` after so many arguments, or its results if it is a function.
     fn follow(&mut self, expr: ExprId, value: Value, given: usize) -> Value {
-        self.outline.arities.insert(expr, given);
         match value {
             Value::Word(term) => {
+                self.outline.arities.insert(expr, given);
                 let occurrence = self.occurrence(term);
                 self.outline.values.entry(expr).or_default().push(occurrence);
                 value

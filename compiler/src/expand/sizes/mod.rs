@@ -92,9 +92,9 @@ impl Outline {
         self.values.contains_key(&expr)
     }
 
-    /// How many arguments a followed function takes.
-    pub fn arity(&self, function: ExprId) -> usize {
-        self.arities[&function]
+    /// How many arguments a followed expression takes.
+    pub fn arity(&self, expr: ExprId) -> usize {
+        self.arities[&expr]
     }
 }
 

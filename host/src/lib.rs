@@ -21,7 +21,7 @@ pub use files::read_text;
 pub use formatting::Formatted;
 pub use guard::{Destination, guard_inputs, note_input};
 pub use imports::Buffers;
-pub use lists::read_argument;
+pub use lists::argument_in_file;
 #[cfg(feature = "oracles")]
 pub use oracles::{Exec, Fault, Table};
 pub use output::write_atomically;

@@ -1,13 +1,18 @@
 //! `@PATH`: lists as spreadsheets and scripts save them.
 
-use atr_compiler::parse_argument;
-use atr_vm::Shape;
+use atr_compiler::{Written, parse_argument};
 
 use crate::common::Scratch;
 
-fn read(contents: impl AsRef<[u8]>) -> Result<atr_compiler::Written, String> {
+fn read(contents: impl AsRef<[u8]>) -> Result<Written, String> {
+    read_as("word", contents).map(|(written, _)| written)
+}
+
+fn read_as(shape: &str, contents: impl AsRef<[u8]>) -> Result<(Written, Vec<String>), String> {
     let scratch = Scratch::with("l.csv", contents);
-    atr_host::read_argument(&scratch.path("l.csv"), &Shape::Word).map_err(|cause| cause.to_string())
+    let text = atr_host::read_text(&scratch.path("l.csv")).unwrap();
+    atr_host::argument_in_file("l.csv", &text, &shape.parse().unwrap())
+        .map_err(|cause| cause.to_string())
 }
 
 #[track_caller]
@@ -87,9 +92,105 @@ fn what_is_ambiguous_is_refused_with_its_line() {
         ("a,5,3\n1,2,3", "line 1: `a` is not a number"),
         ("a 5 3\n1 2 3", "line 1: `a` is not a number"),
         ("5\n3\nTotal", "line 3: `total` is not a number"),
+        ("about 5\n3\n8", "line 1: `about` is not a number; if this line is a heading"),
+        ("Approx. 5\n3\n8", "line 1: `approx.` is not a number"),
+        ("nums: 1 2 3\n4 5 6", "line 1: `nums:` is not a number"),
+        ("n: 5\n3", "line 1: `n:` is not a number"),
+        ("a 5\n1 2", "line 1: `a` is not a number"),
+        ("\u{FFFD}5\n3\n8", "line 1: `\u{FFFD}5` is not a number"),
+        ("~5kg\n3", "line 1: `~5kg` is not a number"),
+        ("-\n3\n8", "line 1: `-` is not a number"),
+        ("5\n\"3\"4", "line 2: `\"3\"4` is not a number"),
+        ("5\n\"3\n8", "line 2: `\"3 8` "),
+        ("5, \"1,234\", 8", "line 1: `\"1` is not a number"),
+        ("\"a\nb\"\n5\nx", "line 4: `x` is not a number"),
     ] {
         let error = read(file).expect_err(file).to_lowercase();
         assert!(error.contains(&format!("l.csv, {message}")), "{file:?}: {error}");
+    }
+}
+
+#[test]
+fn a_heading_is_skipped_with_a_note_that_quotes_it() {
+    for heading in [
+        "\"Sales\n2024\"",
+        "\"Sales, 2024\"",
+        "\"nails, 5\"\"\"",
+        "(cm)",
+        "[kg]",
+        "_id",
+        "%",
+        "Week 5",
+        "# about 5, 6",
+    ] {
+        let (written, notes) = read_as("num list", format!("{heading}\n5\n7\n")).expect(heading);
+        assert_eq!(written, parse_argument("[5, 7]").unwrap(), "{heading}");
+        let quoted = heading.replace('\n', " ");
+        assert_eq!(notes, [format!("l.csv, line 1: `{quoted}` is skipped as a heading")]);
+    }
+    let scratch = Scratch::with("l.csv", "Trial 2\n\nheight\n5\n3\n");
+    let finished = scratch.shell("atrvm run --std ins_sort @l.csv --as list");
+    assert!(finished.stdout.starts_with("[3, 5]\n"), "{finished}");
+    assert_eq!(
+        finished.stderr,
+        "note: l.csv, line 1: `Trial 2` is skipped as a heading\n\
+         note: l.csv, line 3: `height` is skipped as a heading\n"
+    );
+}
+
+#[test]
+fn the_shape_says_how_cells_are_arranged() {
+    for (shape, file, literal) in [
+        ("(num * num) list", "x,y\n1,2\n", "[(1, 2)]"),
+        ("(num * num) list", "Points\n1,2\n3,4", "[(1, 2), (3, 4)]"),
+        ("(num * num) list", "x;\"y\n(cm)\"\n1;2", "[(1, 2)]"),
+        ("(num * num) list", "\"(1, 2)\"\n\"(3, 4)\"", "[(1, 2), (3, 4)]"),
+        ("num list list", "1,2,3", "[[1, 2, 3]]"),
+        ("num list list", "1\n2", "[[1], [2]]"),
+        ("num * bool", "n,ok\n5,TRUE", "(5, true)"),
+        ("num", "n\n5", "5"),
+        ("num list", "n\n5", "[5]"),
+    ] {
+        let read = read_as(shape, file).map(|(written, _)| written);
+        assert_eq!(read, Ok(parse_argument(literal).unwrap()), "{file:?}");
+    }
+    for (shape, file, message) in [
+        ("(num * num) list", "x,y\n1,2\n\n3,4,5", "line 4: expected a `num * num`, found 3"),
+        ("num list", "1\ntrue", "line 2: expected a `num`, found `true`"),
+        ("num list", "a,b\n1,2\n3,4", "line 2: expected a `num`, found a list"),
+    ] {
+        let error = read_as(shape, file).expect_err(file);
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn a_first_column_without_a_heading_is_an_index() {
+    for (shape, file, literal) in [
+        ("num list", ",value\n0,5\n1,7", "[5, 7]"),
+        ("word", ",0\n0,5\n1,7", "[5, 7]"),
+        ("num list", "\"\",\"x\"\n\"1\",5\n\"10\",7", "[5, 7]"),
+        ("num list list", "\t0\t1\n0\t5\t7", "[[5, 7]]"),
+        ("(num * num) list", ",x,y\nann,1,2\nbob,3,4", "[(1, 2), (3, 4)]"),
+    ] {
+        let (written, notes) = read_as(shape, file).expect(file);
+        assert_eq!(written, parse_argument(literal).unwrap(), "{file:?}");
+        assert!(notes[1].ends_with("skipped as an index"), "{notes:?}");
+    }
+    let (needed, _) = read_as("(num * num) list", ",value\n0,5\n1,7").unwrap();
+    assert_eq!(needed, parse_argument("[(0, 5), (1, 7)]").unwrap());
+}
+
+#[test]
+fn no_text_makes_the_reader_panic_or_skip_a_line_in_silence() {
+    let pieces = ["5", "0", "a", "ä", ",", ";", "\t", " ", "\"", "\n", "\n", "#", "\u{FEFF}"];
+    for seed in crate::common::seeds(5000) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let text: String = (0..random.usize(..12)).flat_map(|_| random.choice(pieces)).collect();
+        let shape = random.choice(["word", "num list", "(num * num) list"]).unwrap();
+        if let Ok((_, notes)) = atr_host::argument_in_file("l", &text, &shape.parse().unwrap()) {
+            assert!(!text.contains(['a', 'ä', '#']) || !notes.is_empty(), "{text:?}");
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use atr_host::Failure;
 use atr_vm::{Argument, CallError, DefId, Program, Shape, Size, Word};
 use clap_lex::OsStrExt;
 
+use crate::common::remark;
 use crate::oracles::OracleOptions;
 
 /// What the names among the arguments can mean.
@@ -132,7 +133,7 @@ impl Reader<'_> {
 /// What an operand spells, or the file `@PATH` holds. Positions count from 1.
 pub fn written(position: usize, operand: &OsStr, shape: &Shape) -> Result<Written, Failure> {
     if let Some(path) = operand.strip_prefix("@") {
-        return atr_host::read_argument(Path::new(path), shape);
+        return in_file(Path::new(path), shape);
     }
     // The shell has taken the quotes from "".
     let text = if operand.is_empty() { "ε".into() } else { operand.to_string_lossy() };
@@ -140,4 +141,12 @@ pub fn written(position: usize, operand: &OsStr, shape: &Shape) -> Result<Writte
         let file = Arc::new(SourceFile::named(&format!("argument {position}"), text));
         Failure::Reports(vec![Report { file, diagnostic }])
     })
+}
+
+/// The argument in a file. What is passed over there is noted on standard error.
+pub fn in_file(path: &Path, shape: &Shape) -> Result<Written, Failure> {
+    let (name, text) = (path.display().to_string(), atr_host::read_text(path)?);
+    let (written, notes) = atr_host::argument_in_file(&name, &text, shape)?;
+    notes.iter().for_each(|note| remark(format_args!("note: {note}")));
+    Ok(written)
 }

@@ -15,7 +15,7 @@ use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
 use crate::oracles::OracleOptions;
 use crate::subjects::{SubjectOptions, distinct, size_failure, subjects};
-use crate::{parallel, terminal};
+use crate::{arguments, parallel, terminal};
 
 /// Run entries on inputs of growing size, and show how their cost grows
 #[derive(clap::Args)]
@@ -148,7 +148,7 @@ fn kind(text: &Path, shape: &Shape) -> Result<Kind, Failure> {
         return Err(Failure::faulty(format!("the folder {name} holds no file")));
     }
     let read =
-        |path: &PathBuf| Ok((path.display().to_string(), atr_host::read_argument(path, shape)?));
+        |path: &PathBuf| Ok((path.display().to_string(), arguments::in_file(path, shape)?));
     Ok(Kind::Folder(Folder {
         name,
         inputs: paths.iter().map(read).collect::<Result<_, Failure>>()?,

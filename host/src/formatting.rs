@@ -21,7 +21,7 @@ impl Formatted {
     pub fn read(path: &Path) -> Result<Formatted, Failure> {
         let original = files::read(path, limits::SOURCE_BYTES)?;
         let file = root_file(path, files::as_text(path, &original)?);
-        let text = atr_compiler::format(file, &mut Buffers(Vec::new()));
+        let text = atr_compiler::format(file, &mut Buffers::default());
         let text = text.map_err(|report| Failure::Reports(vec![*report]))?;
         let contents = text::encode_like(&original, &text);
         Ok(Formatted { path: path.into(), is_changed: contents != original, contents })

@@ -1,6 +1,7 @@
 //! Which file an `import` means, and what that file is called in messages and in bytecode.
 
 use std::path::{Component, Path, PathBuf};
+use std::time::SystemTime;
 
 use atr_compiler::{ImportError, Loader, SourceFile};
 
@@ -16,21 +17,51 @@ impl Loader for Disk {
 }
 
 /// The files that are open in an editor, saved or not, in front of those on the disk.
-pub struct Buffers<'b>(pub Vec<&'b SourceFile>);
+#[derive(Default)]
+pub struct Buffers<'b> {
+    open: Vec<&'b SourceFile>,
+    /// Each import that was looked for on the disk, found or not.
+    pub stamps: Vec<Stamp>,
+}
+
+impl<'b> Buffers<'b> {
+    pub fn new(open: Vec<&'b SourceFile>) -> Self {
+        Buffers { open, stamps: Vec::new() }
+    }
+}
+
+/// What was at a path at one time.
+#[derive(PartialEq, Eq)]
+pub struct Stamp {
+    path: PathBuf,
+    /// The file's last change and its length, if there is one.
+    state: Option<(Option<SystemTime>, u64)>,
+}
+
+impl Stamp {
+    fn of(path: &Path) -> Stamp {
+        let state = path.metadata().ok().map(|file| (file.modified().ok(), file.len()));
+        Stamp { path: path.to_owned(), state }
+    }
+
+    pub fn is_current(&self) -> bool {
+        *self == Stamp::of(&self.path)
+    }
+}
 
 impl Loader for Buffers<'_> {
     fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
         let (found, name) = locate(importer, path);
         let file = source_file(&found, &name, String::new());
-        let text = match self.0.iter().find(|open| open.identity == file.identity) {
-            Some(open) => open.text.clone(),
-            // To read a pipe or a terminal would hold up the editor.
-            None if found.exists() && !found.is_file() => {
-                return Err(ImportError { cause: "it is no regular file".into(), is_limit: false });
-            }
-            None => read(&found)?,
-        };
-        Ok(SourceFile { text, ..file })
+        if let Some(open) = self.open.iter().find(|open| open.identity == file.identity) {
+            return Ok(SourceFile { text: open.text.clone(), ..file });
+        }
+        self.stamps.push(Stamp::of(&found));
+        // To read a pipe or a terminal would hold up the editor.
+        if found.exists() && !found.is_file() {
+            return Err(ImportError { cause: "it is no regular file".into(), is_limit: false });
+        }
+        Ok(SourceFile { text: read(&found)?, ..file })
     }
 }
 

@@ -20,7 +20,7 @@ pub use failure::{Failure, Status};
 pub use files::read_text;
 pub use formatting::Formatted;
 pub use guard::{Destination, guard_inputs, note_input};
-pub use imports::Buffers;
+pub use imports::{Buffers, Stamp};
 pub use lists::argument_in_file;
 #[cfg(feature = "oracles")]
 pub use oracles::{Exec, Fault, Table};

@@ -28,10 +28,19 @@ pub struct Client {
 
 impl Client {
     pub fn unintroduced() -> Client {
+        Client::with_flags(&[])
+    }
+
+    pub fn with_flags(flags: &[&str]) -> Client {
         let scratch = Scratch::new();
         let mut command = scratch.command(ATRC);
-        let mut server =
-            command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = command
+            .arg("lsp")
+            .args(flags)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let (mut output, (send, messages)) =
             (BufReader::new(server.stdout.take().unwrap()), mpsc::channel());
         thread::spawn(move || {
@@ -49,10 +58,21 @@ impl Client {
         }
     }
 
+    /// An editor that understands all that the server can send.
     pub fn start() -> Client {
+        let kinds = json!({"codeActionKind": {"valueSet": ["quickfix"]}});
+        Client::declaring(json!({"textDocument": {
+            "hover": {"contentFormat": ["markdown", "plaintext"]},
+            "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+            "codeAction": {"codeActionLiteralSupport": kinds, "isPreferredSupport": true},
+            "publishDiagnostics": {"relatedInformation": true},
+        }}))
+    }
+
+    pub fn declaring(capabilities: Value) -> Client {
         let mut client = Client::unintroduced();
-        client.capabilities =
-            client.call("initialize", json!({"capabilities": {}})).unwrap()["capabilities"].take();
+        let mut reply = client.call("initialize", json!({"capabilities": capabilities})).unwrap();
+        client.capabilities = reply["capabilities"].take();
         client.notify("initialized", json!({}));
         client
     }
@@ -139,6 +159,21 @@ impl Client {
         })
     }
 
+    /// The next request that the server makes.
+    pub fn request(&mut self) -> Request {
+        self.receive(|message| match message {
+            Message::Request(request) => Some(request.clone()),
+            _ => None,
+        })
+    }
+
+    /// Waits for the server to end. Gives its status, and all that it sent and no one awaited.
+    pub fn end(mut self) -> (Option<i32>, Vec<Message>) {
+        self.unread.extend(std::iter::from_fn(|| self.messages.recv_timeout(PATIENCE).ok()));
+        drop(self.server.stdin.take());
+        (self.server.wait().unwrap().code(), self.unread.drain(..).collect())
+    }
+
     fn receive<T>(&mut self, wanted: impl Fn(&Message) -> Option<T>) -> T {
         loop {
             if let Some(at) = self.unread.iter().position(|message| wanted(message).is_some()) {
@@ -150,7 +185,7 @@ impl Client {
 
     pub fn exit(mut self) -> Option<i32> {
         self.notify("exit", Value::Null);
-        self.server.wait().unwrap().code()
+        self.end().0
     }
 }
 

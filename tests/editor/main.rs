@@ -7,4 +7,5 @@ mod client;
 mod common;
 mod fmt;
 mod generated;
+mod protocol;
 mod server;

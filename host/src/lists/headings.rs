@@ -38,7 +38,8 @@ pub(super) fn is_comment(record: &Record<'_>) -> bool {
 
 /// Whether a record starts with a name, such as `_id` or `(cm)` but not `$5`, and has no datum.
 pub(super) fn is_text(record: &Record<'_>) -> bool {
-    let is_name = |cell: &str| !cell.chars().find(|c| c.is_alphanumeric()).is_some_and(char::is_numeric);
+    let is_name =
+        |cell: &str| !cell.chars().find(|c| c.is_alphanumeric()).is_some_and(char::is_numeric);
     record.filled().next().is_some_and(is_name) && !record.filled().any(is_datum)
 }
 

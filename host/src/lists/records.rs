@@ -56,7 +56,8 @@ pub(super) fn read<'t>(text: &'t str, from: usize, delimiters: &[u8]) -> Vec<Rec
 
 /// Any run of any spaces parts cells once, unless it is in quotes.
 fn words(cell: &str) -> impl Iterator<Item = &str> {
-    cell.split(|c: char| c.is_whitespace() && !cell.starts_with('"')).filter(|word| !word.is_empty())
+    cell.split(|c: char| c.is_whitespace() && !cell.starts_with('"'))
+        .filter(|word| !word.is_empty())
 }
 
 /// What parts the cells of these rows. A comma comes last, since it may be inside a number.

@@ -68,9 +68,11 @@ impl<'t> Sheet<'t> {
         }
         self.refuse_quoted_bits()?;
         let values = |(index, row): (usize, &Record<'_>)| {
-            let values: Result<_, String> = row.cells.iter().map(|cell| cells::value(cell)).collect();
+            let values: Result<_, String> =
+                row.cells.iter().map(|cell| cells::value(cell)).collect();
             let may_be_heading = index == 0 && row.text.contains(char::is_alphabetic);
-            let hint = if may_be_heading { "; if this line is a heading, start it with #" } else { "" };
+            let hint =
+                if may_be_heading { "; if this line is a heading, start it with #" } else { "" };
             values.map_err(|cause| (row.line, cause + hint))
         };
         self.rows.iter().enumerate().map(values).collect()
@@ -121,7 +123,8 @@ impl<'t> Sheet<'t> {
         let is_column = self.rows.iter().any(is_one_cell)
             || self.header.as_ref().is_some_and(heads_one_column)
             || split.text.trim().contains(|c: char| c.is_whitespace() && !c.is_ascii());
-        let is_number = |row: &Record<'_>| is_one_cell(row) || cells::is_one_number(row.text.trim());
+        let is_number =
+            |row: &Record<'_>| is_one_cell(row) || cells::is_one_number(row.text.trim());
         if is_column && self.rows.iter().all(is_number) {
             return Err((
                 split.line,

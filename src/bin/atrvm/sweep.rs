@@ -147,8 +147,7 @@ fn kind(text: &Path, shape: &Shape) -> Result<Kind, Failure> {
     if paths.is_empty() {
         return Err(Failure::faulty(format!("the folder {name} holds no file")));
     }
-    let read =
-        |path: &PathBuf| Ok((path.display().to_string(), arguments::in_file(path, shape)?));
+    let read = |path: &PathBuf| Ok((path.display().to_string(), arguments::in_file(path, shape)?));
     Ok(Kind::Folder(Folder {
         name,
         inputs: paths.iter().map(read).collect::<Result<_, Failure>>()?,

@@ -4,8 +4,11 @@ use atr_compiler::editor::{Document, Lines};
 use atr_compiler::{Diagnostic, Fix, Mark, Report};
 use serde_json::{Value, json};
 
-use super::protocol::{Range, text_edit};
-use super::workspace::Workspace;
+use super::protocol::{Range, with};
+use super::workspace::{Compiled, Workspace};
+
+/// The kind of every code action.
+pub const FIX: &str = "quickfix";
 
 const ERROR: u8 = 1;
 const WARNING: u8 = 2;
@@ -46,21 +49,18 @@ fn diagnostic(
         let message = if label.is_empty() { message } else { label };
         Some(json!({"location": workspace.location(&report.file, span)?, "message": message}))
     });
-    Some(json!({
+    let diagnostic = json!({
         "range": Range::of(lines, &span),
         "severity": if code.is_warning() { WARNING } else { ERROR },
         "code": code.id(), "source": "atrc", "message": text,
-        "relatedInformation": related.collect::<Value>(),
-    }))
+    });
+    let related = workspace.client.related_information.then(|| related.collect::<Value>());
+    Some(with(diagnostic, "relatedInformation", related))
 }
 
 /// The fixes of each diagnostic that has a mark on the lines asked about.
-pub fn code_actions(
-    workspace: &Workspace,
-    uri: &str,
-    document: &Document<'_>,
-    asked: Range,
-) -> Value {
+pub fn code_actions(workspace: &Workspace, uri: &str, compiled: &Compiled, asked: Range) -> Value {
+    let document = &compiled.document;
     let lines = Lines::new(&document.file.text);
     let is_near = |mark: &Mark| {
         let marked = Range::of(&lines, &mark.span);
@@ -71,12 +71,14 @@ pub fn code_actions(
     let mut actions = Vec::new();
     for report in own.filter(|report| report.diagnostic.marks.iter().any(is_near)) {
         for (index, Fix { title, edits }) in report.diagnostic.fixes.iter().enumerate() {
-            let edits = edits.iter().map(|edit| text_edit(&lines, &edit.span, &edit.text));
-            actions.push(json!({
-                "title": title, "kind": "quickfix", "isPreferred": index == 0,
+            let edits = edits.iter().map(|edit| compiled.edit(&lines, &edit.span, &edit.text));
+            let action = json!({
+                "title": title, "kind": FIX,
                 "diagnostics": [diagnostic(workspace, document, &lines, report)],
                 "edit": {"changes": {uri: edits.collect::<Value>()}},
-            }));
+            });
+            let is_preferred = workspace.client.preferred_actions.then_some(index == 0);
+            actions.push(with(action, "isPreferred", is_preferred));
         }
     }
     actions.into()

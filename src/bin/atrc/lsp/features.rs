@@ -6,9 +6,11 @@ use lsp_server::{ErrorCode, Request, Response};
 use serde_json::{Value, json};
 
 use super::bounds::{Found, Slot};
-use super::protocol::{Invalid, Position, Range, field, text_edit};
+use super::client::Capabilities;
+use super::diagnostics;
+use super::markup::{self, Part};
+use super::protocol::{Invalid, Position, Range, field, with};
 use super::workspace::{Compiled, Workspace};
-use super::{diagnostics, markdown};
 
 pub const RESOLVE_LENS: &str = "codeLens/resolve";
 
@@ -31,7 +33,7 @@ const KEYWORD_ITEM: u8 = 14;
 const FUNCTION_SYMBOL: u8 = 12;
 const CONSTANT_SYMBOL: u8 = 14;
 
-pub fn capabilities() -> Value {
+pub fn capabilities(client: Capabilities) -> Value {
     let legend = json!({"tokenTypes": TOKEN_TYPES.map(|(_, name)| name), "tokenModifiers": []});
     json!({
         "textDocumentSync": {"openClose": true, "change": INCREMENTAL_CHANGES, "save": true},
@@ -40,7 +42,7 @@ pub fn capabilities() -> Value {
         "completionProvider": {},
         "documentSymbolProvider": true,
         "documentFormattingProvider": true,
-        "codeActionProvider": true,
+        "codeActionProvider": client.code_actions,
         "codeLensProvider": {"resolveProvider": true},
         "semanticTokensProvider": {"legend": legend, "full": true},
     })
@@ -114,16 +116,16 @@ fn hover(query: &mut Query<'_>) -> Answer {
     };
     let types = document.definition(&meaning).map(|Definition { name, ty, signature, .. }| {
         let shapes = signature.as_ref().map(|shapes| format!("{name} : {shapes}\n"));
-        markdown::block("atr", &format!("{}{name} : {ty}", shapes.unwrap_or_default()))
+        Part::Code("atr", format!("{}{name} : {ty}", shapes.unwrap_or_default()))
     });
-    let comment = document.comment(&meaning).map(|comment| markdown::prose(&comment));
+    let comment = document.comment(&meaning).map(Part::Prose);
     let bound = query.bound(&meaning, |found| match found {
-        Some(Ok(bound)) => markdown::block("text", bound.text.trim_end()),
-        Some(Err(reason)) => markdown::prose(reason),
-        None => "The bound is still being found.".to_owned(),
+        Some(Ok(bound)) => Part::Code("text", bound.text.trim_end().to_owned()),
+        Some(Err(reason)) => Part::Prose(reason.clone()),
+        None => Part::Prose("The bound is still being found.".to_owned()),
     });
     let parts: Vec<_> = [types, comment, bound].into_iter().flatten().collect();
-    let contents = json!({"kind": "markdown", "value": parts.join("\n\n")});
+    let contents = markup::content(&parts, query.workspace.client.markdown_hovers);
     Ok((!parts.is_empty())
         .then(|| json!({"contents": contents, "range": Range::of(&query.lines, &span)})))
 }
@@ -155,21 +157,25 @@ fn completion(query: &mut Query<'_>) -> Answer {
     ))
 }
 
-fn symbols(Query { document, lines, .. }: &mut Query<'_>) -> Answer {
+fn symbols(Query { workspace, uri, document, lines, .. }: &mut Query<'_>) -> Answer {
     let symbol = |symbol: &Symbol| {
         let definition = document.definition(&Meaning::Symbol(symbol));
         let is_word = definition.is_some_and(|definition| definition.ty.is_word());
-        let described = json!({
-            "name": symbol.name, "kind": if is_word { CONSTANT_SYMBOL } else { FUNCTION_SYMBOL },
-            "range": Range::of(lines, &symbol.span), "selectionRange": Range::of(lines, &symbol.name_span),
-        });
+        let kind = if is_word { CONSTANT_SYMBOL } else { FUNCTION_SYMBOL };
+        let (name, range) = (&symbol.name, Range::of(lines, &symbol.span));
+        if !workspace.client.symbol_trees {
+            return json!({"name": name, "kind": kind, "location": {"uri": uri, "range": range}});
+        }
+        let selected = Range::of(lines, &symbol.name_span);
+        let described =
+            json!({"name": name, "kind": kind, "range": range, "selectionRange": selected});
         with(described, "detail", definition.map(description))
     };
     Ok(Some(document.symbols().map(symbol).collect()))
 }
 
 /// One edit, from the first line that differs to the last. A text that does not parse has none.
-fn formatting(Query { workspace, document, lines, .. }: &mut Query<'_>) -> Answer {
+fn formatting(Query { workspace, compiled, document, lines, .. }: &mut Query<'_>) -> Answer {
     let old = &document.file.text;
     let Ok(new) = atr_compiler::format((*document.file).clone(), &mut workspace.buffers()) else {
         return Ok(None);
@@ -182,12 +188,17 @@ fn formatting(Query { workspace, document, lines, .. }: &mut Query<'_>) -> Answe
         &mut old[start..].split_inclusive('\n').rev().zip(new[start..].split_inclusive('\n').rev()),
     );
     let edit = (*old != new)
-        .then(|| text_edit(lines, &(start..old.len() - end), &new[start..new.len() - end]));
+        .then(|| compiled.edit(lines, &(start..old.len() - end), &new[start..new.len() - end]));
     Ok(Some(edit.into_iter().collect()))
 }
 
-fn code_actions(Query { workspace, uri, document, params, .. }: &mut Query<'_>) -> Answer {
-    Ok(Some(diagnostics::code_actions(workspace, uri, document, field(params, "/range")?)))
+fn code_actions(Query { workspace, uri, compiled, params, .. }: &mut Query<'_>) -> Answer {
+    let kinds: Option<Vec<&str>> = field(params, "/context/only")?;
+    let wants_fixes =
+        kinds.is_none_or(|kinds| kinds.contains(&diagnostics::FIX) || kinds.contains(&""));
+    let range = field(params, "/range")?;
+    Ok((workspace.client.code_actions && wants_fixes)
+        .then(|| diagnostics::code_actions(workspace, uri, compiled, range)))
 }
 
 /// Five numbers a token, with its place counted from the one before.
@@ -240,12 +251,4 @@ fn label(title: &str) -> Value {
 
 fn description(definition: &Definition) -> String {
     definition.signature.as_ref().map_or_else(|| definition.ty.to_string(), ToString::to_string)
-}
-
-/// An optional key must be absent, and not `null`.
-fn with(mut object: Value, key: &str, value: Option<impl Into<Value>>) -> Value {
-    if let Some(value) = value {
-        object[key] = value.into();
-    }
-    object
 }

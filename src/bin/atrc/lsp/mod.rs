@@ -4,9 +4,10 @@
 //! so a slow bound holds up nothing. What is known about a text is `atr_compiler::editor`'s.
 
 mod bounds;
+mod client;
 mod diagnostics;
 mod features;
-mod markdown;
+mod markup;
 mod protocol;
 mod workspace;
 
@@ -17,14 +18,19 @@ use std::time::{Duration, Instant};
 
 use atr_host::Failure;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::common::{Output, remark};
 use bounds::{Analyst, Slot};
+use client::{Capabilities, Process};
 use workspace::Workspace;
 
 /// How long a reply waits for a bound before it goes without.
 const PATIENCE: Duration = Duration::from_millis(40);
+
+/// How often an idle server looks at the imports on the disk, and for the editor's process. Not every
+/// editor watches files, and few watch those outside the project.
+const POLL: Duration = Duration::from_millis(500);
 
 /// Serve an editor by the language server protocol, on standard input and output
 #[derive(clap::Args)]
@@ -33,6 +39,9 @@ pub struct Lsp {
     /// Changes nothing; some editors always pass it
     #[arg(long, hide = true)]
     stdio: bool,
+    /// End when this process, the editor's, has ended
+    #[arg(long = "clientProcessId", value_name = "N")]
+    client_process_id: Option<i64>,
 }
 
 enum Event {
@@ -63,7 +72,8 @@ impl Lsp {
         };
         thread::Builder::new().spawn(reader).map_err(no_thread)?;
         let (workspace, waiting) = (Workspace::new(), Vec::new());
-        Server { out, workspace, analyst, waiting, stage: Stage::Starting }.serve(&events)
+        let editor = self.client_process_id.and_then(Process::find);
+        Server { out, workspace, analyst, waiting, editor, stage: Stage::Starting }.serve(&events)
     }
 }
 
@@ -72,6 +82,7 @@ struct Server<'o> {
     workspace: Workspace,
     analyst: Analyst,
     waiting: Vec<Waiting>,
+    editor: Option<Process>,
     stage: Stage,
 }
 
@@ -97,10 +108,7 @@ impl Server<'_> {
             let event = match events.try_recv() {
                 Ok(event) => Some(event),
                 Err(_) if self.publish_next()? => None,
-                Err(_) => match self.waiting.iter().filter_map(|waiting| waiting.deadline).min() {
-                    Some(deadline) => events.recv_timeout(deadline - Instant::now()).ok(),
-                    None => events.recv().ok(),
-                },
+                Err(_) => self.wait(events)?,
             };
             let now = Instant::now();
             self.reply_to_waiting(|waiting| {
@@ -125,23 +133,44 @@ impl Server<'_> {
         }
     }
 
+    /// The next event, unless a reply falls due first or it is time to poll.
+    fn wait(&mut self, events: &Receiver<Event>) -> Result<Option<Event>, Failure> {
+        let deadline = self.waiting.iter().filter_map(|waiting| waiting.deadline).min();
+        let event = events.recv_timeout(deadline.map_or(POLL, |due| due - Instant::now())).ok();
+        if self.stage == Stage::Serving {
+            self.workspace.check_disk();
+        }
+        if event.is_none() && self.editor.as_ref().is_some_and(|editor| !editor.is_running()) {
+            return Err(Failure::faulty("the editor's process has ended"));
+        }
+        Ok(event)
+    }
+
+    fn initialize(&mut self, params: &Value) -> Value {
+        self.stage = Stage::Serving;
+        self.editor = self.editor.take().or_else(|| Process::find(params["processId"].as_i64()?));
+        self.workspace.client = Capabilities::of(&params["capabilities"]);
+        json!({
+            "capabilities": features::capabilities(self.workspace.client),
+            "serverInfo": {"name": "atrc", "version": env!("CARGO_PKG_VERSION")},
+        })
+    }
+
     fn request(&mut self, request: Request) -> Result<(), Failure> {
         let id = request.id.clone();
         let refuse =
             |code: ErrorCode, why: &str| Response::new_err(id.clone(), code as i32, why.into());
         let response = match (&self.stage, request.method.as_str()) {
             (Stage::Starting, "initialize") => {
-                self.stage = Stage::Serving;
-                let server = json!({"name": "atrc", "version": env!("CARGO_PKG_VERSION")});
-                Response::new_ok(
-                    id,
-                    json!({"capabilities": features::capabilities(), "serverInfo": server}),
-                )
+                Response::new_ok(id, self.initialize(&request.params))
             }
             (Stage::Starting, _) => {
                 refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first")
             }
             (Stage::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "the server has shut down"),
+            (Stage::Serving, "initialize") => {
+                refuse(ErrorCode::InvalidRequest, "`initialize` comes only once")
+            }
             (Stage::Serving, "shutdown") => {
                 self.settle()?;
                 self.stage = Stage::ShutDown;
@@ -162,6 +191,17 @@ impl Server<'_> {
     }
 
     fn notification(&mut self, note: Notification) -> Result<(), Failure> {
+        if self.stage != Stage::Serving {
+            return Ok(());
+        }
+        if note.method == "initialized" && self.workspace.client.watches_files {
+            let registration = json!({
+                "id": "imports", "method": "workspace/didChangeWatchedFiles",
+                "registerOptions": {"watchers": [{"globPattern": "**/*.atr"}]},
+            });
+            let params = json!({"registrations": [registration]});
+            return self.send(Request::new(0.into(), "client/registerCapability".into(), params));
+        }
         if note.method == "$/cancelRequest" {
             return self.reply_to_waiting(|waiting| json!(waiting.request.id) == note.params["id"]);
         }

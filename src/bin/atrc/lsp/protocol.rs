@@ -5,8 +5,9 @@ use std::ops;
 use std::path::{Path, PathBuf};
 
 use atr_compiler::editor::Lines;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 /// What is wrong with a message's parameters.
 pub type Invalid = String;
@@ -51,35 +52,34 @@ impl Range {
     }
 }
 
-pub fn text_edit(lines: &Lines<'_>, span: &ops::Range<usize>, text: &str) -> Value {
-    json!({"range": Range::of(lines, span), "newText": text})
+/// An optional key must be absent, and not `null`.
+pub fn with(mut object: Value, key: &str, value: Option<impl Into<Value>>) -> Value {
+    if let Some(value) = value {
+        object[key] = value.into();
+    }
+    object
 }
 
 /// `None` for a buffer that is no file.
 pub fn path(uri: &str) -> Option<PathBuf> {
     let after_scheme = uri.strip_prefix("file:")?;
-    let after_host =
-        after_scheme.strip_prefix("//").and_then(|rest| Some(&rest[rest.find('/')?..]));
-    let mut parts = after_host.unwrap_or(after_scheme).split('%');
-    let mut bytes = Vec::from(parts.next()?);
-    for part in parts {
-        let (digits, rest) = part.split_at_checked(2)?;
-        bytes.push(u8::from_str_radix(digits, 16).ok()?);
-        bytes.extend(rest.bytes());
-    }
-    let path = String::from_utf8_lossy(&bytes);
-    // On Windows, the drive comes after a slash.
-    Some(path.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&path).into())
+    let path = match after_scheme.strip_prefix("//").and_then(|rest| rest.split_once('/')) {
+        // On Windows, the drive comes after a slash, and a host is that of a share.
+        Some(("" | "localhost", path)) if cfg!(windows) => path,
+        Some((host, _)) if !cfg!(windows) => &after_scheme[2 + host.len()..],
+        _ => after_scheme,
+    };
+    Some(percent_decode_str(path).decode_utf8_lossy().as_ref().into())
 }
 
 pub fn uri(path: &Path) -> Option<String> {
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'/')
+        .remove(b':')
+        .remove(b'-')
+        .remove(b'.')
+        .remove(b'_')
+        .remove(b'~');
     let path = path.to_str()?.trim_start_matches(r"\\?\").replace(std::path::MAIN_SEPARATOR, "/");
-    let escaped = |byte: u8| match byte {
-        _ if byte.is_ascii_alphanumeric() || b"/:-._~".contains(&byte) => char::from(byte).into(),
-        _ => format!("%{byte:02X}"),
-    };
-    Some(format!(
-        "file:///{}",
-        path.trim_start_matches('/').bytes().map(escaped).collect::<String>()
-    ))
+    Some(format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)))
 }

@@ -49,6 +49,17 @@ impl Terminal {
         self
     }
 
+    pub fn resize(&mut self, columns: u16) -> &mut Self {
+        self.keyboard.resize(pty_process::Size::new(24, columns)).unwrap();
+        self
+    }
+
+    /// Whether `text` is shown within a moment.
+    pub fn soon_shows(&mut self, text: &str) -> bool {
+        self.unread.extend(self.screen.recv_timeout(Duration::from_millis(50)).unwrap_or_default());
+        self.shown().contains(text)
+    }
+
     /// Waits until `text` is shown, and passes all up to its end.
     #[track_caller]
     pub fn expect(&mut self, text: &str) -> &mut Self {

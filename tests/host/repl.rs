@@ -177,6 +177,16 @@ mod at_a_terminal {
     }
 
     #[test]
+    fn a_resize_after_ctrl_v_keeps_the_session_and_the_line() {
+        let scratch = Scratch::new();
+        let mut terminal = scratch.terminal("exec atrvm repl");
+        terminal.expect("atr> ").send("c0 5\x16").expect("5");
+        // Nothing shows when Ctrl-V has been read, and a resize before then draws nothing.
+        assert!((40..1000).any(|columns| terminal.resize(columns).soon_shows("atr> c0 5")));
+        terminal.send("\n").expect("0b0101").expect("atr> ").send("\x04").exits(0);
+    }
+
+    #[test]
     fn a_dumb_terminal_has_ctrl_c_and_keeps_its_prompts() {
         let scratch = Scratch::new();
         let mut terminal = scratch.terminal("TERM=dumb exec atrvm repl > answers");

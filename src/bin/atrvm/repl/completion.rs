@@ -1,5 +1,6 @@
 //! What Tab offers: commands, file names, keywords and the names in scope.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use atr_compiler::editor::KEYWORDS;
@@ -17,6 +18,8 @@ const NOTATIONS: &str = "auto bits bool list num number word";
 pub struct Completion {
     pub names: BTreeSet<String>,
     pub oracles: Vec<String>,
+    /// The line as it was last drawn, and the place of the cursor.
+    pub drawn: Cell<(String, usize)>,
 }
 
 impl Completion {
@@ -73,6 +76,12 @@ impl Completer for Completion {
 
 impl Hinter for Completion {
     type Hint = String;
+
+    /// The editor asks whenever it draws the line, which it shows us in no other way.
+    fn hint(&self, line: &str, cursor: usize, _: &Context<'_>) -> Option<String> {
+        self.drawn.set((line.to_owned(), cursor));
+        None
+    }
 }
 
 impl Highlighter for Completion {}
@@ -88,7 +97,7 @@ mod tests {
     #[test]
     fn each_place_offers_what_can_stand_there() {
         let names = ["insert", "ins_sort", "l'"].map(Into::into).into();
-        let completion = Completion { names, oracles: vec!["f".into()] };
+        let completion = Completion { names, oracles: vec!["f".into()], ..Default::default() };
         for (line, start, offered) in [
             (":t", 0, ":trace :type"),
             (":as num l", 8, "list"),

@@ -11,7 +11,7 @@ use std::{env, thread};
 
 use atr_host::Failure;
 use atr_vm::limits;
-use rustyline::error::ReadlineError;
+use rustyline::error::{ReadlineError, Signal};
 use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Editor};
 
@@ -82,12 +82,12 @@ impl Lines {
                 self.ready.extend(prompted_lines(prompt, lines, interrupt));
                 self.next(prompt)
             }
-            Source::Editor(editor) => match editor.readline(prompt) {
+            Source::Editor(editor) => match edited_line(editor, prompt) {
                 Ok(text) => {
                     self.ready.extend(text.split('\n').map(|line| Line::Text(line.into())));
                     self.next(prompt)
                 }
-                Err(ReadlineError::Interrupted) => Line::Cancelled,
+                Err(ReadlineError::Interrupted | ReadlineError::Signal(_)) => Line::Cancelled,
                 Err(ReadlineError::Eof) => Line::End,
                 Err(ReadlineError::Io(cause)) if cause.kind() == io::ErrorKind::InvalidData => {
                     print_failure(&Failure::faulty(
@@ -129,6 +129,22 @@ fn editor() -> rustyline::Result<Editor<Completion, FileHistory>> {
     // There is none the first time.
     let _ = history_file().map(|file| editor.load_history(&file));
     Ok(editor)
+}
+
+/// The editor gives up if the terminal is resized while it waits for one raw key, as after Ctrl-V. It
+/// then starts again with what was typed.
+fn edited_line(
+    editor: &mut Editor<Completion, FileHistory>,
+    prompt: &str,
+) -> rustyline::Result<String> {
+    let (mut typed, mut cursor) = (String::new(), 0);
+    loop {
+        match editor.readline_with_initial(prompt, typed.split_at(cursor)) {
+            Err(ReadlineError::Signal(Signal::Resize)) => {}
+            finished => return finished,
+        }
+        (typed, cursor) = editor.helper().map(|helper| helper.drawn.take()).unwrap_or_default();
+    }
 }
 
 fn history_file() -> Option<PathBuf> {

@@ -48,7 +48,8 @@ impl Session {
 
     pub fn completion(&self) -> Completion {
         let names = self.definitions.names().map(Into::into).collect();
-        Completion { names, oracles: self.definitions.oracles().map(Into::into).collect() }
+        let oracles = self.definitions.oracles().map(Into::into).collect();
+        Completion { names, oracles, ..Completion::default() }
     }
 
     pub fn obey(&mut self, command: Command, text: &str, out: &mut Output) -> Result<(), Failure> {

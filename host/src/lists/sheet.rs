@@ -70,7 +70,8 @@ impl<'t> Sheet<'t> {
         let values = |(index, row): (usize, &Record<'_>)| {
             let values: Result<_, String> =
                 row.cells.iter().map(|cell| cells::value(cell)).collect();
-            let may_be_heading = index == 0 && row.text.contains(char::is_alphabetic);
+            let is_first = self.headings.is_empty() && row.text.contains(char::is_alphabetic);
+            let may_be_heading = index == 0 && (is_first || headings::is_text(row));
             let hint =
                 if may_be_heading { "; if this line is a heading, start it with #" } else { "" };
             values.map_err(|cause| (row.line, cause + hint))
@@ -140,7 +141,7 @@ impl<'t> Sheet<'t> {
     /// A spreadsheet may quote any number, but in a literal quotes hold bits.
     fn refuse_quoted_bits(&self) -> Result<(), Remark> {
         let cells = self.rows.iter().flat_map(|row| row.cells.iter().map(|cell| (row.line, *cell)));
-        let mut quoted = cells.filter(|(_, cell)| cell.starts_with('"'));
+        let mut quoted = cells.filter(|(_, cell)| cell.starts_with('"') && cell.ends_with('"'));
         let are_bits = quoted.clone().all(|(_, cell)| cell.chars().all(|c| "\"01".contains(c)));
         match quoted.find(|(_, cell)| are_bits && contents(cell).len() > 1) {
             Some((line, cell)) => Err((

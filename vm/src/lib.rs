@@ -5,6 +5,7 @@
 mod call;
 pub mod cek;
 mod closure;
+pub mod coding;
 mod comparisons;
 pub mod cost;
 mod disasm;

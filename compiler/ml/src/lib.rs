@@ -1,0 +1,8 @@
+//! From ML to the paper's language. This crate does no input or output.
+//!
+//! It is internal: embed ATR through the `atr` crate, whose API is stable.
+
+pub mod fault;
+pub mod ir;
+pub mod sizes;
+pub mod source;

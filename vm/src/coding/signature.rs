@@ -1,0 +1,38 @@
+//! The ML types of an entry, as far as reading and showing values needs them.
+
+/// A type without variables or functions.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum MlType {
+    Int,
+    Char,
+    String,
+    List(Box<MlType>),
+    /// In the order of the labels: numbers by value, then names. A tuple's are `1`, `2` and so on.
+    Record(Vec<(String, MlType)>),
+    /// An index into [`Signature::datatypes`]. `bool` and `exn` are datatypes too.
+    Data(usize),
+}
+
+/// A datatype at particular type arguments.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Datatype {
+    /// As ML writes it, such as `int tree`.
+    pub name: String,
+    /// In the order of the declaration.
+    pub constructors: Vec<Constructor>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Constructor {
+    pub name: String,
+    pub argument: Option<MlType>,
+}
+
+/// What an entry takes and gives.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    /// One for each curried argument.
+    pub params: Vec<MlType>,
+    pub result: MlType,
+    pub datatypes: Vec<Datatype>,
+}

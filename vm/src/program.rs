@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::coding::{Entry, Exceptions, Guard};
 use crate::verify::{self, VerifyError};
 use crate::{Signature, Type, Word};
 
@@ -96,9 +97,18 @@ pub struct Definition {
     pub signature: Option<Signature>,
     /// Whether it was written with `fun`. It then has a signature, which its arguments must have.
     pub is_fun: bool,
+    /// Present if it is an entry of an ML program.
+    pub ml: Option<Arc<Entry>>,
+    /// Present if it is compiled from ML, and has a supplied clock or `down`.
+    pub guard: Option<Arc<Guard>>,
 }
 
 impl Definition {
+    /// The name by which a user knows it: an ML entry's own, or else that of the core.
+    pub fn title(&self) -> &str {
+        self.ml.as_ref().map_or(&self.name, |entry| &entry.name)
+    }
+
     /// Whether the compiled file itself declares it. One that the compiler adds, such as a `fun`
     /// from inside another definition, has a `.` in its name.
     pub fn is_declared_in_file(&self) -> bool {
@@ -108,7 +118,8 @@ impl Definition {
     /// A visible definition of the file's own, with no source and no shapes.
     pub fn new(name: impl Into<String>, ty: Type) -> Definition {
         let (name, origin) = (name.into(), Origin::Own);
-        Definition { name, ty, origin, visible: true, source: None, signature: None, is_fun: false }
+        let (source, signature, is_fun, ml, guard) = Default::default();
+        Definition { name, ty, origin, visible: true, source, signature, is_fun, ml, guard }
     }
 }
 
@@ -142,6 +153,8 @@ pub struct Program {
     /// For each instruction, how many binders its definition has before it.
     binders_before: Vec<u32>,
     label_count: usize,
+    /// Present exactly if the program was compiled from ML.
+    exceptions: Option<Arc<Exceptions>>,
 }
 
 impl Program {
@@ -205,6 +218,7 @@ impl Program {
     pub fn excerpt(&self, root: DefId) -> Program {
         let (mut excerpt, mut copies) = (Program::default(), BTreeMap::new());
         excerpt.link(self, root, &mut copies).expect("part of a verified program verifies");
+        excerpt.exceptions.clone_from(&self.exceptions);
         for (original, copy) in copies {
             excerpt.definitions[copy as usize] = self.definition(original).clone();
         }
@@ -243,6 +257,33 @@ impl Program {
         self.definitions[id as usize].visible = visible;
     }
 
+    /// Marks the program as compiled from ML.
+    pub fn set_ml(&mut self, exceptions: Exceptions) -> Result<(), VerifyError> {
+        verify::exceptions(&exceptions)?;
+        self.exceptions = Some(Arc::new(exceptions));
+        Ok(())
+    }
+
+    /// Makes a definition an ML entry, and visible under the entry's name.
+    pub fn set_ml_entry(&mut self, id: DefId, entry: Entry) -> Result<(), VerifyError> {
+        let definition = &mut self.definitions[id as usize];
+        verify::ml_entry(&entry, &definition.ty)?;
+        (definition.ml, definition.visible) = (Some(Arc::new(entry)), true);
+        Ok(())
+    }
+
+    pub fn set_guard(&mut self, id: DefId, guard: Guard) {
+        self.definitions[id as usize].guard = Some(Arc::new(guard));
+    }
+
+    pub fn is_ml(&self) -> bool {
+        self.exceptions.is_some()
+    }
+
+    pub fn exceptions(&self) -> Option<&Exceptions> {
+        self.exceptions.as_deref()
+    }
+
     /// Drops source text, positions and the names of variables.
     pub fn strip(&mut self) {
         self.definitions.iter_mut().for_each(|definition| definition.source = None);
@@ -260,14 +301,14 @@ impl Program {
 
     /// The visible definition with this name.
     pub fn find(&self, name: &str) -> Option<DefId> {
-        self.definitions().rfind(|(_, def)| def.visible && def.name == name).map(|(id, _)| id)
+        self.definitions().rfind(|(_, def)| def.visible && def.title() == name).map(|(id, _)| id)
     }
 
     /// The file's own `main`, else its last `val`, else the last that it imports.
     pub fn default_entry(&self) -> Option<DefId> {
         let candidates = self.definitions().filter(|(id, def)| def.visible && !self.is_oracle(*id));
         let best =
-            candidates.max_by_key(|(_, def)| (def.origin == Origin::Own, def.name == "main"));
+            candidates.max_by_key(|(_, def)| (def.origin == Origin::Own, def.title() == "main"));
         best.map(|(id, _)| id)
     }
 

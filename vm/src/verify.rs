@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::coding::{Entry, Exceptions};
 use crate::limits::{self, with_stack};
 use crate::{Definition, Instr, Pc, Program, Signature, Source, Type};
 
@@ -45,6 +46,7 @@ pub(crate) fn definition(
     let has_arrows = |signature: &Signature| signature.has_arrows_of(&definition.ty);
     let fits = definition.signature.as_ref().map_or(!definition.is_fun, has_arrows);
     ensure(fits, "the shapes do not match the type")?;
+    definition.ml.iter().try_for_each(|entry| ml_entry(entry, &definition.ty))?;
     definition.source.iter().try_for_each(|source| check_source(source, code))?;
     if code.is_empty() {
         ensure(definition.ty.suits_an_oracle(), "no oracle may have this type")?;
@@ -55,6 +57,18 @@ pub(crate) fn definition(
     ensure(verifier.ends.len() == code.len(), "code follows the end of the term")?;
     ensure(skeleton == skeleton_of(&definition.ty), "the term does not have the declared type")?;
     Ok(verifier.ends)
+}
+
+pub(crate) fn ml_entry(entry: &Entry, ty: &Type) -> Result<(), VerifyError> {
+    let takes_its_words = ty.level() <= 1 && ty.arity() == entry.arity();
+    ensure(takes_its_words, "the ML types do not match the type")?;
+    let parts = entry.signature.parts().len();
+    ensure(entry.tallied.iter().all(|&part| part < parts), "a tally is of no argument")
+}
+
+pub(crate) fn exceptions(exceptions: &Exceptions) -> Result<(), VerifyError> {
+    let mut names = exceptions.constructors.iter().map(|exception| &exception.name);
+    ensure(names.all(|name| name.chars().all(is_name_char)), "a name is not one word")
 }
 
 /// How many labels a definition's type and its recursions' types hold.

@@ -36,3 +36,20 @@ pub struct Signature {
     pub result: MlType,
     pub datatypes: Vec<Datatype>,
 }
+
+impl MlType {
+    /// What a tuple or record stands for, at any depth. Any other type is its own one part.
+    pub fn parts(&self) -> Vec<&MlType> {
+        match self {
+            MlType::Record(fields) => fields.iter().flat_map(|(_, ty)| ty.parts()).collect(),
+            _ => vec![self],
+        }
+    }
+}
+
+impl Signature {
+    /// The parts of all the arguments.
+    pub fn parts(&self) -> Vec<&MlType> {
+        self.params.iter().flat_map(MlType::parts).collect()
+    }
+}

@@ -6,3 +6,4 @@ pub mod fault;
 pub mod ir;
 pub mod sizes;
 pub mod source;
+pub mod typed;

@@ -13,7 +13,12 @@
 //!                                        a, b
 //! ```
 
+mod check;
+mod display;
+mod evaluate;
 mod groups;
+mod value;
+mod walk;
 
 use atr_vm::coding::Signature;
 use la_arena::{Arena, Idx};
@@ -21,7 +26,9 @@ use num_bigint::BigInt;
 
 use crate::source::Span;
 
+pub use evaluate::{Context, Evaluator, Limits, Run, Stop};
 pub use groups::{Group, Groups};
+pub use value::Value;
 
 pub type DatatypeId = Idx<Datatype>;
 pub type FunctionId = Idx<Function>;
@@ -98,6 +105,9 @@ pub struct Function {
     pub body: Block,
     /// Whether a call of it is a step, as that of a `fun` is.
     pub is_step: bool,
+    /// Whether it is a `val` outside every function. ML evaluates that once, before any entry, so
+    /// the steps in it do not count.
+    pub is_constant: bool,
     /// The claim directly before its declaration.
     pub claim: Option<ClaimId>,
     /// If it is a definition of the user's that stands in no other and whose type takes and gives
@@ -143,7 +153,8 @@ pub enum Operation {
         decision: Decision,
         arms: Vec<Arm>,
     },
-    /// It has no results, so it may bind any variables.
+    /// It has no results, so it may bind any variables. A handler passes on what it does not
+    /// match by raising its own `exception`, which keeps the place where that was first raised.
     Raise(Var),
     Handle {
         body: Block,

@@ -4,7 +4,8 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use atr_compiler::{ImportError, Loader, SourceFile, compile};
+use atr_diagnostic::SourceFile;
+use atr_syntax::{ImportError, Loader, compile_core};
 
 const SOURCES: &str = "atr";
 
@@ -24,10 +25,10 @@ impl Loader for Sources {
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed={SOURCES}");
-    let compilation = compile(read("std.atr")?, None, &mut Sources);
-    compilation.reports.iter().for_each(|report| eprintln!("{}\n", report.render(false)));
-    let clean = compilation.program.filter(|_| compilation.reports.is_empty());
-    let mut program = clean.ok_or("the standard library does not compile cleanly")?;
+    let mut program = compile_core(read("std.atr")?, &mut Sources).map_err(|error| {
+        eprintln!("{error}");
+        "the standard library does not compile cleanly"
+    })?;
 
     // A definition without a doc comment is private to the library.
     let private: Vec<_> = program

@@ -7,8 +7,7 @@ use std::sync::Arc;
 use annotate_snippets::{
     Annotation, AnnotationKind, Element, Group, Level, Origin, Patch, Renderer, Snippet,
 };
-
-use crate::{Diagnostic, Edit, Fix, Mark, SourceFile};
+use atr_diagnostic::{Diagnostic, Edit, Fix, Mark, SourceFile};
 
 /// A diagnostic with the file that it is about.
 #[derive(Clone, Debug)]
@@ -34,7 +33,7 @@ impl Report {
     }
 
     /// A fix's title, over the lines that it changes unless they are too much.
-    fn patch<'r>(&'r self, Fix { title, edits }: &'r Fix) -> Group<'r> {
+    fn patch<'r>(&'r self, Fix { title, edits, .. }: &'r Fix) -> Group<'r> {
         let text = &self.file.text;
         let lines = whole_lines(text, edits[0].span.start..edits[edits.len() - 1].span.end);
         let patches = edits.iter().map(|Edit { span, text }| {

@@ -2,6 +2,7 @@
 //!
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+pub mod expand;
 pub mod fault;
 pub mod ir;
 pub mod sizes;

@@ -1,22 +1,19 @@
 //! What each name of a file means, across its imports. It needs only the parser, so a definition with
 //! an error has its place too.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::path::PathBuf;
-use std::rc::Rc;
 use std::sync::Arc;
 
-use atr_vm::limits::with_stack;
+use atr_core::{Binder, Site, normalised};
+use atr_diagnostic::{Diagnostic, SourceFile, Span};
+use atr_syntax::{
+    Binding, Grammar, Import, ImportError, Lexeme, Loader, OpenFile, Scope, Visitor, lexemes, walk,
+};
 use atr_vm::{DefId, Origin, Program};
 
-use super::Lines;
 use super::locals::{Local, Scopes, locals};
-use crate::SourceFile;
-use crate::syntax::{
-    Binder, Declaration, DeclarationKind, Grammar, Lexeme, Parser, Rebound, Span, lexemes,
-    normalised,
-};
 
 /// A top-level definition, of the file or of one that it imports.
 #[derive(Debug)]
@@ -43,9 +40,7 @@ pub(super) enum Referent {
 }
 
 /// For each importer's identity and each path that it imports, the file.
-pub(super) type Imported = HashMap<(PathBuf, String), Arc<SourceFile>>;
-
-type Names = HashMap<String, usize>;
+pub(super) type Imported = HashMap<(PathBuf, String), SourceFile>;
 
 #[derive(Default)]
 pub(super) struct Index {
@@ -76,112 +71,135 @@ impl Index {
         });
         let library = library.definitions().filter(|(_, definition)| definition.visible);
         let mut indexer = Indexer {
-            imported,
             compiled: compiled.collect(),
             library: library.map(|(id, definition)| (definition.name.as_str(), id)).collect(),
-            exports: HashMap::new(),
+            tokens: lexemes(&root.text).collect(),
             index: Index::default(),
         };
-        indexer.file(root, None);
-        indexer.index
+        walk(
+            root.clone(),
+            Grammar::Declarations,
+            Scope::new(),
+            &mut Replay(imported),
+            &mut indexer,
+        );
+        let Indexer { tokens, mut index, .. } = indexer;
+        index.tokens.extend(tokens.into_iter().map(|(lexeme, at)| (at, lexeme, None)));
+        index.entrances.remove(&root.identity);
+        index
+    }
+}
+
+/// Gives the files that the compilation read, and no others.
+struct Replay<'r>(&'r Imported);
+
+impl Loader for Replay<'_> {
+    fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
+        let file = self.0.get(&(importer.identity.clone(), path.to_owned())).cloned();
+        file.ok_or_else(|| ImportError { cause: "it was not read".into(), is_limit: false })
     }
 }
 
 struct Indexer<'i> {
-    imported: &'i Imported,
     /// Definitions by their file, line and column.
     compiled: HashMap<(&'i str, u32, u32), DefId>,
     library: HashMap<&'i str, DefId>,
-    exports: HashMap<PathBuf, Rc<Names>>,
+    /// The root file's tokens that are not yet in the index.
+    tokens: VecDeque<(Lexeme, Span)>,
     index: Index,
 }
 
-impl Indexer<'_> {
-    /// Returns the names that are visible at the file's end. Only the root file has no `entrance`.
-    fn file(&mut self, file: &Arc<SourceFile>, entrance: Option<Span>) -> Rc<Names> {
-        if let Some(names) = self.exports.get(&file.identity) {
-            return names.clone();
-        }
-        // A file that imports itself gains nothing by it.
-        self.exports.insert(file.identity.clone(), Rc::default());
-        self.index.entrances.extend(entrance.map(|span| (file.identity.clone(), span)));
-        let (mut names, lines) = (Names::new(), Lines::new(&file.text));
-        let mut parser = Parser::new(&file.text, Grammar::Declarations);
-        let mut tokens = lexemes(if entrance.is_none() { &file.text } else { "" }).peekable();
-        while let Some(declaration) =
-            parser.next_declaration(Rebound::of(|name| names.contains_key(name)))
-        {
-            parser.diagnostics.clear();
-            let span = declaration.span;
-            let (binder, locals) = match &declaration.kind {
-                DeclarationKind::Val { name, tree } => (Some(name), Some(locals(tree))),
-                DeclarationKind::Oracle { name, .. } => (Some(name), None),
-                DeclarationKind::Broken { name } => (name.as_ref(), None),
-                DeclarationKind::Import { .. } => (None, None),
+impl Visitor for Indexer<'_> {
+    /// An index into the symbols.
+    type Meaning = usize;
+
+    fn binding(
+        &mut self,
+        open: &OpenFile<usize>,
+        site: &Site<'_>,
+        binding: Binding<'_>,
+        _: Vec<Diagnostic>,
+    ) -> Option<usize> {
+        let own = binding.name().map(|name| self.declare(site, name));
+        if open.entrance.is_none() {
+            let locals = match &binding {
+                Binding::Val { tree, .. } => Some(locals(tree)),
+                _ => None,
             };
-            let own = binder.map(|binder| self.declare(file, &lines, &declaration, binder));
-            let mut scopes = Scopes::new(locals.as_deref().unwrap_or_default());
-            while let Some((lexeme, at)) = tokens.next_if(|(_, at)| at.start < span.end) {
-                let name = normalised(&file.text[at.range()]);
-                let is_name =
-                    matches!(lexeme, Lexeme::Name | Lexeme::SoftKeyword) && at.start > span.start;
-                let is_own = |binder: &Binder<'_>| {
-                    binder.span == at
-                        || binder.name == name && file.text[span.range()].starts_with("fun")
-                };
-                let referent = match is_name.then(|| scopes.resolve(&name, at)) {
-                    None => None,
-                    Some(Some(&Local { binder, is_function, .. })) => {
-                        Some(Referent::Local { binder, is_function })
-                    }
-                    Some(None) if binder.is_some_and(is_own) => own.map(Referent::Symbol),
-                    Some(None) => self.global(&names, &name),
-                };
-                self.index.tokens.push((at, lexeme, referent));
-            }
-            let mut gained: Vec<_> = own.into_iter().collect();
-            if let DeclarationKind::Import { path } = declaration.kind
-                && let Some(other) = self.imported.get(&(file.identity.clone(), path.to_owned()))
-            {
-                gained.extend(with_stack(|| self.file(other, entrance.or(Some(span)))).values());
-                self.index.imports.extend(entrance.is_none().then(|| (span, other.clone())));
-            }
-            names.extend(
-                gained.iter().map(|&symbol| (self.index.symbols[symbol].name.clone(), symbol)),
-            );
-            if entrance.is_none() {
-                self.index.visible.extend(gained.into_iter().map(|symbol| (span.start, symbol)));
-                self.index.declarations.push((span, locals));
-            }
+            self.read_tokens(open, site.span, own, locals.as_deref().unwrap_or_default());
+            self.index.visible.extend(own.map(|symbol| (site.span.start, symbol)));
+            self.index.declarations.push((site.span, locals));
         }
-        self.index.tokens.extend(tokens.map(|(lexeme, at)| (at, lexeme, None)));
-        let names = Rc::new(names);
-        self.exports.insert(file.identity.clone(), names.clone());
-        names
+        own
     }
 
-    fn declare(
+    fn import(
         &mut self,
-        file: &Arc<SourceFile>,
-        lines: &Lines<'_>,
-        declaration: &Declaration<'_>,
-        name: &Binder<'_>,
-    ) -> usize {
-        let (line, before) = lines.line_up_to(declaration.span.start as usize);
-        let place = (file.name.as_str(), line + 1, before.chars().count() as u32 + 1);
+        open: &OpenFile<usize>,
+        Import { span, file, scope, .. }: Import<'_, usize>,
+    ) {
+        if let Some(file) = &file {
+            let entrance = open.entrance.unwrap_or(span);
+            self.index.entrances.entry(file.identity.clone()).or_insert(entrance);
+        }
+        if open.entrance.is_none() {
+            self.read_tokens(open, span, None, &[]);
+            let gained = scope.into_iter().flat_map(Scope::values);
+            self.index.visible.extend(gained.map(|symbol| (span.start, *symbol)));
+            self.index.imports.extend(file.map(|file| (span, file)));
+            self.index.declarations.push((span, None));
+        }
+    }
+
+    /// The compilation has reported it.
+    fn error(&mut self, _: &OpenFile<usize>, _: Diagnostic) {}
+}
+
+impl Indexer<'_> {
+    fn declare(&mut self, site: &Site<'_>, name: &Binder) -> usize {
         self.index.symbols.push(Symbol {
-            name: name.name.to_string(),
-            file: file.clone(),
+            name: name.name.clone(),
+            file: site.file.clone(),
             name_span: name.span.range(),
-            span: declaration.span.range(),
-            doc: declaration.doc.to_owned(),
-            id: self.compiled.get(&place).copied(),
+            span: site.span.range(),
+            doc: site.doc.to_owned(),
+            id: self.compiled.get(&(site.file.name.as_str(), site.line, site.column)).copied(),
         });
         self.index.symbols.len() - 1
     }
 
-    fn global(&self, names: &Names, name: &str) -> Option<Referent> {
+    /// Enters the tokens up to the end of the declaration at `span`, which declares the symbol `own`.
+    fn read_tokens(
+        &mut self,
+        open: &OpenFile<usize>,
+        span: Span,
+        own: Option<usize>,
+        locals: &[Local],
+    ) {
+        let (mut scopes, mut is_fun) = (Scopes::new(locals), false);
+        while let Some((lexeme, at)) = self.tokens.pop_front_if(|(_, at)| at.start < span.end) {
+            let name = normalised(&open.file.text[at.range()]);
+            is_fun |= at.start == span.start && name == "fun";
+            let is_name =
+                matches!(lexeme, Lexeme::Name | Lexeme::SoftKeyword) && at.start > span.start;
+            let is_own = |symbol: usize| {
+                let symbol = &self.index.symbols[symbol];
+                symbol.name_span == at.range() || (is_fun && symbol.name == name)
+            };
+            let referent = match is_name.then(|| scopes.resolve(&name, at)) {
+                None => None,
+                Some(Some(&Local { binder, is_function, .. })) => {
+                    Some(Referent::Local { binder, is_function })
+                }
+                Some(None) if own.is_some_and(is_own) => own.map(Referent::Symbol),
+                Some(None) => self.global(&open.scope, &name),
+            };
+            self.index.tokens.push((at, lexeme, referent));
+        }
+    }
+
+    fn global(&self, scope: &Scope<usize>, name: &str) -> Option<Referent> {
         let in_library = || self.library.get(name).copied().map(Referent::Library);
-        names.get(name).copied().map(Referent::Symbol).or_else(in_library)
+        scope.get(name).copied().map(Referent::Symbol).or_else(in_library)
     }
 }

@@ -34,7 +34,7 @@ impl<'t> Lines<'t> {
     }
 
     /// The line of a byte, and its text before that byte.
-    pub(super) fn line_up_to(&self, offset: usize) -> (u32, &'t str) {
+    fn line_up_to(&self, offset: usize) -> (u32, &'t str) {
         let line = self.starts.partition_point(|&start| start <= offset) - 1;
         (line as u32, &self.text[self.starts[line]..offset])
     }

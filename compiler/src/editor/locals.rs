@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::syntax::{BinderId, Clause, ExprKind, Span, Sugar, Tree};
+use atr_core::BinderId;
+use atr_diagnostic::Span;
+use atr_syntax::{Clause, NodeKind, Sugar, Tree};
 
 #[derive(Clone, Debug)]
 pub(super) struct Local {
@@ -20,16 +22,16 @@ pub(super) fn locals(tree: &Tree<'_>) -> Vec<Local> {
         let (name, binder) = (tree[binder].name.to_string(), tree[binder].span);
         locals.push(Local { name, binder, scope, is_function });
     };
-    for expr in &tree.exprs {
+    for expr in &tree.nodes {
         let mut clauses: &[Clause] = &[];
         match &expr.kind {
-            ExprKind::Fn { param: name, body } | ExprKind::Let { name, body, .. } => {
+            NodeKind::Fn { param: name, body } | NodeKind::Let { name, body, .. } => {
                 bind(*name, tree[*body].span, false);
             }
-            ExprKind::Crec { name, function: body, .. } | ExprKind::Letrec { name, body, .. } => {
+            NodeKind::Crec { name, function: body, .. } | NodeKind::Letrec { name, body, .. } => {
                 bind(*name, tree[*body].span, true);
             }
-            ExprKind::Sugar(sugar) => match &**sugar {
+            NodeKind::Sugar(sugar) => match &**sugar {
                 Sugar::Lambda(clause) | Sugar::Let { clause, .. } => {
                     clauses = std::slice::from_ref(clause);
                 }

@@ -10,14 +10,15 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use atr_diagnostic::{SourceFile, Span};
+use atr_syntax::Lexeme;
 use atr_vm::{DefId, Definition, Program};
 
-pub use index::Symbol;
+use crate::{ImportError, Loader, Report, compile};
 use index::{Imported, Index, Referent};
-pub use lines::{Lines, Position};
 
-use crate::syntax::{Lexeme, Span};
-use crate::{ImportError, Loader, Report, SourceFile, compile};
+pub use index::Symbol;
+pub use lines::{Lines, Position};
 
 /// The words of the language, to complete.
 pub const KEYWORDS: [&str; 22] = [
@@ -219,7 +220,7 @@ struct Recorder<'r> {
 impl Loader for Recorder<'_> {
     fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
         let file = self.loader.load(importer, path)?;
-        self.imported.insert((importer.identity.clone(), path.to_owned()), Arc::new(file.clone()));
+        self.imported.insert((importer.identity.clone(), path.to_owned()), file.clone());
         Ok(file)
     }
 }

@@ -47,7 +47,7 @@ fn as_json(report: &Report) -> Object {
     };
     let mark = |Mark { span, label }: &Mark| place(span).with("label", label);
     let edit = |Edit { span, text }: &Edit| place(span).with("text", text);
-    let fix = |Fix { title, edits }: &Fix| object! {"title": title, "edits": Json::list(edits.iter().map(edit))};
+    let fix = |Fix { title, edits, .. }: &Fix| object! {"title": title, "edits": Json::list(edits.iter().map(edit))};
     let (line, column) = report.position(marks[0].span.start);
     object! {
         "severity": if code.is_warning() { "warning" } else { "error" },

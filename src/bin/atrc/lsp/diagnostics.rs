@@ -70,7 +70,7 @@ pub fn code_actions(workspace: &Workspace, uri: &str, compiled: &Compiled, asked
         document.reports.iter().filter(|report| report.file.identity == document.file.identity);
     let mut actions = Vec::new();
     for report in own.filter(|report| report.diagnostic.marks.iter().any(is_near)) {
-        for (index, Fix { title, edits }) in report.diagnostic.fixes.iter().enumerate() {
+        for (index, Fix { title, edits, .. }) in report.diagnostic.fixes.iter().enumerate() {
             let edits = edits.iter().map(|edit| compiled.edit(&lines, &edit.span, &edit.text));
             let action = json!({
                 "title": title, "kind": FIX,

@@ -1,0 +1,261 @@
+//! Clauses as a decision tree. The first clause that could still match says what to test next.
+//!
+//! `[] => a | [x] => b | x :: rest => c` becomes `if l then (if tail l then c else b) else a`.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use atr_core::{BinderId, ExprId, ExprKind};
+use atr_diagnostic::{Checked, Code, Diagnostic, Span};
+use atr_syntax::{Clause, NodeId, Pattern, PatternId, PatternKind};
+use atr_vm::Word;
+use atr_vm::limits::{self, with_stack};
+
+use super::lower::Lowering;
+
+/// What the tests on the way here say of a variable.
+#[derive(Clone, PartialEq)]
+pub(super) enum Known {
+    Nil,
+    Cons(BinderId, BinderId),
+    Tuple(Vec<BinderId>),
+    Truth(bool),
+    Number(Arc<Word>),
+    /// A number, but none of these. Only the first can still be in a row.
+    Other(Vec<Arc<Word>>),
+}
+
+/// Clauses, and the variables that they are matched against.
+pub(super) struct Match<'m> {
+    pub clauses: &'m [Clause],
+    pub subjects: &'m [BinderId],
+    /// What each body is applied to.
+    pub pending: &'m [BinderId],
+    /// The `fun`, if it is one.
+    pub name: Option<&'m str>,
+    pub span: Span,
+}
+
+/// A clause that could still match.
+#[derive(Clone)]
+struct Row {
+    body: NodeId,
+    /// What is left to match, the next last.
+    tests: Vec<(BinderId, PatternId)>,
+    /// The clause's own variables, and what each stands for.
+    names: Vec<(BinderId, BinderId)>,
+}
+
+impl Lowering<'_, '_, '_, '_> {
+    pub fn cases(&mut self, cases: &Match<'_>) -> Checked<ExprId> {
+        let row = |clause: &Clause| {
+            let tests = cases.subjects.iter().copied().zip(clause.patterns.iter().copied());
+            Row { body: clause.body, tests: tests.rev().collect(), names: Vec::new() }
+        };
+        for clause in cases.clauses {
+            self.unreached.entry(clause.body.0).or_insert(Some(clause.span));
+        }
+        self.decide(cases, cases.clauses.iter().map(row).collect())
+    }
+
+    fn decide(&mut self, cases: &Match<'_>, rows: Vec<Row>) -> Checked<ExprId> {
+        self.spend(rows.iter().map(|row| 1 + row.tests.len() + row.names.len()).sum(), cases.span)?;
+        self.tests += 1;
+        let most = limits::PATTERN_TESTS + 2 * self.source.patterns.len();
+        if self.tests > most {
+            return Err(Diagnostic::over_limit(
+                cases.span,
+                "the number of cases that these patterns expand to",
+                most,
+            ));
+        }
+        let rows: Vec<_> = rows.into_iter().filter_map(|row| self.advanced(row)).collect();
+        let Some(first) = rows.first() else { return Err(self.missing_case(cases)) };
+        let Some(&(subject, pattern)) = first.tests.last() else {
+            first.names.iter().for_each(|&(own, subject)| self.stand_for(own, subject));
+            self.unreached.insert(first.body.0, None);
+            return self.applied(first.body, cases.pending);
+        };
+        let Pattern { ref kind, span } = self.source[pattern];
+        let word = self.out.variable(subject, span);
+        let (test, yes, no) = match kind {
+            PatternKind::Tuple(parts) => {
+                return self.tuple(cases, rows, subject, parts.len(), span);
+            }
+            PatternKind::Nil | PatternKind::Cons(..) => {
+                let [first, rest] = ["first", "rest"].map(|name| self.out.supply(name, 0, span));
+                (word, Known::Cons(first, rest), Known::Nil)
+            }
+            PatternKind::Number(number) => {
+                let test = self.equals_number(word, number, span)?;
+                let mut others = vec![number.clone()];
+                if let Some(Known::Other(earlier)) = self.known.get(&subject) {
+                    others.extend_from_slice(earlier);
+                }
+                (test, Known::Number(number.clone()), Known::Other(others))
+            }
+            _ => (word, Known::Truth(true), Known::Truth(false)),
+        };
+        let otherwise_rows = rows.clone();
+        let mut then = self.knowing(subject, yes.clone(), |this| this.decide(cases, rows))?;
+        if let Known::Cons(first, rest) = yes {
+            for (part, function) in [(rest, "tail"), (first, "head")] {
+                let span = self.out[part].span;
+                let list = self.out.variable(subject, span);
+                let value = self.library(function, &[list], span)?;
+                then = self.lazily(part, value, then)?;
+            }
+        }
+        let otherwise = self.knowing(subject, no, |this| this.decide(cases, otherwise_rows))?;
+        Ok(self.out.add(ExprKind::If { test, then, otherwise }, span))
+    }
+
+    fn tuple(
+        &mut self,
+        cases: &Match<'_>,
+        rows: Vec<Row>,
+        subject: BinderId,
+        count: usize,
+        span: Span,
+    ) -> Checked<ExprId> {
+        let parts: Vec<_> = (0..count).map(|_| self.out.supply("part", 0, span)).collect();
+        let body =
+            self.knowing(subject, Known::Tuple(parts.clone()), |this| this.decide(cases, rows))?;
+        self.with_parts(subject, &parts, body)
+    }
+
+    /// `body`, where `parts` are those of `tuple`.
+    pub fn with_parts(
+        &mut self,
+        tuple: BinderId,
+        parts: &[BinderId],
+        mut body: ExprId,
+    ) -> Checked<ExprId> {
+        let span = self.out[parts[0]].span;
+        let rests: Vec<_> = parts[1..].iter().map(|_| self.out.supply("rest", 0, span)).collect();
+        for (index, part) in parts.iter().enumerate().rev() {
+            let whole =
+                self.out.variable(index.checked_sub(1).map_or(tuple, |before| rests[before]), span);
+            if let Some(rest) = rests.get(index) {
+                let value = self.library("tail", &[whole], span)?;
+                body = self.lazily(*rest, value, body)?;
+            }
+            let value = self.library("head", &[whole], self.out[*part].span)?;
+            body = self.lazily(*part, value, body)?;
+        }
+        Ok(body)
+    }
+
+    pub fn knowing(
+        &mut self,
+        subject: BinderId,
+        known: Known,
+        lower: impl FnOnce(&mut Self) -> Checked<ExprId>,
+    ) -> Checked<ExprId> {
+        self.note_whole(subject, &known);
+        let earlier = self.known.insert(subject, known);
+        let lowered = with_stack(|| lower(self));
+        match earlier {
+            Some(earlier) => self.known.insert(subject, earlier),
+            None => self.known.remove(&subject),
+        };
+        lowered
+    }
+
+    pub fn note_whole(&mut self, subject: BinderId, known: &Known) {
+        match known {
+            Known::Cons(first, _) => self.wholes.insert(*first, subject),
+            Known::Tuple(parts) => self.wholes.insert(parts[0], subject),
+            _ => None,
+        };
+    }
+
+    /// The variable that was taken apart into these expressions, if one was.
+    pub fn matched(&self, parts: &[ExprId], known: fn(Vec<BinderId>) -> Known) -> Option<BinderId> {
+        let parts: Vec<_> =
+            parts.iter().map(|part| self.out.local(*part)).collect::<Option<_>>()?;
+        let whole = *self.wholes.get(parts.first()?)?;
+        (self.known.get(&whole) == Some(&known(parts))).then_some(whole)
+    }
+
+    /// `row` without the tests that are settled, unless one of them fails.
+    fn advanced(&mut self, mut row: Row) -> Option<Row> {
+        let mut open = Vec::new();
+        while let Some((subject, pattern)) = row.tests.pop() {
+            match (&self.source[pattern].kind, self.known.get(&subject)) {
+                (PatternKind::Wildcard, _) | (PatternKind::Nil, Some(Known::Nil)) => {}
+                (PatternKind::Name(own), _) => {
+                    self.name_after(*own, subject);
+                    row.names.push((*own, subject));
+                }
+                (PatternKind::Shaped(inner, _), _) => row.tests.push((subject, *inner)),
+                (PatternKind::Cons(first, rest), Some(Known::Cons(head, tail))) => {
+                    row.tests.extend([(*tail, *rest), (*head, *first)]);
+                }
+                (PatternKind::Tuple(patterns), Some(Known::Tuple(parts)))
+                    if parts.len() == patterns.len() =>
+                {
+                    row.tests.extend(parts.iter().copied().zip(patterns.iter().copied()).rev());
+                }
+                (PatternKind::Truth(own), Some(Known::Truth(truth))) if own == truth => {}
+                (PatternKind::Number(own), Some(Known::Number(number))) if own == number => {}
+                (PatternKind::Number(own), Some(Known::Other(others))) if others[0] == *own => {
+                    return None;
+                }
+                (PatternKind::Nil, Some(Known::Cons(..)))
+                | (PatternKind::Cons(..), Some(Known::Nil))
+                | (PatternKind::Truth(_), Some(Known::Truth(_)))
+                | (PatternKind::Number(_), Some(Known::Number(_))) => return None,
+                _ => open.push((subject, pattern)),
+            }
+        }
+        open.reverse();
+        Some(Row { tests: open, ..row })
+    }
+
+    fn missing_case(&self, cases: &Match<'_>) -> Diagnostic {
+        let examples =
+            cases.subjects.iter().map(|subject| self.example(*subject, cases.name.is_some()));
+        let case =
+            cases.name.map(str::to_owned).into_iter().chain(examples).collect::<Vec<_>>().join(" ");
+        let help = match (cases.name, cases.clauses.len()) {
+            (Some(_), _) => format!("add a clause: `| {case} = …`"),
+            (None, 1) => format!("write a `case` that also has `| {case} => …`"),
+            (None, _) => format!("add a clause: `| {case} => …`"),
+        };
+        Diagnostic::new(Code::MissingCase, format!("a case is missing: `{case}`"))
+            .at(cases.span, "no pattern matches it")
+            .note("ATR has no exceptions, so every input needs a value")
+            .help(help)
+    }
+
+    /// A pattern for the values that `subject` can have here.
+    fn example(&self, subject: BinderId, is_atomic: bool) -> String {
+        let list = |parts: &[BinderId]| {
+            let examples = parts.iter().map(|part| with_stack(|| self.example(*part, false)));
+            examples.collect::<Vec<_>>().join(", ")
+        };
+        let (mut elements, mut rest) = (Vec::new(), subject);
+        while let Some(Known::Cons(first, later)) = self.known.get(&rest) {
+            elements.push(*first);
+            rest = *later;
+        }
+        match self.known.get(&rest) {
+            Some(Known::Nil) => format!("[{}]", list(&elements)),
+            _ if !elements.is_empty() => {
+                let elements =
+                    elements.iter().map(|it| with_stack(|| self.example(*it, true)) + " :: ");
+                let text = elements.collect::<String>() + "_";
+                if is_atomic { format!("({text})") } else { text }
+            }
+            Some(Known::Tuple(parts)) => format!("({})", list(parts)),
+            Some(Known::Truth(truth)) => truth.to_string(),
+            Some(Known::Number(number)) => number.to_decimal(),
+            Some(Known::Other(others)) => {
+                let taken: HashSet<_> = others.iter().filter_map(|it| it.to_number()).collect();
+                (0..).find(|number| !taken.contains(number)).unwrap_or_default().to_string()
+            }
+            _ => "_".to_owned(),
+        }
+    }
+}

@@ -2,14 +2,12 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use atr_compiler::bound::Analysis;
-use atr_compiler::{Report, SourceFile, Written};
-use atr_host::Failure;
-use atr_views::{Operand, Subject};
+use atr_host::{Failure, Given, Scope};
+use atr_views::{CallBound, Operand, Parameter, Subject};
 use atr_vm::limits::guard_stack;
-use atr_vm::{Budget, Oracles, Shape, Size};
+use atr_vm::{Budget, Oracles};
 
 use crate::error::OracleError;
 use crate::{Error, ErrorKind, Figures, Outcome, Word};
@@ -28,14 +26,6 @@ pub struct Call<'a> {
     budget: Budget<'static>,
 }
 
-#[derive(Debug)]
-enum Given {
-    Word(Word),
-    Function(String),
-    Text(String),
-    Input,
-}
-
 type Closure<'a> = Box<dyn FnMut(&[Word]) -> Result<Word, OracleError> + Send + 'a>;
 
 impl<'a> Call<'a> {
@@ -44,9 +34,10 @@ impl<'a> Call<'a> {
         Call { program, entry: entry.to_owned(), arguments, oracles, budget }
     }
 
-    /// Gives the next parameter a word. Any word suits any label, but a `fun` needs one of its shape.
+    /// Gives the next parameter a word. Any word suits any label, but a `fun` needs one of its shape,
+    /// and gets each `num` without leading zeros.
     pub fn word(mut self, word: Word) -> Self {
-        self.arguments.push(Given::Word(word));
+        self.arguments.push(Given::Word(word.0));
         self
     }
 
@@ -136,7 +127,7 @@ impl<'a> Call<'a> {
     }
 
     /// The most that the call can cost, without running it. This holds for all arguments of the
-    /// same sizes. It fails if the cost depends on an oracle.
+    /// same sizes and lengths. It fails if the cost depends on an oracle.
     ///
     /// ```
     /// let program = atr::Program::compile("val main = ins_sort")?;
@@ -148,10 +139,18 @@ impl<'a> Call<'a> {
     pub fn bound(&self) -> Result<Figures, Error> {
         let (program, entry, operands) = self.resolve(false)?;
         let subject = Subject::new(self.entry.clone(), &program, entry, operands)?;
-        let sizes = subject.with_fixed(&[]);
-        let bound =
-            guard_stack(|| Analysis::new(&program).of_sized_call(&subject.call(&[]), &sizes))??;
-        Ok(Figures(bound.at_sizes(&sizes)?))
+        let bound = guard_stack(|| CallBound::of(&subject))??;
+        Ok(Figures(bound.figures(None)?.1))
+    }
+
+    /// What a sweep's caption says of the arguments.
+    pub(crate) fn fixed_arguments(&self) -> String {
+        atr_views::fixed_arguments(self.arguments.iter().map(|given| match given {
+            Given::Text(text) | Given::Function(text) => Some(text.clone()),
+            Given::Word(word) => Some(atr_views::Notation::Bits.show_or_bits(word)),
+            Given::File { name, .. } => Some(format!("@{name}")),
+            Given::Input => None,
+        }))
     }
 
     /// Does `work` with the machine's form of the call.
@@ -190,64 +189,25 @@ impl<'a> Call<'a> {
         let wrong_call = |failure: Failure| Error::from_failure(failure, ErrorKind::Call);
         let mut program = Cow::Borrowed(self.program);
         let id = atr_host::find_or_link(&mut program, &self.entry, true).map_err(wrong_call)?;
-        let entry = program.definition(id);
-        let (params, signature) = (entry.ty.params.clone(), entry.signature.clone());
-        let signature = signature.filter(|_| entry.is_fun);
-        let mut operands = Vec::new();
-        for (index, given) in self.arguments.iter().enumerate() {
-            let is_word = params.get(index).is_none_or(atr_vm::Type::is_word);
-            let shape =
-                signature.as_ref().and_then(|all| all.params.get(index).filter(|_| is_word));
-            let shape = shape.map_or(&Shape::Word, |param| &param.result);
-            operands.push(match given {
-                Given::Word(word) => Operand::Word(shaped(index + 1, &word.0, shape)?),
-                Given::Text(text) if is_word => Operand::Word(parsed(index + 1, text, shape)?),
-                Given::Text(name) | Given::Function(name) => {
-                    let is_bound = self.oracles.iter().any(|(bound, _)| bound == name);
-                    let function = atr_host::function_argument(&mut program, name, is_bound, true);
-                    Operand::Function(function.map_err(wrong_call)?)
-                }
-                Given::Input if has_inputs => Operand::Gap,
-                Given::Input => {
-                    return Err(Error::new(
-                        ErrorKind::Call,
-                        "only `sweep` and `worst` make an input",
-                    ));
-                }
-            });
-        }
-        if has_inputs {
-            operands.resize(operands.len().max(params.len()), Operand::Gap);
-            if !operands.iter().any(|operand| matches!(operand, Operand::Gap)) {
-                let message = format!("`{}` has no parameter left for an input", self.entry);
-                return Err(Error::new(ErrorKind::Call, message));
-            }
-        }
-        Ok((program, id, operands))
-    }
-}
-
-/// A word with its size as a value of `shape`.
-fn shaped(position: usize, word: &atr_vm::Word, shape: &Shape) -> Result<Written, Error> {
-    fn size(word: &atr_vm::Word, shape: &Shape) -> Size {
-        let Some(parts) = shape.parts().first().and_then(|_| word.to_list()) else {
-            return Size::of_word(word.len() as u64);
+        let parameters = Parameter::all(&program, id);
+        let oracles = self.oracles.iter().map(|(name, _)| name.as_str()).collect();
+        let mut scope =
+            Scope { program: &mut program, oracles, with_library: true, notes: &mut Vec::new() };
+        let operand = |(index, given): (usize, &Given)| {
+            scope.operand(index + 1, parameters.get(index).unwrap_or(&Parameter::WORD), given)
         };
-        let sizes =
-            parts.iter().zip(shape.parts().iter().cycle()).map(|(word, shape)| size(word, shape));
-        sizes.fold(Size::default(), Size::join).listed(parts.len() as u64)
+        let operands = self.arguments.iter().enumerate().map(operand);
+        let mut operands: Vec<_> = operands.collect::<Result<_, _>>().map_err(wrong_call)?;
+        if has_inputs {
+            operands.resize(operands.len().max(parameters.len()), Operand::Gap);
+        }
+        let message = match (has_inputs, operands.iter().any(|one| matches!(one, Operand::Gap))) {
+            (false, true) => "only `sweep` and `worst` make an input".to_owned(),
+            (true, false) => format!("`{}` has no parameter left for an input", self.entry),
+            _ => return Ok((program, id, operands)),
+        };
+        Err(Error::new(ErrorKind::Call, message))
     }
-    if !shape.admits(word) {
-        return Err(Error::new(ErrorKind::Call, format!("argument {position} is no `{shape}`")));
-    }
-    Ok(Written { word: word.clone(), size: size(word, shape) })
-}
-
-fn parsed(position: usize, text: &str, shape: &Shape) -> Result<Written, Error> {
-    atr_compiler::parse_argument_as(text, shape).map_err(|diagnostic| {
-        let file = Arc::new(SourceFile::named(&format!("argument {position}"), text));
-        Error::from_failure(Failure::Reports(vec![Report { file, diagnostic }]), ErrorKind::Call)
-    })
 }
 
 /// The machine takes only an error's text, so the error itself is left in `failed`.

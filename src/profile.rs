@@ -6,9 +6,6 @@ use atr_views::profile;
 
 use crate::{Call, Error, Location, Outcome, Picture};
 
-/// Functions and lines that have a row in a profile's tables.
-const ROWS: usize = 20;
-
 /// A run's cost, divided. It displays as the tables of `atrvm profile`.
 #[derive(Clone, Debug)]
 pub struct Profile {
@@ -75,6 +72,6 @@ impl Profile {
 
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.costs.tables(ROWS, false))
+        f.write_str(&self.costs.tables(profile::USUAL_ROWS, false))
     }
 }

@@ -6,8 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use atr_compiler::bound::Analysis;
-use atr_compiler::{NoImports, SourceFile};
-use atr_host::{Failure, Opened};
+use atr_host::Opened;
 use atr_vm::limits::guard_stack;
 use atr_vm::{DefId, Origin};
 
@@ -24,10 +23,7 @@ impl Program {
     ///
     /// This reads no file, so the text cannot `import`.
     pub fn compile(source: &str) -> Result<Program, Error> {
-        let source = SourceFile::named("source", source);
-        let library = Some(atr_stdlib::library());
-        let compilation = guard_stack(|| atr_compiler::compile(source, library, &mut NoImports))?;
-        let opened = Opened::try_from(compilation);
+        let opened = guard_stack(|| atr_host::compile_text(source))?;
         opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Compile))
     }
 
@@ -39,11 +35,8 @@ impl Program {
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn expand(source: &str) -> Result<String, Error> {
-        let source = SourceFile::named("source", source);
-        let library = Some(atr_stdlib::library());
-        let (text, reports) =
-            guard_stack(|| atr_compiler::expand(source, library, &mut NoImports, false))?;
-        text.ok_or_else(|| Error::from_failure(Failure::Reports(reports), ErrorKind::Compile))
+        let expanded = guard_stack(|| atr_host::expand_text(source))?;
+        expanded.map_err(|cause| Error::from_failure(cause, ErrorKind::Compile))
     }
 
     /// Reads a file of bytecode, or compiles a file of source and the files that it imports.
@@ -56,7 +49,8 @@ impl Program {
 
     /// Writes bytecode to a file. If that fails, the file's earlier contents stay whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        atr_host::write_atomically(path.as_ref(), &self.to_bytes())
+        atr_host::stored_bytes(&self.0.program)
+            .and_then(|bytes| atr_host::write_atomically(path.as_ref(), &bytes))
             .map_err(|cause| Error::from_failure(cause, ErrorKind::Save))
     }
 

@@ -3,13 +3,10 @@
 use std::fmt;
 
 use atr_views::sweep::{self, Generator, Kind, Results, Sizes};
-use atr_views::worst::Search;
+use atr_views::worst::{PLANNED, Search, USUAL_SECONDS};
 
 use crate::definition::saturated;
 use crate::{Call, Error, ErrorKind, Outcome, Picture, Size, Warning, Word};
-
-/// The work of [`Call::worst`].
-const SEARCH_SECONDS: f64 = 2.0;
 
 /// The inputs of a [sweep](Call::sweep). The default is that of `atrvm sweep`: random lists of 16-bit
 /// numbers, or random values of a `fun`'s shapes.
@@ -93,9 +90,11 @@ impl Call<'_> {
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn sweep(self, inputs: &Inputs) -> Result<Sweep, Error> {
+        let arguments = self.fixed_arguments();
         let malformed = |message| Error::new(ErrorKind::Malformed, message);
         let kinds = inputs.kinds.iter().map(|kind| kind.parse().map_err(malformed));
-        let mut kinds: Vec<Kind> = kinds.collect::<Result<_, _>>()?;
+        let kinds: Vec<Kind> = kinds.collect::<Result<_, _>>()?;
+        let mut kinds: Vec<_> = atr_views::distinct(&kinds).cloned().collect();
         kinds.extend(kinds.is_empty().then_some(Kind::Random));
         let sizes = inputs.sizes.clone().map(Sizes::new).transpose().map_err(malformed)?;
         self.with_subject(true, |subject, oracles, budget| {
@@ -105,21 +104,23 @@ impl Call<'_> {
             let points = sweep.tasks().iter().map(|task| sweep.measure(task, oracles, budget));
             let points =
                 points.collect::<Result<_, _>>().map_err(|failed| Error::from(failed.cause))?;
-            Ok(Sweep(sweep.results(points)))
+            let mut results = sweep.results(points);
+            results.inputs += &arguments;
+            Ok(Sweep(results))
         })
     }
 
     /// Searches for the dearest run, given a size for each input that a [sweep](Call::sweep) would
-    /// make. It does a fixed amount of work, of a few seconds, so a seed repeats its result.
+    /// make, or none for small ones that suit. It does a fixed amount of work, of a few seconds, so a seed repeats its result.
     ///
     /// The limits apply to each run, and one that reaches a limit ends the search.
     pub fn worst(self, sizes: &[Size], seed: u64) -> Result<Worst, Error> {
         let sizes: Vec<_> = sizes.iter().map(|size| size.0.clone()).collect();
         self.with_subject(true, |subject, oracles, budget| {
-            let mut search = Search::new(&subject, &sizes, seed)?;
+            let mut search = Search::new(&subject, &subject.sizes_or_modest(&sizes), seed)?;
             // The run is worth having without a bound.
             let _ = search.find_bound();
-            let worst = search.finish(SEARCH_SECONDS, oracles, budget)?;
+            let worst = search.finish(PLANNED * USUAL_SECONDS, oracles, budget)?;
             Ok(Worst {
                 outcome: Outcome::new(&subject.call(&worst.inputs), worst.outcome),
                 inputs: worst.inputs.into_iter().map(Word).collect(),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use atr_compiler::{Grammar, Report, SourceFile};
+use atr_views::description;
 use atr_vm::{DefId, Definition, Instr, Label, Program, Signature, Type, Word};
 
 use crate::Failure;
@@ -36,7 +37,7 @@ impl Expression {
 
     /// Its shapes if it has any, else its type.
     pub fn description(&self) -> String {
-        description(&self.program, self.id)
+        description(self.program.definition(self.id))
     }
 }
 
@@ -125,7 +126,7 @@ impl Definitions {
         let new = program.definitions().skip(count).filter(|(_, found)| found.visible);
         let defined = |(id, definition): (DefId, &Definition)| Defined {
             name: definition.name.clone(),
-            description: description(&program, id),
+            description: description(definition),
             is_oracle: program.is_oracle(id),
         };
         let new = new.map(defined).collect();
@@ -145,9 +146,4 @@ impl Definitions {
         (self.warn)(&opened.warnings);
         Ok(opened.program)
     }
-}
-
-fn description(program: &Program, id: DefId) -> String {
-    let Definition { signature, ty, .. } = program.definition(id);
-    signature.as_ref().map_or_else(|| ty.to_string(), Signature::to_string)
 }

@@ -4,6 +4,7 @@ use std::{fmt, io};
 
 use atr_compiler::bound::{AtError, BoundError};
 use atr_compiler::{Code, Report};
+use atr_views::SizeError;
 use atr_vm::{CallError, RunError};
 
 /// Whose fault it is. The number is the exit status.
@@ -99,5 +100,14 @@ impl From<BoundError> for Failure {
 impl From<AtError> for Failure {
     fn from(error: AtError) -> Self {
         Failure::wrong_call(error)
+    }
+}
+
+impl From<SizeError> for Failure {
+    fn from(error: SizeError) -> Self {
+        match error {
+            SizeError::Unsuitable(_) => Failure::wrong_call(error),
+            SizeError::OverLimit { .. } => Failure::limit(error),
+        }
     }
 }

@@ -1,7 +1,9 @@
-//! All that touches the operating system: reading and writing files, and oracles outside the process.
+//! Programs and arguments, as every front end gets them, and all that touches the operating system:
+//! reading and writing files, and oracles outside the process.
 //!
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+mod arguments;
 mod definitions;
 mod failure;
 mod files;
@@ -15,6 +17,7 @@ mod output;
 mod programs;
 mod text;
 
+pub use arguments::{Given, Scope};
 pub use definitions::{Defined, Definitions, Expression};
 pub use failure::{Failure, Status};
 pub use files::read_text;
@@ -26,7 +29,7 @@ pub use lists::argument_in_file;
 pub use oracles::{Exec, Fault, Table};
 pub use output::write_atomically;
 pub use programs::{
-    Opened, compile_file, compile_source, expand_file, find_entry, find_or_link, function_argument,
-    open_program, root_file,
+    Opened, compile_file, compile_source, compile_text, expand_file, expand_text, find_entry,
+    find_or_link, open_program, root_file, stored_bytes,
 };
 pub use text::with_plain_line_ends;

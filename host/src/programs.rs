@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use atr_compiler::{Compilation, Grammar, Report, SourceFile, closest_name};
-use atr_vm::{Argument, DefId, LoadError, Program, limits};
+use atr_compiler::{Compilation, Grammar, NoImports, Report, SourceFile, closest_name};
+use atr_vm::{DefId, LoadError, Program, limits};
 
 use crate::imports::{Disk, source_file};
 use crate::{Failure, files, text};
@@ -71,6 +71,34 @@ pub fn expand_file(
     }
 }
 
+/// Compiles text that is in no file, and so can import none.
+pub fn compile_text(text: &str) -> Result<Opened, Failure> {
+    atr_compiler::compile(unfiled(text), Some(atr_stdlib::library()), &mut NoImports).try_into()
+}
+
+/// The same text in the core's grammar.
+pub fn expand_text(text: &str) -> Result<String, Failure> {
+    let (expanded, reports) =
+        atr_compiler::expand(unfiled(text), Some(atr_stdlib::library()), &mut NoImports, false);
+    expanded.ok_or(Failure::Reports(reports))
+}
+
+/// Text as it would be read from a file.
+fn unfiled(text: &str) -> SourceFile {
+    let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
+    SourceFile::named("source", text::with_plain_line_ends(text.to_owned()))
+}
+
+/// The contents of a bytecode file, unless it would be too large to open.
+pub fn stored_bytes(program: &Program) -> Result<Vec<u8>, Failure> {
+    let bytes = program.to_bytes();
+    if bytes.len() > limits::BYTECODE_BYTES {
+        let limit = limits::BYTECODE_BYTES >> 20;
+        return Err(Failure::limit(format!("the bytecode is over the limit of {limit} MiB")));
+    }
+    Ok(bytes)
+}
+
 /// Compiles text, whose imports are files beside `source.path`.
 pub fn compile_source(source: SourceFile, with_library: bool) -> Result<Opened, Failure> {
     let library = with_library.then(atr_stdlib::library);
@@ -108,20 +136,6 @@ pub fn find_or_link(
     let library = if with_library { atr_stdlib::library() } else { &Program::default() };
     let id = library.find(name).ok_or_else(|| no_definition(name, &[program, library]))?;
     program.to_mut().link(library, id, &mut BTreeMap::new()).map_err(Failure::limit)
-}
-
-/// What `name` means as an argument: the oracle that is bound to it, else a definition. A declared
-/// oracle counts as a definition, so that it is held to its own type.
-pub fn function_argument(
-    program: &mut Cow<'_, Program>,
-    name: &str,
-    is_bound: bool,
-    with_library: bool,
-) -> Result<Argument, Failure> {
-    if is_bound && !program.find(name).is_some_and(|id| program.is_oracle(id)) {
-        return Ok(Argument::Oracle(name.to_owned()));
-    }
-    find_or_link(program, name, with_library).map(Argument::Definition)
 }
 
 fn no_definition(name: &str, programs: &[&Program]) -> Failure {

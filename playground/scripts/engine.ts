@@ -59,7 +59,8 @@ export function buildEngine(folder: string): void {
   const usual = process.env.ATR_BUILD_STD ? null : withTarget();
   const { cargo, flags, env } = usual ?? fromSource();
   const build = [
-    "build",
+    "rustc",
+    "--crate-type=cdylib",
     "--locked",
     "--package=atr-engine",
     "--profile=wasm",

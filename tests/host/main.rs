@@ -1,5 +1,7 @@
 //! What a program gets from outside itself: arguments, oracles, imports, a REPL and an embedder.
 
+#[cfg(unix)]
+mod agreement;
 mod arguments;
 #[path = "../common/mod.rs"]
 mod common;

@@ -29,7 +29,8 @@ impl Form {
         match (shape, counts) {
             (Shape::Word | Shape::Any(_), _) => any.clone(),
             (Shape::Bool, _) if bits > 0 => Form::Truth,
-            (Shape::Bool | Shape::Num, _) | (_, []) => Form::Number(bits),
+            (Shape::Num, _) => Form::Number(bits.max(1)),
+            (Shape::Bool, _) | (_, []) => Form::Number(bits),
             (Shape::Tuple(parts), [_, inner @ ..]) => {
                 Form::Tuple(parts.iter().map(|part| Form::within(part, inner, bits, any)).collect())
             }

@@ -3,7 +3,9 @@
 //! This crate opens no file, starts no thread and reads no clock, so every front end can use it.
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+mod call_bound;
 mod form;
+mod interface;
 mod json;
 mod lettering;
 mod notation;
@@ -18,11 +20,13 @@ pub mod trace;
 mod warnings;
 pub mod worst;
 
+pub use call_bound::CallBound;
 pub use form::example;
+pub use interface::{Parameter, admitted, demanded_shapes, description, measured};
 pub use json::{Json, Object};
 pub use notation::Notation;
 pub use outline::{Location, Outline, Position};
 pub use picture::Picture;
-pub use subject::{Operand, SizeError, Subject};
-pub use text::{clip, grouped};
+pub use subject::{Operand, SizeError, Subject, fixed_arguments};
+pub use text::{clip, distinct, grouped};
 pub use warnings::{Warning, Warnings};

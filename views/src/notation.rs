@@ -4,6 +4,8 @@ use std::str::FromStr;
 
 use atr_vm::{Definition, Shape, Word, limits};
 
+use crate::demanded_shapes;
+
 /// A longer number could not be read back, as a decimal digit holds more than three bits.
 const NUMBER_BITS: usize = 3 * limits::DECIMAL_DIGITS;
 
@@ -22,8 +24,8 @@ pub enum Notation {
 impl Notation {
     /// How an entry's value is shown unless the user says otherwise: a `fun`'s by its shape.
     pub fn of(entry: &Definition) -> Notation {
-        let signature = entry.signature.as_ref().filter(|_| entry.is_fun);
-        signature.map_or(Notation::Bits, |signature| Notation::Shape(signature.result.clone()))
+        demanded_shapes(entry)
+            .map_or(Notation::Bits, |shapes| Notation::Shape(shapes.result.clone()))
     }
 
     /// The word as a literal, or why it has none in this notation.

@@ -6,6 +6,7 @@ use atr_vm::{Argument, Call, CallError, DefId, Oracles, Program, Shape, Size, Wo
 use num_bigint::BigUint;
 
 use crate::form::{self, Form};
+use crate::interface::{canonical, demanded_shapes};
 use crate::pattern::Pattern;
 
 #[derive(Clone, Debug)]
@@ -50,8 +51,15 @@ impl<'p> Subject<'p> {
         self.try_call(inputs).expect("any word fits a gap")
     }
 
+    /// The words that the entry gets for these inputs, as it would for the same arguments.
+    pub(crate) fn admitted(&self, inputs: &[Word]) -> Vec<Word> {
+        let shapes = self.shapes().into_iter();
+        let shapes = shapes.map(|shape| if self.is_strict() { shape } else { &Shape::Word });
+        inputs.iter().zip(shapes).map(|(input, shape)| canonical(input.clone(), shape)).collect()
+    }
+
     fn try_call(&self, inputs: &[Word]) -> Result<Call<'p>, CallError> {
-        let mut inputs = inputs.iter().cloned();
+        let mut inputs = self.admitted(inputs).into_iter();
         let arguments = self.operands.iter().map(|operand| match operand {
             Operand::Gap => Argument::Word(inputs.next().unwrap_or_default()),
             Operand::Word(written) => Argument::Word(written.word.clone()),
@@ -101,12 +109,13 @@ impl<'p> Subject<'p> {
     pub(crate) fn shapes(&self) -> Vec<&'p Shape> {
         let signature = self.program.definition(self.entry).signature.as_ref();
         let gaps = self.operands.iter().enumerate().filter(|(_, o)| matches!(o, Operand::Gap));
-        gaps.map(|(at, _)| signature.map_or(&Shape::Word, |all| &all.params[at].result)).collect()
+        let shape = |(at, _)| signature.and_then(|all| all.params.get::<usize>(at));
+        gaps.map(|gap| shape(gap).map_or(&Shape::Word, |param| &param.result)).collect()
     }
 
     /// Whether the entry may be given only words of its shapes.
     pub(crate) fn is_strict(&self) -> bool {
-        self.program.definition(self.entry).is_fun
+        demanded_shapes(self.program.definition(self.entry)).is_some()
     }
 
     /// For each gap, the size that grows with its shape. Numbers have `bits` bits if there is a
@@ -116,6 +125,11 @@ impl<'p> Subject<'p> {
             |bits| self.shapes().iter().map(|shape| Pattern::of(shape, bits)).collect::<Vec<_>>();
         let listed = of_shapes(Some(bits));
         if listed.iter().any(|pattern| pattern.degree() > 0) { listed } else { of_shapes(None) }
+    }
+
+    /// The sizes of a search: those that are given, or else modest ones.
+    pub fn sizes_or_modest(&self, given: &[Size]) -> Vec<Size> {
+        if given.is_empty() { self.modest_sizes() } else { given.to_vec() }
     }
 
     /// A size for each gap that suits its shape.
@@ -162,4 +176,20 @@ impl<'p> Subject<'p> {
         };
         format!("`{}` takes {inputs} {}", self.name, crate::text::listed(&shapes))
     }
+}
+
+/// What a sweep's caption says of the arguments, given the text of each that is no gap.
+pub fn fixed_arguments(arguments: impl IntoIterator<Item = Option<String>>) -> String {
+    let mut arguments: Vec<_> = arguments.into_iter().collect();
+    if arguments.iter().all(Option::is_none) {
+        return String::new();
+    }
+    arguments.extend((!arguments.contains(&None)).then_some(None));
+    let shown = |argument: Option<String>| match argument {
+        None => "_".to_owned(),
+        Some(text) if text.is_empty() => "ε".to_owned(),
+        Some(text) if text.chars().count() > 24 => format!("{text:.20}…"),
+        Some(text) => text,
+    };
+    format!("; arguments {}", arguments.into_iter().map(shown).collect::<Vec<_>>().join(" "))
 }

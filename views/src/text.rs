@@ -57,3 +57,8 @@ pub fn listed(items: &[impl Display]) -> String {
         _ => items.concat(),
     }
 }
+
+/// Each item once, where it first stands.
+pub fn distinct<T: PartialEq>(items: &[T]) -> impl Iterator<Item = &T> {
+    items.iter().enumerate().filter(|(at, item)| !items[..*at].contains(item)).map(|(_, item)| item)
+}

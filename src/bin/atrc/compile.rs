@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use atr_host::{Destination, Failure, Opened};
-use atr_vm::{Definition, limits};
+use atr_vm::Definition;
 
 use crate::common::Output;
 use crate::messages::MessageFormat;
@@ -41,8 +41,8 @@ impl Check {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let program = self.input.compile()?.program;
         let own = program.definitions().filter(|(_, def)| def.is_declared_in_file());
-        for (_, Definition { name, ty, signature, is_fun, .. }) in own {
-            match signature.as_ref().filter(|_| *is_fun) {
+        for (_, definition @ Definition { name, ty, .. }) in own {
+            match atr_views::demanded_shapes(definition) {
                 Some(shapes) => writeln!(out, "{name} : {ty}  (* {shapes} *)")?,
                 None => writeln!(out, "{name} : {ty}")?,
             }
@@ -95,11 +95,7 @@ impl Compile {
         if self.strip {
             program.strip();
         }
-        let bytes = program.to_bytes();
-        if bytes.len() > limits::BYTECODE_BYTES {
-            let limit = limits::BYTECODE_BYTES >> 20;
-            return Err(Failure::limit(format!("the bytecode is over the limit of {limit} MiB")));
-        }
+        let bytes = atr_host::stored_bytes(&program)?;
         let output = self.output.unwrap_or_else(|| file.with_extension("atrb"));
         Destination::claim(output)?.write(&bytes)
     }

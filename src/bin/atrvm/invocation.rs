@@ -5,7 +5,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use atr_host::Failure;
-use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, Size};
+use atr_views::{Operand, Subject};
+use atr_vm::{Budget, Call, DefId, Oracles, Program};
 
 use crate::arguments;
 use crate::common::EntryOptions;
@@ -56,16 +57,19 @@ fn bytes(text: &str) -> Result<usize, &'static str> {
 
 /// A program with its entry and arguments.
 pub struct Prepared {
-    pub program: Cow<'static, Program>,
-    pub entry: DefId,
-    pub arguments: Vec<Argument>,
-    /// Of each word among the arguments, as it was written.
-    pub sizes: Vec<Size>,
+    program: Cow<'static, Program>,
+    entry: DefId,
+    operands: Vec<Operand>,
 }
 
 impl Prepared {
+    pub fn subject(&self) -> Result<Subject<'_>, Failure> {
+        let name = self.program.definition(self.entry).name.clone();
+        Ok(Subject::new(name, &self.program, self.entry, self.operands.clone())?)
+    }
+
     pub fn call(&self) -> Result<Call<'_>, Failure> {
-        Ok(Call::new(&self.program, self.entry, self.arguments.clone())?)
+        Ok(self.subject()?.call(&[]))
     }
 }
 
@@ -75,13 +79,10 @@ impl Invocation {
         let file = if self.entry.std.is_some() { None } else { operands.next().map(PathBuf::from) };
         let mut program = self.entry.open(file.as_ref())?;
         let entry = atr_host::find_entry(&program, self.entry.name())?;
-        let mut reader = arguments::Reader {
-            program: &mut program,
-            oracles: &self.oracles,
-            with_library: !self.entry.no_std,
-        };
-        let (arguments, sizes) = reader.arguments(entry, &operands.collect::<Vec<_>>())?;
-        Ok(Prepared { program, entry, arguments, sizes })
+        let given: Vec<_> = operands.map(arguments::given).collect::<Result<_, _>>()?;
+        let mut reader = arguments::Reader::new(&self.oracles, !self.entry.no_std);
+        let operands = reader.operands(&mut program, entry, &given)?;
+        Ok(Prepared { program, entry, operands })
     }
 
     pub fn oracles(&self) -> Result<Oracles<'static>, Failure> {

@@ -26,7 +26,7 @@ pub struct Profile {
     #[arg(long, conflicts_with = "format")]
     json: bool,
     /// In the tables, give the N costliest functions and lines a row, and add up the rest
-    #[arg(long, value_name = "N", default_value_t = 20)]
+    #[arg(long, value_name = "N", default_value_t = profile::USUAL_ROWS)]
     top: usize,
     /// The flame graph's title
     #[arg(long, value_name = "TEXT")]

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use atr_compiler::bound::{Analysis, Bound, Figures};
+use atr_compiler::bound::{Bound, Figures};
 use atr_host::Failure;
-use atr_views::object;
+use atr_views::{CallBound, object};
 use atr_vm::cost::Tally;
-use atr_vm::{Argument, Call, Machine, Rule, Size};
+use atr_vm::{Machine, Rule};
 
 use crate::answer::{AnswerOptions, as_json};
 use crate::common::Output;
@@ -52,11 +52,12 @@ enum MachineName {
 impl Run {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let prepared = self.invocation.prepare()?;
-        let call = prepared.call()?.on(match self.machine {
+        let subject = prepared.subject()?;
+        let call = subject.call(&[]).on(match self.machine {
             MachineName::Tiered => Machine::Tiered,
             MachineName::Cek => Machine::Cek,
         });
-        let bounds = if self.bound { bounds(&call, &prepared.sizes)? } else { Vec::new() };
+        let bound = self.bound.then(|| CallBound::of(&subject)).transpose()?;
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
         let (outcome, tallies) = terminal::with_running_cost(budget, |budget| {
             if self.rules {
@@ -68,22 +69,17 @@ impl Run {
         self.cut_offs.check(call.program(), &outcome)?;
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
-        let evaluated = bounds.into_iter().map(|(bound, sizes)| {
-            bound.at_sized_run(&call, &oracles, &sizes).map(|figures| (bound, figures))
-        });
-        let evaluated: Vec<_> = evaluated.collect::<Result<_, _>>()?;
-        let size = evaluated.iter().map(|(_, figures)| figures.size.clone()).min();
-        let tightest = evaluated.into_iter().min_by_key(|(_, figures)| figures.cost.clone());
+        let tightest = bound.as_ref().map(|bound| bound.figures(Some(&oracles))).transpose()?;
         if self.json {
             let mut object = as_json(call.program(), &outcome, &used);
-            if let Some((_, Figures { cost, .. })) = tightest {
+            if let Some((_, Figures { cost, size, .. })) = tightest {
                 object.set("bound", object! {"cost": cost, "size": size});
             }
             return Ok(writeln!(out, "{object}")?);
         }
         self.answer.print(&call, &outcome, out)?;
         if let Some((bound, figures)) = tightest {
-            print_bound(&bound, &figures, outcome.cost, out)?;
+            print_bound(bound, &figures, outcome.cost, out)?;
         }
         if self.rules {
             writeln!(out, "\nrule   {:>14} {:>18}", "count", "cost")?;
@@ -92,23 +88,6 @@ impl Run {
             }
         }
         Ok(())
-    }
-}
-
-/// The bound at the sizes as written, and the one at the lengths in bits. The second may be tighter
-/// for a list with one long element.
-fn bounds(call: &Call<'_>, written: &[Size]) -> Result<Vec<(Bound, Vec<Size>)>, Failure> {
-    let length = |argument: &Argument| match argument {
-        Argument::Word(word) => Some(Size::of_word(word.len() as u64)),
-        _ => None,
-    };
-    let lengths: Vec<_> = call.arguments().iter().filter_map(length).collect();
-    let mut analysis = Analysis::new(call.program());
-    let mut at =
-        |sizes: &[Size]| analysis.of_sized_call(call, sizes).map(|bound| (bound, sizes.into()));
-    match (at(written), (lengths != written).then(|| at(&lengths).ok()).flatten()) {
-        (Err(error), None) => Err(error.into()),
-        (as_written, in_bits) => Ok(as_written.into_iter().chain(in_bits).collect()),
     }
 }
 

@@ -1,14 +1,13 @@
 //! What `sweep` and `worst` run: entries, each with gaps among its arguments for the inputs.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use atr_compiler::Written;
-use atr_host::Failure;
-use atr_views::{Operand, SizeError, Subject};
-use atr_vm::{Argument, DefId, Program, Shape};
+use atr_host::{Failure, Given};
+use atr_views::{Operand, Subject, distinct};
+use atr_vm::{DefId, Program};
 
 use crate::arguments::{self, Reader};
 use crate::common::EntryOptions;
@@ -58,13 +57,6 @@ pub fn subjects(loaded: &[Loaded]) -> Result<Vec<Subject<'_>>, Failure> {
     Ok(subjects.collect::<Result<_, _>>()?)
 }
 
-pub fn size_failure(error: SizeError) -> Failure {
-    match error {
-        SizeError::Unsuitable(_) => Failure::wrong_call(error),
-        SizeError::OverLimit { .. } => Failure::limit(error),
-    }
-}
-
 impl SubjectOptions {
     /// The files, and then the arguments. A file is named like a program, unless it is the first
     /// and is needed.
@@ -81,48 +73,26 @@ impl SubjectOptions {
         (distinct(&files).copied().collect(), arguments)
     }
 
-    /// The arguments as a caption shows them, unless all of them are generated.
-    pub fn fixed_arguments(&self) -> Option<String> {
-        let shown = |operand: &OsStr| match operand.to_string_lossy() {
-            text if text.is_empty() => "ε".to_owned(),
-            text if text.chars().count() > 24 => format!("{text:.20}…"),
-            text => text.into_owned(),
-        };
-        let mut operands: Vec<_> = self.operands().1.into_iter().map(shown).collect();
-        if !operands.iter().any(|operand| operand == GAP) {
-            operands.push(GAP.to_owned());
-        }
-        operands.iter().any(|operand| operand != GAP).then(|| operands.join(" "))
+    /// What a caption says of the arguments.
+    pub fn fixed_arguments(&self) -> String {
+        let fixed = |operand: &OsStr| (operand != GAP).then(|| operand.to_string_lossy().into());
+        atr_views::fixed_arguments(self.operands().1.into_iter().map(fixed))
     }
 
     pub fn open(&self, oracles: &OracleOptions) -> Result<Vec<Loaded>, Failure> {
         let (files, arguments) = self.operands();
         let mut loaded = self.entries(&files)?;
-        // Standard input can be read only once.
-        let mut words: HashMap<usize, Written> = HashMap::new();
+        let read = |&operand: &&OsStr| {
+            if operand == GAP { Ok(Given::Input) } else { arguments::given(operand) }
+        };
+        let given: Vec<_> = arguments.iter().map(read).collect::<Result<_, _>>()?;
+        let mut reader = Reader::new(oracles, !self.no_std);
         for Loaded { program, entries } in &mut loaded {
             for entry in entries {
                 let operands = with_gaps(&arguments, program, entry.id)?;
-                let mut sizes = Vec::new();
-                let word = |position: usize, operand: &OsStr, shape: &Shape| {
-                    if operand == GAP {
-                        return Ok(None);
-                    }
-                    if words.get(&position).is_none_or(|known| !shape.admits(&known.word)) {
-                        words.insert(position, arguments::written(position, operand, shape)?);
-                    }
-                    sizes.push(words[&position].size.clone());
-                    Ok(Some(words[&position].word.clone()))
-                };
-                let mut reader = Reader { program, oracles, with_library: !self.no_std };
-                let given = reader.arguments_with_gaps(entry.id, &operands, word)?;
-                entry.operands.extend(given.into_iter().map(|argument| match argument {
-                    Some(Argument::Word(word)) => {
-                        Operand::Word(Written { word, size: sizes.remove(0) })
-                    }
-                    Some(function) => Operand::Function(function),
-                    None => Operand::Gap,
-                }));
+                let mut given = given.clone();
+                given.resize(operands.len(), Given::Input);
+                entry.operands = reader.operands(program, entry.id, &given)?;
                 entry.written = operands.iter().map(|one| one.to_string_lossy().into()).collect();
             }
         }
@@ -202,9 +172,4 @@ fn with_gaps<'o>(
         _ => 1,
     };
     Ok([operands, &vec![OsStr::new(GAP); gaps]].concat())
-}
-
-/// Each item once, where it first stands.
-pub fn distinct<T: PartialEq>(items: &[T]) -> impl Iterator<Item = &T> {
-    items.iter().enumerate().filter(|(at, item)| !items[..*at].contains(item)).map(|(_, item)| item)
 }

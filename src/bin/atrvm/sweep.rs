@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
 use atr_host::{Destination, Failure};
-use atr_views::Picture;
 use atr_views::sweep::{self, Folder, Generator, InputFile, Kind, Results, Sizes};
+use atr_views::{Picture, distinct};
 use atr_vm::Shape;
 
 use crate::common::{Output, remark};
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
 use crate::oracles::OracleOptions;
-use crate::subjects::{SubjectOptions, distinct, size_failure, subjects};
+use crate::subjects::{SubjectOptions, subjects};
 use crate::{arguments, parallel, terminal};
 
 /// Run entries on inputs of growing size, and show how their cost grows
@@ -36,10 +36,10 @@ pub struct Sweep {
     #[arg(long = "input", value_name = "KIND,…", value_delimiter = ',', default_value = "random")]
     kinds: Vec<PathBuf>,
     /// The length of each number in a list
-    #[arg(long, value_name = "N", default_value_t = 16, value_parser = 1..=64)]
+    #[arg(long, value_name = "N", default_value_t = Generator::default().bits as i64, value_parser = 1..=64)]
     bits: i64,
     /// The same seed gives the same inputs
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = Generator::default().seed)]
     seed: u64,
     /// Write each cost and bound as CSV; - is standard output, in place of the table
     #[arg(long, value_name = "PATH")]
@@ -75,7 +75,7 @@ impl Sweep {
         let kinds: Vec<_> = distinct(&kinds.collect::<Result<Vec<_>, _>>()?).cloned().collect();
         let generator = Generator { bits: self.bits as u64, seed: self.seed };
         let sweep = sweep::Sweep::new(&subjects, &kinds, self.sizes.as_ref(), generator);
-        let (mut sweep, oracles) = (sweep.map_err(size_failure)?, self.oracles.load()?);
+        let (mut sweep, oracles) = (sweep?, self.oracles.load()?);
 
         let saved = self.save_inputs.as_ref().map(|folder| claim_inputs(&sweep, folder));
         let saved = saved.transpose()?.unwrap_or_default();
@@ -95,9 +95,7 @@ impl Sweep {
             })?;
         let found = save_inputs(&saved, |file| points[file.task].found.get(file.gap).cloned());
         let mut results = sweep.results(points);
-        if let Some(arguments) = self.subjects.fixed_arguments() {
-            results.inputs += &format!("; arguments {arguments}");
-        }
+        results.inputs += &self.subjects.fixed_arguments();
         self.cut_offs.check_all(&results.warnings)?;
         self.report(&results, csv, svg, out).and(found)?;
         results.limit_reached().map_or(Ok(()), |message| Err(Failure::limit(message)))
@@ -147,7 +145,12 @@ fn kind(text: &Path, shape: &Shape) -> Result<Kind, Failure> {
     if paths.is_empty() {
         return Err(Failure::faulty(format!("the folder {name} holds no file")));
     }
-    let read = |path: &PathBuf| Ok((path.display().to_string(), arguments::in_file(path, shape)?));
+    let read = |path: &PathBuf| {
+        let (name, text) = (path.display().to_string(), atr_host::read_text(path)?);
+        let (written, notes) = atr_host::argument_in_file(&name, &text, shape)?;
+        notes.iter().for_each(arguments::print_note);
+        Ok((name, atr_views::admitted(written, shape)))
+    };
     Ok(Kind::Folder(Folder {
         name,
         inputs: paths.iter().map(read).collect::<Result<_, Failure>>()?,

@@ -8,18 +8,15 @@ use std::time::Instant;
 
 use atr_host::Failure;
 use atr_views::grouped;
-use atr_views::worst::Search;
+use atr_views::worst::{PLANNED, Search, USUAL_SECONDS};
 use atr_vm::{Budget, Oracles, RunError, Size};
 
 use crate::common::{EntryOptions, Output, remark};
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
 use crate::oracles::OracleOptions;
-use crate::subjects::{GAP, SubjectOptions, size_failure, subjects};
+use crate::subjects::{GAP, SubjectOptions, subjects};
 use crate::terminal;
-
-/// The search plans to use this part of its time, so that the clock seldom decides its result.
-const PLANNED: f64 = 0.4;
 
 /// Search the inputs of given sizes for the dearest run, and compare it with the bound
 #[derive(clap::Args)]
@@ -40,7 +37,7 @@ pub struct Worst {
     #[arg(long, value_name = "SIZE,…", value_delimiter = ',')]
     at: Vec<Size>,
     /// The longest that the search may take
-    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value_t = USUAL_SECONDS, value_parser = seconds)]
     time: f64,
     /// Make exactly N runs, however long they take
     #[arg(long, value_name = "N", conflicts_with = "time", value_parser = clap::value_parser!(u64).range(1..))]
@@ -74,8 +71,8 @@ impl Worst {
         let [subject] = &subjects(&loaded)?[..] else {
             return Err(Failure::wrong_call("give either one FILE or `--std NAME`"));
         };
-        let sizes = if self.at.is_empty() { subject.modest_sizes() } else { self.at.clone() };
-        let mut search = Search::new(subject, &sizes, self.seed).map_err(size_failure)?;
+        let sizes = subject.sizes_or_modest(&self.at);
+        let mut search = Search::new(subject, &sizes, self.seed)?;
         // One set of oracles serves all runs, so that all get the same answers.
         let mut oracles = self.oracles.load()?.start();
         if let Err(reason) = search.find_bound() {

@@ -16,6 +16,9 @@ use profiler::Profiler;
 pub use profiler::{Share, Usage};
 use stacks::{Stack, Stacks};
 
+/// Functions and lines that have a row in the tables, unless the caller says otherwise.
+pub const USUAL_ROWS: usize = 20;
+
 /// Each list adds up to `all`, and has the costliest first.
 #[derive(Clone, Debug)]
 pub struct Profile {

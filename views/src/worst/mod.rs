@@ -26,6 +26,12 @@ use starts::Start;
 /// Bits in one input. Each mutation takes it apart.
 pub const MOST_BITS: usize = 1 << 22;
 
+/// The seconds that a search may take, unless its caller says otherwise.
+pub const USUAL_SECONDS: f64 = 5.0;
+
+/// A search plans to use this part of its time, so that the clock seldom decides its result.
+pub const PLANNED: f64 = 0.4;
+
 /// Inputs that climb side by side, so that one local maximum does not end the search.
 const CLIMBERS: usize = 6;
 
@@ -197,14 +203,15 @@ impl<'s> Search<'s> {
     /// `oracles` are those that served the runs.
     pub fn worst(&self, oracles: &Oracles<'_>) -> Option<Worst> {
         let Climber { inputs, outcome } = self.climbers.first()?;
+        let inputs = self.subject.admitted(inputs);
         Some(Worst {
             arguments: self
                 .forms
                 .iter()
-                .zip(inputs)
+                .zip(&inputs)
                 .map(|(form, word)| form.literal(word))
                 .collect(),
-            inputs: inputs.clone(),
+            inputs,
             outcome: outcome.clone(),
             warnings: Warnings::of(self.subject.program, [outcome]),
             bound: self

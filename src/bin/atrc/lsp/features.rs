@@ -1,6 +1,7 @@
 //! The answer to each request about a file.
 
 use atr_compiler::editor::{Document, Highlight, KEYWORDS, Lines, Meaning, Symbol};
+use atr_views::description;
 use atr_vm::Definition;
 use lsp_server::{ErrorCode, Request, Response};
 use serde_json::{Value, json};
@@ -247,8 +248,4 @@ fn degree(found: &Found) -> Value {
 /// A command that does nothing.
 fn label(title: &str) -> Value {
     json!({"title": title, "command": ""})
-}
-
-fn description(definition: &Definition) -> String {
-    definition.signature.as_ref().map_or_else(|| definition.ty.to_string(), ToString::to_string)
 }

@@ -146,7 +146,7 @@ impl Session {
             }
             _ => id,
         };
-        Ok(write!(out, "{}", Analysis::new(&program).bound(id)?)?)
+        Ok(write!(out, "{}", Analysis::new(&program).natural(id)?)?)
     }
 }
 

@@ -1,0 +1,89 @@
+//! What an argument means, whether a command line, an embedder or the playground gives it.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use atr_compiler::{Report, SourceFile, Written, parse_argument_as};
+use atr_views::{Operand, Parameter, admitted, measured};
+use atr_vm::{Argument, Program, Shape, Word};
+
+use crate::{Failure, argument_in_file, find_or_link};
+
+/// An argument as a user gives it.
+#[derive(Clone, Debug)]
+pub enum Given {
+    /// A literal, or for a function, a name.
+    Text(String),
+    /// A literal or a table.
+    File {
+        name: String,
+        text: String,
+    },
+    Word(Word),
+    Function(String),
+    /// Left to a sweep or a search.
+    Input,
+}
+
+/// What the names among the arguments can mean.
+pub struct Scope<'s, 'p> {
+    /// Gains the library's functions that the arguments name.
+    pub program: &'s mut Cow<'p, Program>,
+    /// The names to which oracles are bound.
+    pub oracles: Vec<&'s str>,
+    pub with_library: bool,
+    /// Gains a note on each part of a file that is passed over.
+    pub notes: &'s mut Vec<String>,
+}
+
+impl Scope<'_, '_> {
+    /// `position` is the argument's number in messages.
+    pub fn operand(
+        &mut self,
+        position: usize,
+        parameter: &Parameter,
+        given: &Given,
+    ) -> Result<Operand, Failure> {
+        let shape = &parameter.shape;
+        let written = match given {
+            Given::Input => return Ok(Operand::Gap),
+            Given::Function(name) => return self.function(name),
+            // A literal is kept, for the call to refuse as no function.
+            Given::Text(text) if parameter.is_function => match self.function(text) {
+                Err(no_function) => literal(position, text, shape).or(Err(no_function))?,
+                function => return function,
+            },
+            Given::Text(text) => literal(position, text, shape)?,
+            Given::File { name, text } => {
+                let (written, notes) = argument_in_file(name, text, shape)?;
+                self.notes.extend(notes);
+                written
+            }
+            Given::Word(word) if shape.admits(word) => measured(word.clone(), shape),
+            Given::Word(_) => {
+                return Err(Failure::faulty(format!("argument {position} is no `{shape}`")));
+            }
+        };
+        Ok(Operand::Word(admitted(written, shape)))
+    }
+
+    /// The oracle that is bound to `name`, else a definition. A declared oracle counts as a
+    /// definition, so that it is held to its own type.
+    fn function(&mut self, name: &str) -> Result<Operand, Failure> {
+        let is_declared = self.program.find(name).is_some_and(|id| self.program.is_oracle(id));
+        Ok(Operand::Function(if self.oracles.contains(&name) && !is_declared {
+            Argument::Oracle(name.to_owned())
+        } else {
+            Argument::Definition(find_or_link(self.program, name, self.with_library)?)
+        }))
+    }
+}
+
+fn literal(position: usize, text: &str, shape: &Shape) -> Result<Written, Failure> {
+    // A shell takes the quotes from "".
+    let text = if text.is_empty() { "ε" } else { text };
+    parse_argument_as(text, shape).map_err(|diagnostic| {
+        let file = Arc::new(SourceFile::named(&format!("argument {position}"), text));
+        Failure::Reports(vec![Report { file, diagnostic }])
+    })
+}

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use atr_host::{Failure, Given, Scope};
+use atr_optimiser::Run;
 use atr_views::{CallBound, Operand, Parameter, Subject};
 use atr_vm::limits::guard_stack;
 use atr_vm::{Budget, Oracles};

@@ -4,6 +4,7 @@ use std::process::Command;
 
 use atr_compiler::{NoImports, SourceFile};
 use atr_model::Case;
+use atr_optimiser::Run;
 use atr_vm::{Argument, Budget, Call, Oracles, Outcome, Program, Word};
 use serde_json::{Value, json};
 

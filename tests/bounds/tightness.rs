@@ -3,6 +3,7 @@
 use std::fs;
 
 use atr_compiler::bound::{Analysis, Bound};
+use atr_optimiser::Run;
 use atr_stdlib::library;
 use atr_views::grouped;
 use atr_vm::{Argument, Budget, Call, Oracles, Program, Size, Word};

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures, Measure, Opaque};
+use atr_optimiser::Run;
 use atr_views::worst::Search;
 use atr_views::{Operand, Subject};
 use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, RunError, Size, Type, Word};

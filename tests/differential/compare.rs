@@ -1,6 +1,6 @@
 //! Holds the compiler and both machines to the model, on one generated program.
 //!
-//! This module needs only `atr-model`, `atr-compiler` and `atr-vm`, so a fuzz target can use it.
+//! This module needs only `atr-model`, `atr-compiler` and the machines, so a fuzz target can use it.
 
 #[path = "machines.rs"]
 pub mod machines;
@@ -9,7 +9,9 @@ use std::collections::BTreeSet;
 
 use atr_compiler::{Compilation, NoImports, SourceFile, compile};
 use atr_model::{Case, Fault, Inputs};
-use atr_vm::{Argument, Call, Optimisation, Program};
+use atr_optimiser::Optimisation;
+use atr_vm::{Argument, Call, Program};
+
 use machines::Run;
 
 /// A generated program, compiled. Each check panics at the first disagreement.

@@ -1,5 +1,6 @@
 //! A `down` that drops a word is reported, unless its result is only tested.
 
+use atr_optimiser::Run as _;
 use atr_vm::{Budget, Drops, Oracles, Word};
 use fastrand::Rng;
 

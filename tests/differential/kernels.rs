@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use atr_vm::{Optimisation, Word};
-use fastrand::Rng;
+use atr_optimiser::Optimisation;
+use atr_vm::Word;
 
 use crate::seeds;
 use crate::tiering::{last_call, program};
+use fastrand::Rng;
 
 pub const KERNELS: [Optimisation; 11] = {
     use Optimisation::*;

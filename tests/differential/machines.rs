@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use atr_optimiser::{Optimisation, Run as _};
 use atr_vm::cek::{Charge, Observer};
 use atr_vm::cost::Tally;
-use atr_vm::{Budget, Call, Machine, Optimisation, Oracles, Outcome, Rule, RunError, Word};
+use atr_vm::{Budget, Call, Machine, Oracles, Outcome, Rule, RunError, Word};
 
 /// All that the CEK machine tells of a finished run.
 pub struct Traced {

@@ -18,7 +18,8 @@ use std::collections::BTreeMap;
 use std::env;
 
 use atr_model::{Case, Fault};
-use atr_vm::Optimisation;
+use atr_optimiser::Optimisation;
+
 use compare::Subject;
 
 fn setting(name: &str) -> Option<u64> {

@@ -2,12 +2,11 @@
 //! to the CEK machine, limits at a hand-over, huge charges, and tables at their widest.
 
 use atr_compiler::{NoImports, SourceFile, compile};
-use atr_vm::{
-    Argument, Budget, Call, Machine, Optimisation, Oracles, Program, Refusal, RunError, Word,
-};
-use fastrand::Rng;
+use atr_optimiser::{Optimisation, Refusal, Run as _};
+use atr_vm::{Argument, Budget, Call, Machine, Oracles, Program, RunError, Word};
 
 use crate::compare::machines::Run;
+use fastrand::Rng;
 
 /// The optimisations that only this file's programs are sure to reach.
 pub const RARE: [Optimisation; 3] =
@@ -61,7 +60,7 @@ fn a_recursion_that_is_refused_stays_and_those_inside_it_are_optimised() {
     ] {
         let program = program(&doubling(20, &loop_around(&format!("({cold})"))));
         let run = last_call(&program, &[Word::from_number(u128::MAX / 3)]);
-        assert_eq!(program.lowered(run.call.entry()), Err(refusal));
+        assert_eq!(atr_optimiser::lowered(&program, run.call.entry()), Err(refusal));
         assert!(run.check_against_trace(u64::MAX));
         let used = run.optimisations();
         assert!(used.contains(&Optimisation::Refused) && used.contains(&Optimisation::HandOver));

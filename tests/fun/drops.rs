@@ -1,6 +1,7 @@
 //! Proofs that a `down` drops no word.
 
 use atr_model::Case;
+use atr_optimiser::Run;
 use atr_vm::{Argument, Budget, Call, DefId, Instr, Oracles, Pc, Program};
 use fastrand::Rng;
 

@@ -8,6 +8,7 @@ mod meanings;
 mod promises;
 
 use atr_compiler::SourceFile;
+use atr_optimiser::Run;
 use atr_vm::{Argument, Budget, Call, Oracles, Outcome, Program, Word};
 
 /// Compiles text with the library in scope.

@@ -3,6 +3,7 @@
 //! The fuzz targets include this file, so that a finding can be replayed as a test.
 
 use atr_compiler::{Code, NoImports, SourceFile, compile, expand, parse_word};
+use atr_optimiser::Run;
 use atr_vm::{Argument, Budget, Call, DefId, Oracles, Program, RunError, Word};
 
 const BUDGET: Budget<'static> = Budget { fuel: 50_000, memory: 8 << 20, watch: None };

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 
 use atr_compiler::{NoImports, SourceFile, compile};
 use atr_model::{Case, Inputs};
+use atr_optimiser::Run;
 use atr_vm::{Argument, Budget, Call, Oracles, Word};
 use serde_json::{Value, json};
 

@@ -35,7 +35,6 @@ pub enum Symbol {
 
 /// What runs a call. All give the same outcome.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Machine {
     /// The CEK machine, which hands each hot recursion to the optimiser.
     #[default]
@@ -91,7 +90,8 @@ impl<'p> Call<'p> {
         Ok(Call::unchecked(program, entry, arguments))
     }
 
-    pub(crate) fn unchecked(program: &'p Program, entry: DefId, arguments: Vec<Argument>) -> Self {
+    /// A call whose arguments may not fit, to be looked at and not run.
+    pub fn unchecked(program: &'p Program, entry: DefId, arguments: Vec<Argument>) -> Self {
         Call { program, entry, arguments, machine: Machine::default() }
     }
 
@@ -101,7 +101,7 @@ impl<'p> Call<'p> {
         Call { machine, ..self }
     }
 
-    pub(crate) fn machine(&self) -> Machine {
+    pub fn machine(&self) -> Machine {
         self.machine
     }
 

@@ -5,10 +5,10 @@ use crate::call::Symbol;
 use crate::heap::Bits;
 use crate::scope::Scope;
 
-pub(crate) type Env<'a> = Scope<'a, Binding<'a>>;
+pub type Env<'a> = Scope<'a, Binding<'a>>;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Binding<'a> {
+pub enum Binding<'a> {
     Value(Value<'a>),
     /// A `letrec`'s name for the `crec` at this place.
     Letrec(Pc),
@@ -21,6 +21,7 @@ pub(crate) enum Binding<'a> {
 
 impl Binding<'_> {
     /// The word that is bound, or a recursive function's clock.
+    #[inline]
     pub fn word(self) -> Bits {
         match self {
             Binding::Value(value) => value.word(),
@@ -31,12 +32,13 @@ impl Binding<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Value<'a> {
+pub enum Value<'a> {
     Word(Bits),
     Closure(Code, Env<'a>),
 }
 
 impl Value<'_> {
+    #[inline]
     pub fn word(self) -> Bits {
         match self {
             Value::Word(word) => word,
@@ -47,7 +49,7 @@ impl Value<'_> {
 
 /// What a closure does. The arguments that it was `given` end its environment.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Code {
+pub enum Code {
     Fn(Pc),
     Recursion { crec: Pc, given: u32 },
     Oracle { symbol: Symbol, given: u32 },
@@ -56,7 +58,7 @@ pub(crate) enum Code {
 /// A recursive function that has all its arguments, and is about to test its clock. `env` ends in
 /// the function itself, and then the arguments.
 #[derive(Clone, Copy)]
-pub(crate) struct Round<'a> {
+pub struct Round<'a> {
     pub crec: Pc,
     pub env: Env<'a>,
 }

@@ -24,10 +24,10 @@ pub struct Price {
 }
 
 impl Price {
-    pub(crate) const UNIT: Price = Price { fixed: 1, per_bit: 0, if_empty: 0 };
+    pub const UNIT: Price = Price { fixed: 1, per_bit: 0, if_empty: 0 };
 
     /// Of so many nodes that measure one word.
-    pub(crate) fn times(self, nodes: u32) -> Price {
+    pub fn times(self, nodes: u32) -> Price {
         let [fixed, per_bit, if_empty] =
             [self.fixed, self.per_bit, self.if_empty].map(|n| n * nodes);
         Price { fixed, per_bit, if_empty }
@@ -67,7 +67,7 @@ impl Rule {
 
 /// What a run adds up.
 #[derive(Clone, Copy)]
-pub(crate) enum Tariff {
+pub enum Tariff {
     Cost,
     CostOf(Rule),
     CountOf(Rule),

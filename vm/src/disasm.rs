@@ -5,7 +5,7 @@ use std::fmt;
 use crate::{DefId, Instr, Origin, Pc, Program, abridged};
 
 /// Deeper terms are indented no further, so that the text grows in proportion to the code.
-pub(crate) const DEEPEST_INDENT: usize = 24;
+pub const DEEPEST_INDENT: usize = 24;
 
 impl Program {
     pub fn disassembly(&self) -> impl fmt::Display {

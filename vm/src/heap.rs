@@ -11,7 +11,7 @@ use crate::{RunError, Word, limits};
 
 /// A word. It is valid in one heap, until that is collected without it among the roots.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Bits {
+pub struct Bits {
     /// The first 1 to 64 bits, the leftmost lowest. Unused bits are zero.
     pub head: u64,
     pub len: u32,
@@ -23,6 +23,7 @@ impl Bits {
     pub const EMPTY: Bits = Bits::short(0, 0);
 
     /// A word of at most 64 bits, or a counter: a length that has no bits to go with it.
+    #[inline]
     pub const fn short(head: u64, len: u32) -> Bits {
         Bits { head, len, tail: 0 }
     }
@@ -75,7 +76,7 @@ struct Node {
     moved_to: u32,
 }
 
-pub(crate) struct Heap {
+pub struct Heap {
     nodes: Vec<Node>,
     /// Where a collection copies to, kept for its capacity.
     spare: Vec<Node>,
@@ -165,6 +166,7 @@ impl Heap {
     }
 
     /// The bits of `front`, and then `word`.
+    #[inline]
     pub fn join(&mut self, front: Bits, word: Bits) -> Bits {
         self.add_to_draft(front.head, front.head_len().min(front.len));
         let mut next = front.tail;
@@ -237,6 +239,7 @@ impl Heap {
     }
 
     /// Whether a word has ever grown past the limit.
+    #[inline]
     pub fn has_overlong_word(&self) -> bool {
         self.overlong
     }
@@ -248,11 +251,13 @@ impl Heap {
 
     /// Makes every word so far outlast collections, unmoved, until [`Heap::unpin`]. So the optimiser
     /// can collect its own garbage without knowing what the CEK machine holds.
+    #[inline]
     pub fn pin(&mut self) -> Pinned {
         (self.old, self.overlong) = (self.nodes.len() as u32, false);
         Pinned { collect_at: self.collect_at }
     }
 
+    #[inline]
     pub fn unpin(&mut self, pinned: Pinned) {
         (self.old, self.collect_at) = (1, pinned.collect_at);
     }
@@ -265,29 +270,31 @@ impl Heap {
 
 /// `count` bits from last to first. `bits` has no others set.
 #[inline(always)]
-pub(crate) fn reversed(bits: u64, count: u32) -> u64 {
+pub fn reversed(bits: u64, count: u32) -> u64 {
     bits.reverse_bits().wrapping_shr(count.wrapping_neg())
 }
 
 /// When the next collection of the whole heap is due.
 #[must_use]
-pub(crate) struct Pinned {
+pub struct Pinned {
     collect_at: usize,
 }
 
 /// A copying collection under way.
-pub(crate) struct Collection<'h> {
+pub struct Collection<'h> {
     heap: &'h mut Heap,
     roots: usize,
 }
 
 impl Collection<'_> {
     /// Notes work spent on finding words, which makes the next collection come later.
+    #[inline]
     pub fn count_root(&mut self) {
         self.roots += 1;
     }
 
     /// Copies a word's nodes, as far as the first that has been copied for another word.
+    #[inline]
     pub fn keep(&mut self, word: Bits) -> Bits {
         self.count_root();
         let Heap { nodes, spare: copies, old, .. } = self.heap;

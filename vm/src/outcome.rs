@@ -23,11 +23,12 @@ impl Default for Budget<'_> {
 }
 
 impl Budget<'_> {
-    pub(crate) fn most_cost(&self) -> u64 {
+    #[inline]
+    pub fn most_cost(&self) -> u64 {
         self.fuel.min(limits::COST)
     }
 
-    pub(crate) fn out_of_fuel(&self) -> RunError {
+    pub fn out_of_fuel(&self) -> RunError {
         if self.fuel > limits::COST {
             RunError::CostTooHigh
         } else {
@@ -35,11 +36,12 @@ impl Budget<'_> {
         }
     }
 
-    pub(crate) fn out_of_memory(&self) -> RunError {
+    pub fn out_of_memory(&self) -> RunError {
         RunError::OutOfMemory(self.memory)
     }
 
-    pub(crate) fn report(&self, cost: u64) -> Result<(), RunError> {
+    #[inline]
+    pub fn report(&self, cost: u64) -> Result<(), RunError> {
         let stop = self.watch.is_some_and(|watch| watch(cost).is_break());
         if stop { Err(RunError::Stopped) } else { Ok(()) }
     }

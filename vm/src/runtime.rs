@@ -11,7 +11,7 @@ use crate::{
     Budget, Call, Drops, Instr, Oracles, Outcome, Pc, Program, RunError, Symbol, Word, limits,
 };
 
-pub(crate) struct Runtime<'r, 'o> {
+pub struct Runtime<'r, 'o> {
     pub call: &'r Call<'r>,
     pub budget: Budget<'r>,
     pub tariff: Tariff,
@@ -110,6 +110,7 @@ impl<'r, 'o> Runtime<'r, 'o> {
     }
 
     /// The bytes that are left for the heap, if the caller holds `held` of its own.
+    #[inline]
     pub fn room(&self, held: usize) -> Result<usize, RunError> {
         let held = held + self.cek_bytes + self.table_bytes + self.oracles.bytes();
         self.budget.memory.checked_sub(held).ok_or(self.budget.out_of_memory())
@@ -122,7 +123,8 @@ impl<'r, 'o> Runtime<'r, 'o> {
 }
 
 /// The constant at `pc`, or the first clock of the `crec` there.
-pub(crate) fn word_at(program: &Program, pc: Pc) -> &Word {
+#[inline]
+pub fn word_at(program: &Program, pc: Pc) -> &Word {
     match program.instr(pc) {
         Instr::Const(word) => word,
         _ => &program.recursion(pc).clock,

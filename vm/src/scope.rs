@@ -5,7 +5,7 @@
 
 use bumpalo::Bump;
 
-pub(crate) struct Scope<'a, T>(Option<&'a Link<'a, T>>);
+pub struct Scope<'a, T>(Option<&'a Link<'a, T>>);
 
 struct Link<'a, T> {
     binding: T,

@@ -18,7 +18,7 @@ pub struct Word {
 
 /// The low `count` bits, for a count of at most 64.
 #[inline]
-pub(crate) fn low_bits(count: u32) -> u64 {
+pub fn low_bits(count: u32) -> u64 {
     1u64.unbounded_shl(count).wrapping_sub(1)
 }
 
@@ -38,11 +38,13 @@ impl Word {
     }
 
     /// The number of bits.
+    #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
 
     /// Whether this is ε, the only false word.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
@@ -128,7 +130,8 @@ impl Word {
     }
 
     /// Up to 64 bits from `start` on, the leftmost lowest.
-    pub(crate) fn slice(&self, start: usize, count: u32) -> u64 {
+    #[inline]
+    pub fn slice(&self, start: usize, count: u32) -> u64 {
         let limb = |index: usize| u128::from(self.limbs.get(index).copied().unwrap_or(0));
         let pair = limb(start / 64) | limb(start / 64 + 1) << 64;
         (pair >> (start % 64)) as u64 & low_bits(count)

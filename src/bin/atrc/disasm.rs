@@ -25,7 +25,7 @@ impl Disasm {
         let program = self.entry.open(self.file.as_ref())?;
         if self.lowered {
             let entry = atr_host::find_entry(&program, self.entry.name())?;
-            let listing = program.lowered(entry).map_err(|refusal| {
+            let listing = atr_optimiser::lowered(&program, entry).map_err(|refusal| {
                 let name = &program.definition(entry).name;
                 Failure::limit(format!("`{name}` runs as it is stored, because {refusal}"))
             })?;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use atr_compiler::bound::{Bound, Figures};
 use atr_host::Failure;
+use atr_optimiser::Run as _;
 use atr_views::{CallBound, object};
 use atr_vm::cost::Tally;
 use atr_vm::{Machine, Rule};

@@ -16,6 +16,7 @@ use std::cmp::Reverse;
 
 use atr_compiler::Written;
 use atr_compiler::bound::Bound;
+use atr_optimiser::Run;
 use atr_vm::{Budget, Oracles, Outcome, RunError, Size, Word, limits};
 
 use crate::Warnings;

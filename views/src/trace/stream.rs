@@ -3,6 +3,7 @@
 use std::io;
 use std::ops::ControlFlow;
 
+use atr_optimiser::Run;
 use atr_vm::cek::{Charge, Observer, Site, StateView};
 use atr_vm::{Budget, Call, Oracles, Outcome};
 

@@ -13,6 +13,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use atr_compiler::bound::{Bound, BoundError};
+use atr_optimiser::Run;
 use atr_vm::{Budget, Oracles, Outcome, RunError, Size, Word};
 use num_bigint::BigUint;
 use oorandom::Rand32;

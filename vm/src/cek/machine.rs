@@ -382,6 +382,7 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
     }
 }
 
+#[inline]
 fn oracle<'a>(symbol: Symbol) -> Value<'a> {
     Value::Closure(Code::Oracle { symbol, given: 0 }, Env::EMPTY)
 }

@@ -11,16 +11,29 @@ mod view;
 
 use bumpalo::Bump;
 
-pub use observer::{Charge, Observer, Part, Site};
-pub(crate) use tier::Tier;
-pub use view::{BindingView, ControlView, FrameView, Glimpse, StateView, ValueView};
-
+use crate::cost::Tariff;
 use crate::runtime::Runtime;
-use crate::{Outcome, RunError};
+use crate::{Budget, Call, Oracles, Outcome, RunError};
 use machine::{Machine, Pause};
 
+pub use observer::{Charge, Observer, Part, Site};
+pub use tier::Tier;
+pub use view::{BindingView, ControlView, FrameView, Glimpse, StateView, ValueView};
+
+impl Call<'_> {
+    /// Runs one rule at a time, and shows each to `observer`.
+    pub fn trace(
+        &self,
+        oracles: &mut Oracles<'_>,
+        budget: Budget<'_>,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome, RunError> {
+        run(Runtime::new(self, oracles, budget, Tariff::Cost), observer, &mut ())
+    }
+}
+
 /// Runs in two arenas by turns: when one is full, what is live moves to the other.
-pub(crate) fn run(
+pub fn run(
     runtime: Runtime<'_, '_>,
     observer: &mut impl Observer,
     tier: &mut impl Tier,

@@ -5,7 +5,7 @@ use crate::closure::Round;
 use crate::heap::Bits;
 use crate::runtime::Runtime;
 
-pub(crate) trait Tier {
+pub trait Tier {
     /// Gives the value of this round and adds its cost, or gives `None` and leaves it.
     fn take_over(
         &mut self,

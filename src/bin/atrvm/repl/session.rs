@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicBool;
 use atr_compiler::Grammar;
 use atr_compiler::bound::Analysis;
 use atr_host::{Defined, Definitions, Expression, Failure};
+use atr_optimiser::Run;
 use atr_views::Notation;
 use atr_vm::{Budget, Call, Instr, Oracles};
 

@@ -1,0 +1,368 @@
+//! Lowered code as the passes see it: a first-order tree over registers, with explicit charges.
+//!
+//! A register is written once on any path through a round of its loop. Exclusive branches may
+//! write the same one, so code can be copied into both without renaming.
+
+mod automaton;
+mod charge;
+mod kernel;
+mod listing;
+mod view;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::slice;
+
+use atr_vm::{DefId, Pc, Symbol};
+
+use super::optimisation::Optimisation;
+
+pub(crate) use automaton::{Automaton, Input, Letter, MOST_STATES, Round, Rounds, rank};
+pub(crate) use charge::{Charge, Term};
+pub(crate) use kernel::{Kernel, Results};
+pub(crate) use view::{Reg, Test, View};
+
+/// The code of one recursion, with all that it calls.
+pub(crate) struct Unit {
+    /// The root comes last. A function calls only earlier ones, so none is entered twice at once.
+    pub functions: Vec<Function>,
+    /// Constants too long for a view, by the instruction that holds them.
+    pub constants: BTreeMap<Pc, Reg>,
+    pub ledger: Ledger,
+}
+
+/// What all passes write to.
+pub(crate) struct Ledger {
+    pub registers: u32,
+    pub applied: BTreeSet<Optimisation>,
+}
+
+impl Ledger {
+    pub fn fresh(&mut self) -> Reg {
+        self.registers += 1;
+        Reg(self.registers - 1)
+    }
+
+    pub fn note(&mut self, optimisation: Optimisation) {
+        self.applied.insert(optimisation);
+    }
+}
+
+pub(crate) struct Function {
+    pub definition: DefId,
+    pub params: Vec<Reg>,
+    pub body: Block,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Block {
+    pub steps: Vec<Step>,
+    pub end: End,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    Charge(Charge),
+    /// Notes that the clock of this `crec` has run out.
+    CutOff(Pc),
+    /// Notes that the `down` at this place has dropped the first word, as the second is shorter.
+    Dropped(Pc, [View; 2]),
+    Let(Reg, Value),
+    Kernel(Box<Kernel>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Value {
+    View(View),
+    /// What either arm yields.
+    Branch(Box<Branch>),
+    Loop(Box<Loop>),
+    /// What the innermost loop yields from these arguments, one tick later. It goes to the register
+    /// that the loop's own result does. `saved` has the registers that must outlast the call.
+    Recur {
+        arguments: Vec<View>,
+        saved: Vec<Reg>,
+    },
+    /// The function with this index.
+    Call(usize, Vec<View>),
+    Ask(Symbol, Vec<View>),
+    /// The bits of the first word from last to first, and then the second word.
+    Reversed(View, View),
+    /// The first word, and then the second.
+    Joined(View, View),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Yield(View),
+    Branch(Box<Branch>),
+    /// Starts the innermost loop's next round. It never stands inside a [`Step`] of that loop.
+    Again(Vec<View>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Branch {
+    pub test: Test,
+    /// For when the test holds, and for when it fails.
+    pub arms: [Block; 2],
+}
+
+/// A recursion.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Loop {
+    pub crec: Pc,
+    /// Has a length but no bits: that of `start` in the first round, and one more in each after.
+    pub clock: Reg,
+    pub start: View,
+    pub params: Vec<Reg>,
+    pub first_values: Vec<View>,
+    /// Whether later code reads the last values of its parameters. It then has no [`Value::Recur`].
+    pub is_outlived: bool,
+    pub body: Block,
+}
+
+impl Default for End {
+    fn default() -> Self {
+        End::Yield(View::EMPTY)
+    }
+}
+
+impl From<End> for Block {
+    fn from(end: End) -> Self {
+        Block { steps: Vec::new(), end }
+    }
+}
+
+impl Branch {
+    pub fn new(test: Test, then: Block, otherwise: Block) -> Box<Branch> {
+        Box::new(Branch { test, arms: [then, otherwise] })
+    }
+
+    /// The two words that this chooses between, if it does nothing else.
+    pub fn choice(&self) -> Option<[View; 2]> {
+        Some([self.arms[0].plain_result()?, self.arms[1].plain_result()?])
+    }
+
+    /// Whether this is one instruction, with no jump.
+    pub fn is_operation(&self) -> bool {
+        self.choice().is_some() || self.checked_down().is_some()
+    }
+
+    /// The place, the word and the bound, if this is a `down` that reports drops and no more.
+    pub fn checked_down(&self) -> Option<(Pc, View, View)> {
+        let [Step::Dropped(down, [word, bound])] = self.arms[1].steps[..] else { return None };
+        let is_plain = self.test == Test::Fits(word, bound)
+            && self.arms[0].plain_result() == Some(word)
+            && self.arms[1].end == End::Yield(View::EMPTY);
+        is_plain.then_some((down, word, bound))
+    }
+}
+
+impl Step {
+    /// The words that this reads itself, apart from its blocks.
+    pub fn operands(&self) -> Vec<View> {
+        match self {
+            Step::Charge(charge) => charge.terms.iter().map(|term| term.word()).collect(),
+            Step::CutOff(_) => Vec::new(),
+            Step::Dropped(_, words) => words.to_vec(),
+            Step::Kernel(kernel) => kernel.operands().collect(),
+            Step::Let(_, value) => match value {
+                Value::View(word) => vec![*word],
+                Value::Branch(branch) => branch.test.operands().collect(),
+                Value::Loop(inner) => [&inner.first_values[..], &[inner.start]].concat(),
+                Value::Recur { arguments, .. }
+                | Value::Call(_, arguments)
+                | Value::Ask(_, arguments) => arguments.clone(),
+                Value::Reversed(word, onto) | Value::Joined(word, onto) => vec![*word, *onto],
+            },
+        }
+    }
+
+    pub fn blocks(&self) -> &[Block] {
+        match self {
+            Step::Let(_, Value::Branch(branch)) => &branch.arms,
+            Step::Let(_, Value::Loop(inner)) => slice::from_ref(&inner.body),
+            _ => &[],
+        }
+    }
+
+    pub fn blocks_mut(&mut self) -> &mut [Block] {
+        match self {
+            Step::Let(_, Value::Branch(branch)) => &mut branch.arms,
+            Step::Let(_, Value::Loop(inner)) => slice::from_mut(&mut inner.body),
+            _ => &mut [],
+        }
+    }
+
+    /// Whether this holds a recursive call of the loop that it stands in.
+    pub fn recurs(&self) -> bool {
+        match self {
+            Step::Let(_, Value::Recur { .. }) => true,
+            Step::Let(_, Value::Branch(branch)) => branch.arms.iter().any(Block::recurs),
+            _ => false,
+        }
+    }
+
+    /// Whether this may drop a word. The first drop is reported, so such steps keep their order.
+    pub fn may_drop(&self) -> bool {
+        matches!(self, Step::Dropped(..)) || self.blocks().iter().any(Block::may_drop)
+    }
+
+    /// Whether this only looks at a few bits, chooses and charges.
+    pub fn is_simple(&self) -> bool {
+        match self {
+            Step::Charge(_) | Step::Dropped(..) | Step::Let(_, Value::View(_)) => true,
+            Step::Let(_, Value::Branch(branch)) => branch.arms.iter().all(Block::is_simple),
+            _ => false,
+        }
+    }
+}
+
+impl End {
+    /// The words that this reads itself, apart from its arms.
+    pub fn operands(&self) -> Vec<View> {
+        match self {
+            End::Yield(word) => vec![*word],
+            End::Branch(branch) => branch.test.operands().collect(),
+            End::Again(arguments) => arguments.clone(),
+        }
+    }
+
+    /// What a block yields that ends so, and starts no round.
+    pub fn into_value(self) -> Value {
+        match self {
+            End::Yield(word) => Value::View(word),
+            End::Branch(branch) => Value::Branch(branch),
+            End::Again(_) => unreachable!("no step starts a round"),
+        }
+    }
+
+    pub fn arms(&self) -> &[Block] {
+        if let End::Branch(branch) = self { &branch.arms } else { &[] }
+    }
+
+    pub fn arms_mut(&mut self) -> &mut [Block] {
+        if let End::Branch(branch) = self { &mut branch.arms } else { &mut [] }
+    }
+}
+
+impl Block {
+    /// The word that this yields, if it does nothing else.
+    pub fn plain_result(&self) -> Option<View> {
+        match self.end {
+            End::Yield(word) if self.steps.is_empty() => Some(word),
+            _ => None,
+        }
+    }
+
+    pub fn recurs(&self) -> bool {
+        self.steps.iter().any(Step::recurs) || self.end.arms().iter().any(Block::recurs)
+    }
+
+    pub fn may_drop(&self) -> bool {
+        self.steps.iter().any(Step::may_drop) || self.end.arms().iter().any(Block::may_drop)
+    }
+
+    pub fn is_simple(&self) -> bool {
+        self.steps.iter().all(Step::is_simple) && self.end.arms().iter().all(Block::is_simple)
+    }
+
+    pub fn has_loop(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Let(_, Value::Loop(_))))
+            || self.children().any(Block::has_loop)
+    }
+
+    pub fn goes_round(&self) -> bool {
+        matches!(self.end, End::Again(_)) || self.end.arms().iter().any(Block::goes_round)
+    }
+
+    /// The arguments of each [`End::Again`] in which this can end.
+    pub fn next_rounds(&self) -> Vec<&[View]> {
+        match &self.end {
+            End::Again(arguments) => vec![arguments],
+            end => end.arms().iter().flat_map(Block::next_rounds).collect(),
+        }
+    }
+
+    /// The blocks directly inside this one.
+    pub fn children(&self) -> impl Iterator<Item = &Block> {
+        self.steps.iter().flat_map(Step::blocks).chain(self.end.arms())
+    }
+
+    pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+        self.steps.iter_mut().flat_map(Step::blocks_mut).chain(self.end.arms_mut())
+    }
+
+    /// The number of steps and ends, at any depth.
+    pub fn size(&self) -> usize {
+        self.steps.len() + 1 + self.children().map(Block::size).sum::<usize>()
+    }
+
+    /// Visits the blocks in which the paths through this one end.
+    pub fn for_each_leaf(&mut self, visit: &mut impl FnMut(&mut Block)) {
+        match &mut self.end {
+            End::Branch(branch) => branch.arms.iter_mut().for_each(|arm| arm.for_each_leaf(visit)),
+            _ => visit(self),
+        }
+    }
+
+    /// Takes out the steps from `at` on, and the end.
+    pub fn split_off(&mut self, at: usize) -> Block {
+        Block { steps: self.steps.split_off(at), end: std::mem::take(&mut self.end) }
+    }
+
+    /// Puts `rest` in place of the end.
+    pub fn append(&mut self, rest: Block) {
+        self.steps.extend(rest.steps);
+        self.end = rest.end;
+    }
+}
+
+/// The registers that some code reads and writes, at any depth.
+#[derive(Clone, Default)]
+pub(crate) struct Usage {
+    pub read: BTreeSet<Reg>,
+    pub written: BTreeSet<Reg>,
+}
+
+impl Usage {
+    pub fn of(steps: &[Step], end: &End) -> Usage {
+        let mut usage = Usage::default();
+        usage.add(steps, end);
+        usage
+    }
+
+    pub fn add(&mut self, steps: &[Step], end: &End) {
+        steps.iter().for_each(|step| self.add_step(step));
+        self.read.extend(end.operands().iter().map(|word| word.base));
+        end.arms().iter().for_each(|arm| self.add(&arm.steps, &arm.end));
+    }
+
+    pub fn add_step(&mut self, step: &Step) {
+        self.read.extend(step.operands().iter().map(|word| word.base));
+        step.blocks().iter().for_each(|block| self.add(&block.steps, &block.end));
+        if let Step::Kernel(kernel) = step {
+            self.written.extend(kernel.targets());
+        }
+        if let Step::Let(target, value) = step {
+            self.written.insert(*target);
+            if let Value::Loop(inner) = value {
+                self.written.extend(inner.params.iter().chain([&inner.clock]));
+            }
+        }
+    }
+
+    /// The registers whose values come from before this code.
+    pub fn inputs(&self) -> impl Iterator<Item = Reg> {
+        self.read.difference(&self.written).copied()
+    }
+}
+
+impl Loop {
+    /// The registers that a round overwrites, but for `result`, which a recursive call is for.
+    pub fn locals(&self, result: Reg) -> BTreeSet<Reg> {
+        let mut locals = Usage::of(&self.body.steps, &self.body.end).written;
+        locals.extend(&self.params);
+        locals.remove(&result);
+        locals
+    }
+}

@@ -8,7 +8,7 @@ use super::entry::{Entry, Finding};
 use super::evaluate::{Evaluator, Known};
 use super::explanation::Log;
 use super::figures::Dimensions;
-use super::skeleton::Precision;
+use super::template::Precision;
 use super::{Bound, BoundError, Cause};
 
 /// A use of a level-2 definition earns steps for at most this many of its instructions.

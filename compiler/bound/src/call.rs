@@ -1,5 +1,5 @@
 //! Calls over potentials. A function's body is evaluated on unknowns, once for each choice of
-//! skeletons, and then used by substitution.
+//! templates, and then used by substitution.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -14,14 +14,14 @@ use super::function::{Callee, Closure, Function, Summary, Value, opaque_value, r
 use super::lemma::Lemma;
 use super::polynomial::Polynomial;
 use super::potential::Potential;
-use super::recurrence::{Body, Recurrence, SITES, Site};
+use super::recurrence::{Body, Recurrence, RecursiveCall, SITES};
 use super::scope::Binding;
-use super::skeleton::{Precision, Skeleton};
 use super::solver::Solver;
 use super::substitution::Substitution;
+use super::template::{Precision, Template};
 use super::{Cause, Flaw};
 
-/// Evaluations of a recursive body in which its skeletons must settle.
+/// Evaluations of a recursive body in which its templates must settle.
 const ROUNDS: usize = 8;
 
 /// What a summary takes from the budget, which limits how deep summaries wait for one another.
@@ -36,7 +36,7 @@ pub(super) struct Enclosing {
     arity: usize,
     /// The value of the recursive call.
     result: Rc<Potential>,
-    sites: Vec<Site>,
+    sites: Vec<RecursiveCall>,
 }
 
 impl Evaluator<'_> {
@@ -111,8 +111,8 @@ impl Evaluator<'_> {
         (pc..).take_while(|&pc| matches!(self.program.instr(pc), Instr::Fn { .. })).count()
     }
 
-    fn skeletons(&self, words: &Words) -> Vec<Skeleton> {
-        words.iter().map(|word| Skeleton::of(word, self.precision)).collect()
+    fn templates(&self, words: &Words) -> Vec<Template> {
+        words.iter().map(|word| Template::of(word, self.precision)).collect()
     }
 
     fn at_precision<R>(
@@ -126,14 +126,14 @@ impl Evaluator<'_> {
         result
     }
 
-    /// What `analyse` finds of a closure for the skeletons of these words, now or before.
+    /// What `analyse` finds of a closure for the templates of these words, now or before.
     fn analysed<T: Clone>(
         &mut self,
         closure: &Closure<T>,
         words: &Words,
         analyse: impl FnOnce(&mut Self) -> Result<T, Cause>,
     ) -> Result<T, Cause> {
-        let key = (self.precision, self.skeletons(words));
+        let key = (self.precision, self.templates(words));
         if let Some(known) = closure.analysed.borrow().get(&key) {
             return Ok(known.clone());
         }
@@ -184,7 +184,7 @@ impl Evaluator<'_> {
         closure: &Closure<T>,
         words: &Words,
     ) -> Result<Option<Rc<Summary>>, Cause> {
-        let frame = self.known.frame(&self.skeletons(words));
+        let frame = self.known.frame(&self.templates(words));
         let binders = (closure.pc..).take(self.written_parameters(closure.pc)).map(|pc| (pc, 0));
         self.log.iter_mut().for_each(|log| log.bind(&frame, binders.clone()));
         let (cost, Value::Word(value)) = self.on_words(closure, &frame.unknowns(self.budget))?
@@ -218,13 +218,13 @@ impl Evaluator<'_> {
         words: &Words,
     ) -> Result<Rc<Recurrence>, Cause> {
         let logged = self.log.as_ref().map_or(0, |log| log.solutions.len());
-        let mut skeletons = self.skeletons(words);
-        skeletons.push(Skeleton::of(&super::envelope::Envelope::zero().into(), self.precision));
+        let mut templates = self.templates(words);
+        templates.push(Template::of(&super::envelope::Envelope::zero().into(), self.precision));
         for _ in 0..ROUNDS {
             self.log.iter_mut().for_each(|log| log.solutions.truncate(logged));
-            let body = self.body(closure, &skeletons)?;
-            let widened = body.skeletons(self.precision);
-            if std::mem::replace(&mut skeletons, widened) != skeletons {
+            let body = self.body(closure, &templates)?;
+            let widened = body.templates(self.precision);
+            if std::mem::replace(&mut templates, widened) != templates {
                 continue;
             }
             let clock = self.program.recursion(closure.pc).clock.len();
@@ -239,10 +239,10 @@ impl Evaluator<'_> {
         self.at_precision(lower, |evaluator| evaluator.recurrence(closure, words))
     }
 
-    /// Evaluates the body of a `Crec` once. The last skeleton is that of the recursive call's value.
-    fn body<T>(&mut self, closure: &Closure<T>, skeletons: &[Skeleton]) -> Result<Body, Cause> {
-        let (crec, arity) = (closure.pc, skeletons.len() - 1);
-        let frame = self.known.frame(skeletons);
+    /// Evaluates the body of a `Crec` once. The last template is that of the recursive call's value.
+    fn body<T>(&mut self, closure: &Closure<T>, templates: &[Template]) -> Result<Body, Cause> {
+        let (crec, arity) = (closure.pc, templates.len() - 1);
+        let frame = self.known.frame(templates);
         let binders = (1..=arity).chain([0]).map(|index| (crec, index));
         self.log.iter_mut().for_each(|log| log.bind(&frame, binders.clone()));
 
@@ -263,7 +263,7 @@ impl Evaluator<'_> {
     pub fn recursive_call(&mut self, name: Var, pending: Pending) -> Result<Complexity, Cause> {
         let is_complete = |own: &&mut Enclosing| (own.name, own.arity) == (name, pending.len());
         let own = self.context.enclosing.as_mut().filter(is_complete).ok_or(Flaw::CallEscapes)?;
-        let mut site = Site {
+        let mut site = RecursiveCall {
             name: self.known.fresh(1),
             facts: self.context.facts.clone(),
             args: in_order(pending),

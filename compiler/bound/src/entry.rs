@@ -17,7 +17,7 @@ use super::formula::{Formula, Names, Symbol};
 use super::function::{Callee, Value, opaque_value, run_cost};
 use super::polynomial::Polynomial;
 use super::potential::Potential;
-use super::skeleton::{Frame, Precision, Skeleton};
+use super::template::{Frame, Precision, Template};
 use super::{Bound, Cause};
 
 /// The letters for the number of elements at each level of lists. Deeper lists count as words.
@@ -88,8 +88,8 @@ impl<'a> Entry<'a> {
             parameters.push(name);
         }
         let depth = |index| sizes.get(index).map_or(0, Dimensions::depth).min(COUNTS.len());
-        let skeletons: Vec<_> = (0..unknown.len()).map(depth).map(Skeleton::nested).collect();
-        let frame = known.frame(&skeletons);
+        let templates: Vec<_> = (0..unknown.len()).map(depth).map(Template::nested).collect();
+        let frame = known.frame(&templates);
         let word = |(name, (variables, _)): (String, &(Range<Var>, _))| WordParameter {
             name,
             variables: variables.clone(),
@@ -230,7 +230,7 @@ impl<'a> Entry<'a> {
         budget: &Budget,
     ) -> Assumption {
         let ty = self.type_of(function);
-        let frame = Frame::new(1, &vec![Skeleton::Word; ty.arity()]);
+        let frame = Frame::new(1, &vec![Template::Word; ty.arity()]);
         let mut own = Names::default();
         own.functions = BTreeMap::from([(function, names.function(function).to_owned())]);
         own.variables =

@@ -7,8 +7,8 @@ use super::budget::Budget;
 use super::coefficient::Coefficient;
 use super::facts::{Facts, Subject};
 use super::polynomial::{Polynomial, as_atom};
-use super::skeleton::Precision;
 use super::substitution::without_prefixes;
+use super::template::Precision;
 
 /// Pieces that carry one variable, beyond which they merge.
 pub(super) const PIECES: usize = 8;

@@ -23,7 +23,7 @@ use super::lemma::Lemma;
 use super::polynomial::Polynomial;
 use super::potential::{Identity, Potential};
 use super::scope::{Binding, Scope};
-use super::skeleton::{Frame, Precision, Skeleton};
+use super::template::{Frame, Precision, Template};
 
 /// The paper's time complexity: a cost and a potential.
 pub(super) type Complexity = (Cost, Value);
@@ -50,8 +50,8 @@ impl Known {
         self.next_var - count
     }
 
-    pub fn frame(&mut self, skeletons: &[Skeleton]) -> Frame {
-        let frame = Frame::new(self.next_var, skeletons);
+    pub fn frame(&mut self, templates: &[Template]) -> Frame {
+        let frame = Frame::new(self.next_var, templates);
         self.next_var = frame.variables.end;
         frame
     }

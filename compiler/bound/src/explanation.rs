@@ -10,7 +10,7 @@ use super::budget::Budget;
 use super::envelope::Envelope;
 use super::formula::{Formula, Names, Symbol, is_one_word};
 use super::polynomial::Polynomial;
-use super::skeleton::{Frame, Skeleton};
+use super::template::{Frame, Template};
 
 /// How one use of a recursion was bounded.
 #[derive(Clone, Debug)]
@@ -73,15 +73,15 @@ type Binder = (Pc, usize);
 #[derive(Clone, Default)]
 pub(super) struct Log {
     pub solutions: Vec<Solution>,
-    /// The word that a variable measures, its skeleton, and which of its dimensions that is. A
+    /// The word that a variable measures, its template, and which of its dimensions that is. A
     /// recursive call's value has the recursive function as its binder.
-    variables: BTreeMap<Var, (Binder, Skeleton, usize)>,
+    variables: BTreeMap<Var, (Binder, Template, usize)>,
 }
 
 impl Log {
     pub fn bind(&mut self, frame: &Frame, binders: impl Iterator<Item = Binder>) {
-        for ((variables, skeleton), binder) in frame.words.iter().zip(binders) {
-            let meanings = (0..).map(|dimension| (binder, skeleton.clone(), dimension));
+        for ((variables, template), binder) in frame.words.iter().zip(binders) {
+            let meanings = (0..).map(|dimension| (binder, template.clone(), dimension));
             self.variables.extend(variables.clone().zip(meanings));
         }
     }
@@ -105,13 +105,13 @@ impl Log {
         // A recursion within a function is bounded in terms of that function's parameters.
         let mut renamed: BTreeMap<Binder, String> = BTreeMap::new();
         let used: BTreeSet<Var> = self.polynomials().flat_map(Polynomial::variables).collect();
-        for (&variable, (binder, skeleton, dimension)) in &self.variables {
+        for (&variable, (binder, template, dimension)) in &self.variables {
             if used.contains(&variable) {
                 let is_call = binder.1 == 0 && matches!(program.instr(binder.0), Instr::Crec(_));
                 let written = written(program, *binder) + if is_call { "(...)" } else { "" };
                 let new = || names.unused(Some(&written), String::new);
                 let name = renamed.entry(*binder).or_insert_with(new).clone();
-                names.variables.insert(variable, symbol(name, skeleton, *dimension));
+                names.variables.insert(variable, symbol(name, template, *dimension));
             }
         }
 
@@ -145,22 +145,22 @@ impl Log {
 }
 
 /// One dimension of the word `name`. Any element of a list `x` is `x[]`.
-fn symbol(name: String, skeleton: &Skeleton, dimension: usize) -> Symbol {
-    match (skeleton, dimension) {
-        (Skeleton::Empty | Skeleton::Word, _) => Symbol::Bits(name),
-        (Skeleton::Tuple(parts), _) => {
+fn symbol(name: String, template: &Template, dimension: usize) -> Symbol {
+    match (template, dimension) {
+        (Template::Empty | Template::Word, _) => Symbol::Bits(name),
+        (Template::Tuple(parts), _) => {
             let mut each = (0..)
                 .zip(parts)
                 .flat_map(|(at, part)| (0..part.dimensions()).map(move |own| (at, part, own)));
             let (at, part, own) = each.nth(dimension).expect("a dimension is of some part");
             symbol(format!("{name}[{at}]"), part, own)
         }
-        (Skeleton::Capped(_), 0) => Symbol::Bits(name),
-        (Skeleton::Capped(list), _) => symbol(name, list, dimension - 1),
-        (Skeleton::List(_), 0) => Symbol::Quantity("elements", name),
-        (Skeleton::List(element), _) => symbol(name + "[]", element, dimension - 1),
-        (Skeleton::Sum(_), 0) => Symbol::Quantity("summands", name),
-        (Skeleton::Sum(_), _) => Symbol::Quantity("width", name),
+        (Template::Capped(_), 0) => Symbol::Bits(name),
+        (Template::Capped(list), _) => symbol(name, list, dimension - 1),
+        (Template::List(_), 0) => Symbol::Quantity("elements", name),
+        (Template::List(element), _) => symbol(name + "[]", element, dimension - 1),
+        (Template::Sum(_), 0) => Symbol::Quantity("summands", name),
+        (Template::Sum(_), _) => Symbol::Quantity("width", name),
     }
 }
 

@@ -16,7 +16,7 @@ use super::polynomial::Polynomial;
 use super::potential::Potential;
 use super::recurrence::Recurrence;
 use super::scope::Scope;
-use super::skeleton::{Frame, Precision, Skeleton};
+use super::template::{Frame, Precision, Template};
 
 /// The potential of a term of level 0 or 1. One of level 2 is only ever evaluated with its
 /// arguments at hand.
@@ -63,13 +63,13 @@ pub(super) enum Callee {
     Parameter(Opaque, Type),
 }
 
-/// Code that is analysed when it is first called on arguments of some skeletons.
+/// Code that is analysed when it is first called on arguments of some templates.
 pub(super) struct Closure<T> {
     pub pc: Pc,
     pub scope: Scope,
     /// Whether it is part of the definition that is being explained.
     pub is_logged: bool,
-    pub analysed: RefCell<BTreeMap<(Precision, Vec<Skeleton>), T>>,
+    pub analysed: RefCell<BTreeMap<(Precision, Vec<Template>), T>>,
 }
 
 /// A function's bounds in terms of its parameters.

@@ -12,9 +12,9 @@ use super::envelope::Piece;
 use super::facts::Subject;
 use super::polynomial::Polynomial;
 use super::recurrence::Body;
-use super::skeleton::Skeleton;
 use super::substitution::Given;
 use super::summation::Time;
+use super::template::Template;
 
 /// The [`Time`] of such a recursion is geometric: at step `i`, `done` is `2ⁱ` and `left` is `span/2ⁱ`.
 /// A step that makes a call has `done ≤ span`, and the last step at most twice that.
@@ -39,7 +39,7 @@ impl Halving {
             })
         };
         let parameters = &body.frame.words[..body.frame.words.len() - 1];
-        let lists = parameters.iter().filter(|(_, skeleton)| matches!(skeleton, Skeleton::List(_)));
+        let lists = parameters.iter().filter(|(_, template)| matches!(template, Template::List(_)));
         lists.map(|(variables, _)| variables.start).find(is_halved).filter(|_| !next.is_empty())
     }
 

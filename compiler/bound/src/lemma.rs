@@ -15,7 +15,7 @@ use super::contents::{Contents, DigitOrder};
 use super::envelope::Envelope;
 use super::facts::Subject;
 use super::potential::Potential;
-use super::skeleton::Precision;
+use super::template::Precision;
 
 static CODE: LazyLock<Program> = LazyLock::new(|| {
     let source = SourceFile::named("lemmas.atr", include_str!("lemmas.atr"));

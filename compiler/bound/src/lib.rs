@@ -4,7 +4,7 @@
 //! | Layer | Modules |
 //! |---|---|
 //! | Arithmetic | `coefficient`, `atom`, `polynomial`, `facts`, `envelope`, `summation`, `budget` |
-//! | What is known of a term | `potential`, `contents`, `skeleton`, `function`, `cost`, `substitution` |
+//! | What is known of a term | `potential`, `contents`, `template`, `function`, `cost`, `substitution` |
 //! | Evaluation over that | `evaluate`, `call`, `scope`, `lemma` |
 //! | Solving a `crec` | `recurrence`, `ranking`, `halving`, `induction`, `solver` |
 //! | The result | `analysis`, `entry`, `formula`, `figures`, `explanation`, `notation`, `report` |
@@ -37,10 +37,10 @@ mod ranking;
 mod recurrence;
 mod report;
 mod scope;
-mod skeleton;
 mod solver;
 mod substitution;
 mod summation;
+mod template;
 
 pub use analysis::Analysis;
 pub use atom::{Measure, Opaque};

@@ -10,7 +10,7 @@ use super::contents::{Contents, DigitOrder, List};
 use super::envelope::Envelope;
 use super::facts::{Facts, Subject};
 use super::polynomial::Polynomial;
-use super::skeleton::Precision;
+use super::template::Precision;
 
 /// A prefix of a word whose bound is longer than this is not worth a name.
 const PREFIXED_SYMBOLS: usize = 16;

@@ -10,8 +10,8 @@ use super::halving::Halving;
 use super::polynomial::Polynomial;
 use super::potential::named_blocks;
 use super::recurrence::{Group, Recurrence};
-use super::skeleton::Precision;
 use super::substitution::Given;
+use super::template::Precision;
 
 /// Some call sites, and how often they can be taken in all. `merge` has two classes, one for each
 /// list that it shortens.

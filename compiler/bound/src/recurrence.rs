@@ -20,27 +20,27 @@ use super::facts::{Facts, Subject};
 use super::halving::Halving;
 use super::polynomial::{Polynomial, as_atom};
 use super::potential::{Potential, Remainder};
-use super::skeleton::{Frame, Precision, Skeleton};
 use super::substitution::{Given, forgetting_prefixes};
+use super::template::{Frame, Precision, Template};
 
 /// Call sites that are kept apart. Any more count as the last.
 pub(super) const SITES: usize = 8;
 
 /// A place where the recursive call stands.
-pub(super) struct Site {
+pub(super) struct RecursiveCall {
     pub name: Var,
     /// What holds whenever it is reached.
     pub facts: Facts,
     pub args: Vec<Rc<Potential>>,
 }
 
-impl Site {
-    pub fn join(self, other: Site, budget: &Budget) -> Site {
+impl RecursiveCall {
+    pub fn join(self, other: RecursiveCall, budget: &Budget) -> RecursiveCall {
         let join = |(own, its)| {
             Rc::new(Rc::<Potential>::unwrap_or_clone(own).join(Rc::unwrap_or_clone(its), budget))
         };
         let args = self.args.into_iter().zip(other.args).map(join).collect();
-        Site { name: self.name, facts: self.facts.or(&other.facts), args }
+        RecursiveCall { name: self.name, facts: self.facts.or(&other.facts), args }
     }
 }
 
@@ -55,19 +55,19 @@ pub(super) struct Body {
     pub first: Polynomial,
     pub cost: Cost,
     pub value: Potential,
-    pub sites: Vec<Site>,
+    pub sites: Vec<RecursiveCall>,
 }
 
 impl Body {
-    /// Skeletons for the frame that also describe what the body passes on and returns.
-    pub fn skeletons(&self, precision: Precision) -> Vec<Skeleton> {
-        let widened = |(index, (_, own)): (usize, &(_, Skeleton))| {
+    /// Templates for the frame that also describe what the body passes on and returns.
+    pub fn templates(&self, precision: Precision) -> Vec<Template> {
+        let widened = |(index, (_, own)): (usize, &(_, Template))| {
             let passed =
                 self.sites.iter().filter_map(|site| site.args.get(index).map(|word| &**word));
             let returned = (index + 1 == self.frame.words.len()).then_some(&self.value);
             passed
                 .chain(returned)
-                .fold(own.clone(), |all, word| all.join(Skeleton::of(word, precision)))
+                .fold(own.clone(), |all, word| all.join(Template::of(word, precision)))
         };
         self.frame.words.iter().enumerate().map(widened).collect()
     }
@@ -231,7 +231,7 @@ impl Body {
         let consumed = || {
             let remainder = next[self.slot(members[0])].word.as_ref()?.remainder?;
             let blocks = Atom::applied(Head::Blocks(remainder.prefix), vec![sum], budget);
-            let is_word = self.frame.words.contains(&(members[0]..members[0] + 1, Skeleton::Word));
+            let is_word = self.frame.words.contains(&(members[0]..members[0] + 1, Template::Word));
             let is_shown = self.cost.calling.get(&site)?.cost.atoms().any(|atom| *atom == blocks);
             (members.len() == 1 && is_word && is_shown).then_some((remainder, blocks))
         };

@@ -19,9 +19,9 @@ use super::polynomial::Polynomial;
 use super::potential::{Identity, Potential, Remainder};
 use super::ranking::{Class, Rank, Ranking, Stop};
 use super::recurrence::{Group, Recurrence, SITES};
-use super::skeleton::{Precision, Skeleton};
 use super::substitution::{Given, Substitution, replacing};
 use super::summation::Time;
+use super::template::{Precision, Template};
 
 /// The names that solving takes: the steps of each class, and two pairs for [`Time`].
 pub(super) const SCRATCH: usize = SITES + 4;
@@ -118,13 +118,13 @@ impl<'a> Solver<'a> {
     /// A parameter at any step or, after them, the value.
     fn peak_word(&self, index: usize) -> Potential {
         let body = &self.recurrence.body;
-        let (variables, skeleton) = &body.frame.words[index];
+        let (variables, template) = &body.frame.words[index];
         let peaks = &self.peaks[body.slot(variables.start)..body.slot(variables.end)];
         let mut bounds = peaks.iter().map(|peak| peak.bound().clone());
         peaks[0]
             .word
             .as_deref()
-            .map_or_else(|| skeleton.filled(&mut bounds, self.budget), Potential::clone)
+            .map_or_else(|| template.filled(&mut bounds, self.budget), Potential::clone)
     }
 
     fn halving(&self) -> Option<&Halving> {
@@ -416,8 +416,8 @@ impl<'a> Solver<'a> {
                 Some(Descent { loss: Loss::Half, parameters: vec![owner(&halving.count)] })
             }
             Stop::Rank(Rank { members, fall, .. }) => {
-                let (variables, skeleton) = &body.frame.words[owner(&members[0])];
-                let loss = if members[0] == variables.start && matches!(skeleton, Skeleton::List(_))
+                let (variables, template) = &body.frame.words[owner(&members[0])];
+                let loss = if members[0] == variables.start && matches!(template, Template::List(_))
                 {
                     Loss::Elements(*fall)
                 } else if variables.len() == 1 {

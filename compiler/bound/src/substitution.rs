@@ -10,7 +10,7 @@ use super::envelope::{Envelope, PIECES, Piece};
 use super::facts::{Facts, Subject};
 use super::polynomial::Polynomial;
 use super::potential::{Identity, Potential, Remainder, most_blocks, named_blocks};
-use super::skeleton::Precision;
+use super::template::Precision;
 
 /// Occurrences of prefixes in a length that is substituted, and so perhaps raised to a power.
 const PREFIXES_IN_A_LENGTH: usize = 3;

@@ -6,7 +6,7 @@ use atr_vm::Type;
 
 use crate::check::{self, Typing};
 use crate::globals::Labels;
-use crate::infer::{Conflict, Failure, Step};
+use crate::infer::{Conflict, Edge, Failure};
 use crate::term::{ExprId, ExprKind, Term};
 use crate::types::{Annotation, has_holes};
 use crate::{Compiler, advice};
@@ -124,10 +124,10 @@ impl Typed {
 }
 
 impl Untyped {
-    /// If labels climb round a cycle, its steps. A `down` on one of them may cut it.
-    pub fn cycle(&self) -> Option<&[Step]> {
+    /// If labels climb round a cycle, its edges. A `down` on one of them may cut it.
+    pub fn cycle(&self) -> Option<&[Edge]> {
         match &self.cause {
-            Cause::Inference(Failure::Conflict(Conflict::Cycle(steps)), _) => Some(steps),
+            Cause::Inference(Failure::Conflict(Conflict::Cycle(edges)), _) => Some(edges),
             _ => None,
         }
     }

@@ -51,7 +51,7 @@ pub use check::recursions as check_recursions;
 pub use compiler::{Compiler, Reading, Site};
 pub use decompile::{Decompiled, decompile};
 pub use globals::{Global, Globals, Home, Labels, Names};
-pub use infer::{Step, Why};
+pub use infer::{Edge, Why};
 pub use label::{Typed, Untyped};
 pub use listing::Item;
 pub use term::{

@@ -37,12 +37,12 @@ pub struct Outline<'p> {
     pub program: &'p Program,
     pub functions: Vec<Function<'p>>,
     /// One for each instruction.
-    terms: Vec<Term>,
+    surroundings: Vec<Surroundings>,
     positions: Vec<Option<Position<'p>>>,
     variables: Vec<Variable>,
 }
 
-struct Term {
+struct Surroundings {
     /// The innermost function whose text holds the term.
     function: FunctionId,
     /// The innermost variable in scope.
@@ -86,8 +86,8 @@ impl<'p> Outline<'p> {
                 position: source.map(Position::start_of),
             });
         }
-        let (terms, variables) = (Vec::new(), Vec::new());
-        let mut outline = Outline { program, functions, terms, positions, variables };
+        let (surroundings, variables) = (Vec::new(), Vec::new());
+        let mut outline = Outline { program, functions, surroundings, positions, variables };
         for (id, _) in program.definitions().filter(|(id, _)| !program.is_oracle(*id)) {
             outline.visit(Context::of(id), &mut Vec::new());
         }
@@ -102,7 +102,7 @@ impl<'p> Outline<'p> {
     /// The innermost function whose text holds the term at `pc`.
     #[inline]
     pub fn function_at(&self, pc: Pc) -> FunctionId {
-        self.terms[pc as usize].function
+        self.surroundings[pc as usize].function
     }
 
     pub fn position(&self, pc: Pc) -> Option<Position<'p>> {
@@ -126,19 +126,21 @@ impl<'p> Outline<'p> {
 
     /// The name of the variable at `pc`, or of the `index`th that the instruction binds.
     pub fn variable(&self, pc: Pc, index: usize) -> &str {
-        &self.variables[self.terms[pc as usize].variable as usize + index].name
+        &self.variables[self.surroundings[pc as usize].variable as usize + index].name
     }
 
     /// The names in scope at `pc`, the innermost first.
     pub fn scope(&self, pc: Pc) -> impl Iterator<Item = &str> {
         let variable = |id: Option<VariableId>| id.map(|id| &self.variables[id as usize]);
-        successors(variable(self.terms[pc as usize].scope), move |inner| variable(inner.outer))
-            .map(|variable| variable.name.as_str())
+        successors(variable(self.surroundings[pc as usize].scope), move |inner| {
+            variable(inner.outer)
+        })
+        .map(|variable| variable.name.as_str())
     }
 
     /// Records the next term, and all inside it.
     fn visit(&mut self, mut context: Context, scope: &mut Vec<VariableId>) {
-        let pc = self.terms.len() as Pc;
+        let pc = self.surroundings.len() as Pc;
         let instr = self.program.instr(pc);
         let first_bound = self.variables.len() as VariableId;
         (0..instr.binder_count()).for_each(|index| self.declare(pc, index, scope));
@@ -157,7 +159,7 @@ impl<'p> Outline<'p> {
             Instr::Fn { .. } => self.functions[context.function as usize].body = Some(pc + 1),
             _ => {}
         }
-        self.terms.push(Term {
+        self.surroundings.push(Surroundings {
             function: context.function,
             scope: scope.last().copied(),
             variable,

@@ -5,7 +5,7 @@
 
 use std::ops::{AddAssign, ControlFlow, Sub};
 
-use atr_vm::cek::{Charge, ControlView, Observer, Part, Site, StateView, ValueView};
+use atr_vm::cek::{Charge, ControlView, Observer, Part, StateView, Subterm, ValueView};
 use atr_vm::{DefId, Rule};
 
 use super::stacks::{StackId, Stacks};
@@ -90,8 +90,8 @@ impl<'o> Profiler<'o> {
 
     /// The run has come to a term, as a node at this depth.
     #[inline]
-    fn arrive(&mut self, site: Site, depth: usize) {
-        let function = self.outline.function_at(site.pc);
+    fn arrive(&mut self, subterm: Subterm, depth: usize) {
+        let function = self.outline.function_at(subterm.pc);
         if let Some(caller) = self.frames.last().filter(|top| top.function != function) {
             self.push(caller.stack, function, depth);
         }
@@ -127,32 +127,32 @@ impl Observer for Profiler<'_> {
     /// Unlike `enter`, this also sees the terms that are no node: a `val`'s use, and a `letrec`.
     #[inline]
     fn step(&mut self, state: StateView<'_>) {
-        if let ControlView::Term(site @ Site { pc, part: Part::Term }) = state.control() {
+        if let ControlView::Term(subterm @ Subterm { pc, part: Part::Term }) = state.control() {
             self.by_instruction[pc as usize].count += 1;
-            self.arrive(site, state.depth());
+            self.arrive(subterm, state.depth());
         }
     }
 
     #[inline]
-    fn enter(&mut self, site: Site, depth: usize) {
-        match site.part {
-            Part::Curried(_) | Part::ClockIf => self.arrive(site, depth),
+    fn enter(&mut self, subterm: Subterm, depth: usize) {
+        match subterm.part {
+            Part::Curried(_) | Part::ClockIf => self.arrive(subterm, depth),
             // A call that is cut off counts as a call.
-            Part::CutOff => self.by_instruction[site.pc as usize + 1].count += 1,
+            Part::CutOff => self.by_instruction[subterm.pc as usize + 1].count += 1,
             _ => {}
         }
     }
 
     #[inline]
-    fn charge(&mut self, Charge { site, rule, cost, .. }: Charge<'_>) -> ControlFlow<()> {
-        let share = Share { cost, clock: if site.part.is_clock_test() { cost } else { 0 } };
+    fn charge(&mut self, Charge { subterm, rule, cost, .. }: Charge<'_>) -> ControlFlow<()> {
+        let share = Share { cost, clock: if subterm.part.is_clock_test() { cost } else { 0 } };
         self.spent += share;
         self.by_rule[rule as usize].count += 1;
         self.by_rule[rule as usize].share += share;
-        if site.part.is_entry() {
+        if subterm.part.is_entry() {
             self.entry_call += share;
         } else {
-            self.by_instruction[site.pc as usize].share += share;
+            self.by_instruction[subterm.pc as usize].share += share;
         }
         ControlFlow::Continue(())
     }

@@ -3,7 +3,7 @@
 use std::iter::successors;
 use std::ops::ControlFlow;
 
-use atr_vm::cek::{Charge, Glimpse, Observer, Site, ValueView};
+use atr_vm::cek::{Charge, Glimpse, Observer, Subterm, ValueView};
 use atr_vm::{Budget, Call, Oracles, Outcome, Rule, RunError};
 
 use super::terms::{Dropped, Node};
@@ -64,15 +64,15 @@ struct Recorder {
 }
 
 impl Observer for Recorder {
-    fn enter(&mut self, site: Site, depth: usize) {
+    fn enter(&mut self, subterm: Subterm, depth: usize) {
         if !self.cut.shows(depth, self.judgements.len() as u64) {
             return;
         }
         self.open.push(self.judgements.len());
         // `charge` and `leave` fill in all but the depth.
         self.judgements.push(Judgement {
-            node: Node { site, rule: Rule::Val, cost: 0, holds: None, dropped: None },
-            value: Glimpse::Closure(site),
+            node: Node { subterm, rule: Rule::Val, cost: 0, holds: None, dropped: None },
+            value: Glimpse::Closure(subterm),
             depth,
             subtotal: 0,
             gap: Gap::default(),
@@ -80,7 +80,7 @@ impl Observer for Recorder {
         });
     }
 
-    fn dropped(&mut self, _: Site, _: usize, length: u32, bound: u32) {
+    fn dropped(&mut self, _: Subterm, _: usize, length: u32, bound: u32) {
         self.dropping = Some(Dropped { length, bound });
     }
 

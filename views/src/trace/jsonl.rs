@@ -32,20 +32,20 @@ impl Lines for JsonLines<'_> {
     }
 
     fn node(&mut self, node: Node, depth: usize, total: u64) -> io::Result<()> {
-        let Node { site, rule, cost, .. } = node;
+        let Node { subterm, rule, cost, .. } = node;
         let mut object = object! {
             "rule": rule.name(),
             "cost": cost,
             "total": total,
             "depth": depth,
             "term": self.terms.node(node),
-            "function": &self.terms.function(site).name,
+            "function": &self.terms.function(subterm).name,
         }
-        .at(&self.terms.position(site).map(Into::into));
-        if site.part.is_clock_test() {
+        .at(&self.terms.position(subterm).map(Into::into));
+        if subterm.part.is_clock_test() {
             object.set("clock_test", true);
         }
-        if site.part == Part::CutOff {
+        if subterm.part == Part::CutOff {
             object.set("cut_off", true);
         }
         if let Some(Dropped { length, bound }) = node.dropped {

@@ -145,7 +145,7 @@ impl fmt::Display for Gap {
 
 /// What ends the line of a node that a recursion's clock makes, or that drops a word.
 fn remark_on(node: Node) -> impl fmt::Display {
-    fmt::from_fn(move |f| match (node.site.part, node.dropped) {
+    fmt::from_fn(move |f| match (node.subterm.part, node.dropped) {
         (_, Some(Dropped { length: 1, .. })) => f.write_str("  [drops 1 bit]"),
         (_, Some(Dropped { length, .. })) => write!(f, "  [drops {length} bits]"),
         (Part::CutOff, _) => f.write_str("  [cut off]"),

@@ -37,8 +37,8 @@ impl State {
     pub(super) fn new(terms: &Terms<'_>, state: StateView<'_>) -> Self {
         let frames = state.continuation();
         let continuation = Innermost::of(frames.len(), frames.map(|view| frame(terms, view)));
-        let site = match state.control() {
-            ControlView::Term(site) => site,
+        let subterm = match state.control() {
+            ControlView::Term(subterm) => subterm,
             ControlView::Value(value) => {
                 let control = terms.value(value.glimpse()).to_string();
                 return State { control, returns: true, continuation, ..State::default() };
@@ -48,11 +48,11 @@ impl State {
         let environment = match bindings.len() {
             0 => Innermost::default(),
             count => {
-                let named = terms.outline.scope(site.pc).zip(bindings);
+                let named = terms.outline.scope(subterm.pc).zip(bindings);
                 Innermost::of(count, named.map(|(name, view)| (name.into(), binding(terms, view))))
             }
         };
-        let control = terms.clip(terms.site(site, None));
+        let control = terms.clip(terms.subterm(subterm, None));
         State { control, returns: false, environment, continuation }
     }
 }
@@ -64,23 +64,23 @@ fn binding(terms: &Terms<'_>, binding: BindingView) -> String {
     }
 }
 
-fn frame(terms: &Terms<'_>, FrameView { site, first }: FrameView) -> String {
+fn frame(terms: &Terms<'_>, FrameView { subterm, first }: FrameView) -> String {
     let program = terms.outline.program;
     let first = first.map(|value| terms.value(value));
-    if let Part::EntryCall(index) = site.part {
+    if let Part::EntryCall(index) = subterm.part {
         return match first {
             None => terms.clip(format_args!("□ {}", terms.argument(index))),
             Some(function) => format!("{function} □"),
         };
     }
-    let second = || terms.atom(program.end(site.pc + 1));
-    match (program.instr(site.pc), first) {
+    let second = || terms.atom(program.end(subterm.pc + 1));
+    match (program.instr(subterm.pc), first) {
         (Instr::App, None) => terms.clip(format_args!("□ {}", second())),
         (Instr::App, Some(function)) => format!("{function} □"),
         (Instr::Down, None) => terms.clip(format_args!("down □ {}", second())),
         (Instr::Down, Some(word)) => format!("down {word} □"),
         (Instr::If, _) => {
-            let [_, then, otherwise] = program.operands(site.pc).map(|pc| terms.term(pc));
+            let [_, then, otherwise] = program.operands(subterm.pc).map(|pc| terms.term(pc));
             terms.clip(format_args!("if □ then {then} else {otherwise}"))
         }
         (unary, _) => format!("{} □", operator(unary)),

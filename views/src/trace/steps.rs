@@ -70,8 +70,8 @@ impl Observer for Stepper<'_> {
     fn step(&mut self, state: StateView<'_>) {
         if self.wanted.contains(&self.begun) && self.steps.len() <= self.room {
             let span = match state.control() {
-                ControlView::Term(site) if !site.part.is_entry() => {
-                    self.terms.outline.span(site.pc)
+                ControlView::Term(subterm) if !subterm.part.is_entry() => {
+                    self.terms.outline.span(subterm.pc)
                 }
                 _ => None,
             };

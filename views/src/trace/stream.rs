@@ -4,7 +4,7 @@ use std::io;
 use std::ops::ControlFlow;
 
 use atr_optimiser::Run;
-use atr_vm::cek::{Charge, Observer, Site, StateView};
+use atr_vm::cek::{Charge, Observer, StateView, Subterm};
 use atr_vm::{Budget, Call, Oracles, Outcome};
 
 use super::terms::{Dropped, Node};
@@ -104,7 +104,7 @@ impl<L: Lines> Observer for Stream<L> {
         }
     }
 
-    fn dropped(&mut self, _: Site, _: usize, length: u32, bound: u32) {
+    fn dropped(&mut self, _: Subterm, _: usize, length: u32, bound: u32) {
         self.dropping = Some(Dropped { length, bound });
     }
 

@@ -5,7 +5,7 @@
 
 use std::fmt::{self, Display, Formatter, from_fn};
 
-use atr_vm::cek::{Charge, Glimpse, Part, Site};
+use atr_vm::cek::{Charge, Glimpse, Part, Subterm};
 use atr_vm::{Argument, Call, Instr, Pc, Rule};
 
 use crate::outline::{Function, Outline, Position};
@@ -14,7 +14,7 @@ use crate::text::clip;
 /// A node of a derivation, without its premises.
 #[derive(Clone, Copy)]
 pub struct Node {
-    pub site: Site,
+    pub subterm: Subterm,
     pub rule: Rule,
     pub cost: u64,
     pub holds: Option<Glimpse>,
@@ -30,10 +30,10 @@ pub struct Dropped {
 
 impl Node {
     pub fn new(
-        Charge { site, rule, cost, holds, .. }: Charge<'_>,
+        Charge { subterm, rule, cost, holds, .. }: Charge<'_>,
         dropped: Option<Dropped>,
     ) -> Self {
-        Node { site, rule, cost, holds: holds.map(|value| value.glimpse()), dropped }
+        Node { subterm, rule, cost, holds: holds.map(|value| value.glimpse()), dropped }
     }
 }
 
@@ -58,20 +58,20 @@ impl<'c> Terms<'c> {
     }
 
     /// The function that a term belongs to. The entry's call belongs to the entry.
-    pub fn function(&self, site: Site) -> &Function<'c> {
-        let in_program = !site.part.is_entry();
-        let id = if in_program { self.outline.function_at(site.pc) } else { self.call.entry() };
+    pub fn function(&self, subterm: Subterm) -> &Function<'c> {
+        let in_program = !subterm.part.is_entry();
+        let id = if in_program { self.outline.function_at(subterm.pc) } else { self.call.entry() };
         self.outline.function(id)
     }
 
-    pub fn position(&self, site: Site) -> Option<Position<'c>> {
-        if site.part.is_entry() { None } else { self.outline.position(site.pc) }
+    pub fn position(&self, subterm: Subterm) -> Option<Position<'c>> {
+        if subterm.part.is_entry() { None } else { self.outline.position(subterm.pc) }
     }
 
-    pub fn node(&self, Node { site, rule, holds, .. }: Node) -> String {
+    pub fn node(&self, Node { subterm, rule, holds, .. }: Node) -> String {
         match holds {
-            Some(clock) if rule == Rule::Crec => self.clip(self.crec(site.pc, clock)),
-            _ => self.clip(self.site(site, holds)),
+            Some(clock) if rule == Rule::Crec => self.clip(self.crec(subterm.pc, clock)),
+            _ => self.clip(self.subterm(subterm, holds)),
         }
     }
 
@@ -91,7 +91,7 @@ impl<'c> Terms<'c> {
                 write!(f, "\"{bits:0width$b}", width = shown as usize)?;
                 if len > most { write!(f, "…\" ({len} bits)") } else { f.write_str("\"") }
             }
-            Glimpse::Closure(Site { pc, part }) => {
+            Glimpse::Closure(Subterm { pc, part }) => {
                 let parameter = if let Part::Curried(given) = part { given + 1 } else { 0 };
                 write!(f, "⟨fn {}⟩", self.outline.variable(pc, parameter as usize))
             }
@@ -109,12 +109,12 @@ impl<'c> Terms<'c> {
     }
 
     /// `holds` is the node's, where the site needs it.
-    pub fn site(&self, Site { pc, part }: Site, holds: Option<Glimpse>) -> impl Display {
+    pub fn subterm(&self, Subterm { pc, part }: Subterm, holds: Option<Glimpse>) -> impl Display {
         let first = move || self.outline.variable(pc, 1);
         let held = from_fn(move |f| holds.iter().try_for_each(|value| self.value(*value).fmt(f)));
         from_fn(move |f| match (part, holds) {
             (Part::Term, _) => self.term(pc).fmt(f),
-            (Part::Bound, Some(Glimpse::Closure(site))) => self.site(site, None).fmt(f),
+            (Part::Bound, Some(Glimpse::Closure(subterm))) => self.subterm(subterm, None).fmt(f),
             (Part::Bound | Part::Clock | Part::FirstBound | Part::CutOff, _) => held.fmt(f),
             (Part::Curried(given), _) => {
                 self.parameters(f, pc, given as usize)?;
@@ -128,7 +128,7 @@ impl<'c> Terms<'c> {
             (Part::Entry, _) => f.write_str(&self.outline.function(self.call.entry()).name),
             (Part::EntryArgument(index), _) => self.argument(index).fmt(f),
             (Part::EntryCall(last), _) => {
-                self.site(Site { pc, part: Part::Entry }, None).fmt(f)?;
+                self.subterm(Subterm { pc, part: Part::Entry }, None).fmt(f)?;
                 (0..=last).try_for_each(|index| write!(f, " {}", self.argument(index)))
             }
         })

@@ -33,11 +33,11 @@ impl Lines for Text<'_> {
     }
 
     fn node(&mut self, node: Node, depth: usize, total: u64) -> io::Result<()> {
-        let Node { site, rule, cost, .. } = node;
+        let Node { subterm, rule, cost, .. } = node;
         let (rule, term) = (rule.name(), self.terms.node(node));
         write!(self.out, "{cost:>6} {total:>8} {depth:>6}  {rule:6}  {term:0$}  ", WIDTHS.term)?;
-        write!(self.out, "{}", self.terms.function(site).name)?;
-        if let Some(position) = self.terms.position(site) {
+        write!(self.out, "{}", self.terms.function(subterm).name)?;
+        if let Some(position) = self.terms.position(subterm) {
             write!(self.out, " {position}")?;
         }
         writeln!(self.out, "{}", remark_on(node))

@@ -13,9 +13,9 @@ const LEVELS: usize = 24;
 
 pub fn write(terms: &Terms<'_>, derivation: &Derivation, out: &mut dyn Write) -> io::Result<()> {
     let judgements = &derivation.judgements;
-    let place = |judgement: &Judgement| match terms.position(judgement.node.site) {
+    let place = |judgement: &Judgement| match terms.position(judgement.node.subterm) {
         Some(position) => position.to_string(),
-        None => terms.function(judgement.node.site).name.clone(),
+        None => terms.function(judgement.node.subterm).name.clone(),
     };
     let widest_place = judgements.iter().map(|judgement| place(judgement).chars().count()).max();
     let place_width = widest_place.unwrap_or(0).max("where".len());

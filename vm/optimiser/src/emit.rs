@@ -9,7 +9,7 @@ use super::kernel::{Instance, Operands, Tables};
 use super::op::{Address, Code, Op, Weight};
 use super::registers::MOST_REGISTERS;
 use super::tree::{
-    Block, Branch, Charge, End, Kernel, Loop, Reg, Step, Term, Test, Unit, Value, View,
+    Block, Branch, Charge, End, Kernel, Loop, Reg, Statement, Summand, Test, Unit, Value, View,
 };
 
 pub(crate) fn emit(unit: &Unit, tables: &mut Tables) -> Result<Code, Refusal> {
@@ -83,7 +83,7 @@ const MOST_HELD: usize = 16;
 impl<'u> Emitter<'u> {
     fn block(&mut self, block: &'u Block, exit: Exit) {
         let held = self.held.clone();
-        block.steps.iter().for_each(|step| self.step(step));
+        block.statements.iter().for_each(|statement| self.statement(statement));
         match &block.end {
             End::Yield(word) => {
                 self.assign(exit.result, *word);
@@ -99,42 +99,42 @@ impl<'u> Emitter<'u> {
         self.push(exit.then.map_or(Op::Return, |target| Op::Jump { target }));
     }
 
-    fn step(&mut self, step: &'u Step) {
-        match step {
-            Step::Charge(charge) => self.charge(charge),
-            Step::CutOff(crec) => self.push(Op::CutOff { crec: *crec }),
-            Step::Dropped(down, words) => {
+    fn statement(&mut self, statement: &'u Statement) {
+        match statement {
+            Statement::Charge(charge) => self.charge(charge),
+            Statement::CutOff(crec) => self.push(Op::CutOff { crec: *crec }),
+            Statement::Dropped(down, words) => {
                 let [word, bound] = words.map(|word| self.register(word));
                 self.push(Op::Dropped { word, bound, down: *down });
             }
-            Step::Kernel(kernel) => self.kernel(kernel),
-            Step::Let(to, value) => {
+            Statement::Kernel(kernel) => self.kernel(kernel),
+            Statement::Let(to, value) => {
                 self.value(*to, value);
                 self.forget(*to);
                 // No frame saves a temporary.
-                if step.recurs() {
+                if statement.recurs() {
                     self.held.clear();
                 }
             }
         }
     }
 
-    fn charge(&mut self, Charge { fixed, terms }: &Charge) {
+    fn charge(&mut self, Charge { fixed, summands }: &Charge) {
         let narrow = |weight: u32| u16::try_from(weight).expect("the meter bounds a weight");
-        let weight = |term: &Term| Weight {
-            register: self.register(term.word()).0 as u16,
-            per_bit: narrow(term.per_bit),
-            if_empty: narrow(term.if_empty),
+        let weight = |summand: &Summand| Weight {
+            register: self.register(summand.word()).0 as u16,
+            per_bit: narrow(summand.per_bit),
+            if_empty: narrow(summand.if_empty),
         };
-        let mut weights: Vec<Weight> = terms.iter().map(weight).collect();
+        let mut weights: Vec<Weight> = summands.iter().map(weight).collect();
         weights.resize(weights.len().max(1), Weight::default());
         for (index, some) in weights.chunks(4).enumerate() {
             let fixed = if index == 0 { *fixed } else { 0 };
             self.push(match *some {
-                [a] => Op::Charge1 { fixed, terms: [a] },
-                [a, b] => Op::Charge2 { fixed, terms: [a, b] },
-                [a, b, c] => Op::Charge3 { fixed, terms: [a, b, c] },
-                [a, b, c, d] => Op::Charge4 { fixed, terms: [a, b, c, d] },
+                [a] => Op::Charge1 { fixed, summands: [a] },
+                [a, b] => Op::Charge2 { fixed, summands: [a, b] },
+                [a, b, c] => Op::Charge3 { fixed, summands: [a, b, c] },
+                [a, b, c, d] => Op::Charge4 { fixed, summands: [a, b, c, d] },
                 _ => unreachable!("a chunk has one to four"),
             });
         }
@@ -250,7 +250,7 @@ impl<'u> Emitter<'u> {
         let Loop { clock, start, params, first_values, body, .. } = recursion;
         let (clock, first, last) = (*clock, self.label(), self.label());
         let (bound, margin) = match &body.end {
-            End::Branch(branch) if body.steps.is_empty() && branch.choice().is_none() => {
+            End::Branch(branch) if body.statements.is_empty() && branch.choice().is_none() => {
                 match branch.test {
                     Test::Fits(word, bound) if word == clock.into() && bound.dropped == 0 => {
                         (bound.base, bound.added as i32)

@@ -139,10 +139,10 @@ impl Machine<'_> {
                     r.set(to, answer);
                 }
 
-                Op::Charge1 { fixed, ref terms } => cost += price(fixed, terms, &r),
-                Op::Charge2 { fixed, ref terms } => cost += price(fixed, terms, &r),
-                Op::Charge3 { fixed, ref terms } => cost += price(fixed, terms, &r),
-                Op::Charge4 { fixed, ref terms } => cost += price(fixed, terms, &r),
+                Op::Charge1 { fixed, ref summands } => cost += price(fixed, summands, &r),
+                Op::Charge2 { fixed, ref summands } => cost += price(fixed, summands, &r),
+                Op::Charge3 { fixed, ref summands } => cost += price(fixed, summands, &r),
+                Op::Charge4 { fixed, ref summands } => cost += price(fixed, summands, &r),
                 Op::CutOff { crec } => runtime.cut_off(crec),
                 Op::Dropped { word, bound, down } => {
                     runtime.dropped(down, r.len(word), r.len(bound))
@@ -263,10 +263,11 @@ fn join(heap: &mut Heap, mut r: Registers<'_>, [to, from, onto]: [Reg; 3], middl
 }
 
 #[inline(always)]
-fn price<const N: usize>(fixed: u32, terms: &[Weight; N], r: &Registers<'_>) -> u64 {
-    let amount =
-        |term: &Weight| weigh(r.len(Reg(term.register.into())), term.per_bit, term.if_empty);
-    u64::from(fixed) + terms.iter().map(amount).sum::<u64>()
+fn price<const N: usize>(fixed: u32, summands: &[Weight; N], r: &Registers<'_>) -> u64 {
+    let amount = |summand: &Weight| {
+        weigh(r.len(Reg(summand.register.into())), summand.per_bit, summand.if_empty)
+    };
+    u64::from(fixed) + summands.iter().map(amount).sum::<u64>()
 }
 
 #[inline(always)]

@@ -53,11 +53,11 @@ pub(crate) enum Op {
     /// `to ←` the answer to this one of [`Code::questions`]
     Ask { to: Reg, question: u32 },
 
-    /// `cost += fixed + Σ terms`
-    Charge1 { fixed: u32, terms: [Weight; 1] },
-    Charge2 { fixed: u32, terms: [Weight; 2] },
-    Charge3 { fixed: u32, terms: [Weight; 3] },
-    Charge4 { fixed: u32, terms: [Weight; 4] },
+    /// `cost += fixed + Σ summands`
+    Charge1 { fixed: u32, summands: [Weight; 1] },
+    Charge2 { fixed: u32, summands: [Weight; 2] },
+    Charge3 { fixed: u32, summands: [Weight; 3] },
+    Charge4 { fixed: u32, summands: [Weight; 4] },
     /// Counts a cut-off of this `crec`.
     CutOff { crec: Pc },
     /// Counts a word that this `down` drops.

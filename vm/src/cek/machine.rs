@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::state::{Awaits, Control, Frame, State};
-use super::{Charge, Observer, Part, Site, StateView, Tier, ValueView};
+use super::{Charge, Observer, Part, StateView, Subterm, Tier, ValueView};
 use crate::call::Symbol;
 use crate::closure::{Binding, Code, Env, Round, Value};
 use crate::heap::Bits;
@@ -42,9 +42,9 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
     pub fn start<'a>(&mut self) -> State<'a> {
         let count = self.runtime.call.arguments().len();
         let applications = (0..count as u32).rev().enumerate().map(|(depth, index)| {
-            let site = Site { pc: 0, part: Part::EntryCall(index) };
-            self.observer.enter(site, depth);
-            Frame { site, depth, awaits: Awaits::Function(Env::EMPTY) }
+            let subterm = Subterm { pc: 0, part: Part::EntryCall(index) };
+            self.observer.enter(subterm, depth);
+            Frame { subterm, depth, awaits: Awaits::Function(Env::EMPTY) }
         });
         State {
             continuation: applications.collect(),
@@ -97,16 +97,18 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
         continuation: &mut Vec<Frame<'a>>,
         arena: &'a Bump,
     ) -> Next<'a> {
-        let site = Site::term(pc);
+        let subterm = Subterm::term(pc);
         let (rule, awaits) = match self.program.instr(pc) {
             Instr::Const(word) => {
                 let word = self.runtime.constant(pc, word)?;
-                return self.value(site, depth, Value::Word(word));
+                return self.value(subterm, depth, Value::Word(word));
             }
-            Instr::Fn { .. } => return self.value(site, depth, Value::Closure(Code::Fn(pc), env)),
-            Instr::Var(index) => return self.variable(site, depth, env.lookup(*index), arena),
-            Instr::Def(id) => return self.definition(site, depth, *id),
-            Instr::Crec(_) => return self.start_recursion(site, depth, pc, env, arena),
+            Instr::Fn { .. } => {
+                return self.value(subterm, depth, Value::Closure(Code::Fn(pc), env));
+            }
+            Instr::Var(index) => return self.variable(subterm, depth, env.lookup(*index), arena),
+            Instr::Def(id) => return self.definition(subterm, depth, *id),
+            Instr::Crec(_) => return self.start_recursion(subterm, depth, pc, env, arena),
             Instr::Letrec => {
                 let [crec, body] = self.program.operands(pc);
                 return Ok(Control::Eval {
@@ -122,9 +124,9 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
             Instr::Down => (None, Awaits::Word(env)),
             Instr::App => (None, Awaits::Function(env)),
         };
-        self.observer.enter(site, depth);
-        rule.into_iter().try_for_each(|rule| self.charge(site, depth, rule, 0, None))?;
-        continuation.push(Frame { site, depth, awaits });
+        self.observer.enter(subterm, depth);
+        rule.into_iter().try_for_each(|rule| self.charge(subterm, depth, rule, 0, None))?;
+        continuation.push(Frame { subterm, depth, awaits });
         Ok(Control::Eval { pc: pc + 1, env, depth: depth + 1 })
     }
 
@@ -135,27 +137,29 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
         continuation: &mut Vec<Frame<'a>>,
         arena: &'a Bump,
     ) -> Next<'a> {
-        let Frame { site, depth, awaits } = frame;
+        let Frame { subterm, depth, awaits } = frame;
         let program = self.program;
         let second_operand =
-            |env| Control::Eval { pc: program.end(site.pc + 1), env, depth: depth + 1 };
+            |env| Control::Eval { pc: program.end(subterm.pc + 1), env, depth: depth + 1 };
         Ok(match awaits {
-            Awaits::Operand => Control::Return(Value::Word(self.operate(site.pc, value.word())?)),
+            Awaits::Operand => {
+                Control::Return(Value::Word(self.operate(subterm.pc, value.word())?))
+            }
             Awaits::Word(env) => {
                 continuation.push(Frame { awaits: Awaits::Bound(value.word()), ..frame });
                 second_operand(env)
             }
             Awaits::Bound(word) => {
                 let bound = value.word();
-                if word.len > bound.len && !self.runtime.is_comparison(site.pc) {
-                    self.runtime.dropped(site.pc, word.len, bound.len);
-                    self.observer.dropped(site, depth, word.len, bound.len);
+                if word.len > bound.len && !self.runtime.is_comparison(subterm.pc) {
+                    self.runtime.dropped(subterm.pc, word.len, bound.len);
+                    self.observer.dropped(subterm, depth, word.len, bound.len);
                 }
-                self.charge(site, depth, Rule::Down, bound.len, None)?;
+                self.charge(subterm, depth, Rule::Down, bound.len, None)?;
                 Control::Return(Value::Word(word.down(bound)))
             }
             Awaits::Test(env) => {
-                let [_, then, otherwise] = program.operands(site.pc);
+                let [_, then, otherwise] = program.operands(subterm.pc);
                 Control::Eval {
                     pc: if value.word().len > 0 { then } else { otherwise },
                     env,
@@ -167,7 +171,7 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
                     unreachable!("the verifier checks that this is a function")
                 };
                 continuation.push(Frame { awaits: Awaits::Argument(code, captured), ..frame });
-                match site.part {
+                match subterm.part {
                     Part::EntryCall(index) => {
                         Control::EvalEntry { argument: Some(index), depth: depth + 1 }
                     }
@@ -176,7 +180,7 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
             }
             Awaits::Argument(code, captured) => {
                 let env = self.bind(captured, Binding::Value(value), arena);
-                self.apply(site, depth, code, env)?
+                self.apply(subterm, depth, code, env)?
             }
         })
     }
@@ -191,71 +195,71 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
     }
 
     fn eval_entry<'a>(&mut self, argument: Option<u32>, depth: usize) -> Next<'a> {
-        let site = Site::entry(argument);
+        let subterm = Subterm::entry(argument);
         let Some(index) = argument else {
-            return self.definition(site, depth, self.runtime.call.entry());
+            return self.definition(subterm, depth, self.runtime.call.entry());
         };
         let value = match &self.runtime.call.arguments()[index as usize] {
-            Argument::Definition(id) => return self.definition(site, depth, *id),
+            Argument::Definition(id) => return self.definition(subterm, depth, *id),
             Argument::Word(word) => Value::Word(self.runtime.heap.load(word)?),
             Argument::Oracle(_) => oracle(Symbol::Argument(index)),
         };
-        self.value(site, depth, value)
+        self.value(subterm, depth, value)
     }
 
     /// A `val` is an abbreviation: its use is no node, and its term is one.
-    fn definition<'a>(&mut self, site: Site, depth: usize, id: DefId) -> Next<'a> {
+    fn definition<'a>(&mut self, subterm: Subterm, depth: usize, id: DefId) -> Next<'a> {
         match self.program.code_of(id).next() {
             Some(pc) => Ok(Control::Eval { pc, env: Env::EMPTY, depth }),
-            None => self.value(site, depth, oracle(Symbol::Declared(id))),
+            None => self.value(subterm, depth, oracle(Symbol::Declared(id))),
         }
     }
 
     fn variable<'a>(
         &mut self,
-        site: Site,
+        subterm: Subterm,
         depth: usize,
         (binding, outer): (Binding<'a>, Env<'a>),
         arena: &'a Bump,
     ) -> Next<'a> {
-        let premise = Site { part: Part::Bound, ..site };
+        let premise = Subterm { part: Part::Bound, ..subterm };
         match binding {
             Binding::Value(value) => {
                 let length = if let Value::Word(word) = value { word.len } else { 0 };
-                self.node(site, depth, Rule::Env, length, None)?;
+                self.node(subterm, depth, Rule::Env, length, None)?;
                 self.value(premise, depth + 1, value)
             }
             Binding::Recursive { crec, clock } => {
-                self.node(site, depth, Rule::Env, 0, None)?;
+                self.node(subterm, depth, Rule::Env, 0, None)?;
                 self.unfold(premise, depth + 1, crec, clock, outer, arena)
             }
-            Binding::Letrec(crec) => self.start_recursion(site, depth, crec, outer, arena),
+            Binding::Letrec(crec) => self.start_recursion(subterm, depth, crec, outer, arena),
         }
     }
 
     fn start_recursion<'a>(
         &mut self,
-        site: Site,
+        subterm: Subterm,
         depth: usize,
         crec: Pc,
         env: Env<'a>,
         arena: &'a Bump,
     ) -> Next<'a> {
         let clock = self.runtime.constant(crec, &self.program.recursion(crec).clock)?;
-        self.unfold(site, depth, crec, clock, env, arena)
+        self.unfold(subterm, depth, crec, clock, env, arena)
     }
 
     /// The `Crec` rule: inside the function, its name means the same `crec` one tick later.
     fn unfold<'a>(
         &mut self,
-        site: Site,
+        subterm: Subterm,
         depth: usize,
         crec: Pc,
         clock: Bits,
         env: Env<'a>,
         arena: &'a Bump,
     ) -> Next<'a> {
-        self.node(site, depth, Rule::Crec, 0, Some(Value::Word(clock)))?;
+        self.node(subterm, depth, Rule::Crec, 0, Some(Value::Word(clock)))?;
         let itself = Binding::Recursive { crec, clock: self.runtime.heap.prepend(0, 1, clock) };
         Ok(Control::Return(Value::Closure(
             Code::Recursion { crec, given: 0 },
@@ -264,14 +268,14 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
     }
 
     /// Applies a closure, whose environment `env` already ends in the argument.
-    fn apply<'a>(&mut self, site: Site, depth: usize, code: Code, env: Env<'a>) -> Next<'a> {
+    fn apply<'a>(&mut self, subterm: Subterm, depth: usize, code: Code, env: Env<'a>) -> Next<'a> {
         match code {
             Code::Fn(pc) => {
-                self.charge(site, depth, Rule::App, 0, None)?;
+                self.charge(subterm, depth, Rule::App, 0, None)?;
                 Ok(Control::Eval { pc: pc + 1, env, depth: depth + 1 })
             }
             Code::Recursion { crec, given } => {
-                self.charge(site, depth, Rule::App, 0, None)?;
+                self.charge(subterm, depth, Rule::App, 0, None)?;
                 let given = given + 1;
                 if given as usize == self.program.recursion(crec).ty.arity() {
                     return match self.tier.take_over(Round { crec, env }, &mut self.runtime)? {
@@ -280,19 +284,19 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
                     };
                 }
                 let rest = Value::Closure(Code::Recursion { crec, given }, env);
-                self.value(Site { pc: crec, part: Part::Curried(given) }, depth + 1, rest)
+                self.value(Subterm { pc: crec, part: Part::Curried(given) }, depth + 1, rest)
             }
             Code::Oracle { symbol, given } => {
                 let arity = self.runtime.call.oracle(symbol).1;
                 if given + 1 < arity {
-                    self.charge(site, depth, Rule::Oracle, 0, None)?;
+                    self.charge(subterm, depth, Rule::Oracle, 0, None)?;
                     return Ok(Control::Return(Value::Closure(
                         Code::Oracle { symbol, given: given + 1 },
                         env,
                     )));
                 }
                 let answer = self.runtime.ask(symbol, env.last(arity).map(Binding::word))?;
-                self.charge(site, depth, Rule::Oracle, answer.len, None)?;
+                self.charge(subterm, depth, Rule::Oracle, answer.len, None)?;
                 Ok(Control::Return(Value::Word(answer)))
             }
         }
@@ -300,7 +304,7 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
 
     /// Derives `if down (c0 a) (c0 v) then body else ε` as far as its branch.
     fn test_clock<'a>(&mut self, crec: Pc, env: Env<'a>, arity: u32, depth: usize) -> Next<'a> {
-        let at = |part| Site { pc: crec, part };
+        let at = |part| Subterm { pc: crec, part };
         let (next_clock, first) = (env.lookup(arity).0.word(), env.lookup(arity - 1).0.word());
         let clock = Value::Word(self.runtime.heap.drop(1, next_clock));
         self.node(at(Part::ClockIf), depth, Rule::If, 0, Some(clock))?;
@@ -334,29 +338,29 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
     }
 
     /// The `Val` rule.
-    fn value<'a>(&mut self, site: Site, depth: usize, value: Value<'a>) -> Next<'a> {
-        self.node(site, depth, Rule::Val, 0, Some(value))?;
+    fn value<'a>(&mut self, subterm: Subterm, depth: usize, value: Value<'a>) -> Next<'a> {
+        self.node(subterm, depth, Rule::Val, 0, Some(value))?;
         Ok(Control::Return(value))
     }
 
     #[inline]
     fn node(
         &mut self,
-        site: Site,
+        subterm: Subterm,
         depth: usize,
         rule: Rule,
         length: u32,
         holds: Option<Value<'_>>,
     ) -> Result<(), RunError> {
-        self.observer.enter(site, depth);
-        self.charge(site, depth, rule, length, holds)
+        self.observer.enter(subterm, depth);
+        self.charge(subterm, depth, rule, length, holds)
     }
 
     /// The cost stays below 2⁶³ and a node's below 2³², so the sum cannot wrap.
     #[inline]
     fn charge(
         &mut self,
-        site: Site,
+        subterm: Subterm,
         depth: usize,
         rule: Rule,
         length: u32,
@@ -367,7 +371,7 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
         self.runtime.check_fuel()?;
         let holds = holds.map(|value| ValueView { value, heap: &self.runtime.heap });
         let flow = self.observer.charge(Charge {
-            site,
+            subterm,
             depth,
             rule,
             cost,

@@ -16,7 +16,7 @@ use crate::runtime::Runtime;
 use crate::{Budget, Call, Oracles, Outcome, RunError};
 use machine::{Machine, Pause};
 
-pub use observer::{Charge, Observer, Part, Site};
+pub use observer::{Charge, Observer, Part, Subterm};
 pub use tier::Tier;
 pub use view::{BindingView, ControlView, FrameView, Glimpse, StateView, ValueView};
 

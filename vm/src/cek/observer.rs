@@ -8,22 +8,22 @@ use crate::{Pc, Rule};
 
 /// The term of a node. Some terms are made by the rules, and belong to an instruction's `part`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Site {
+pub struct Subterm {
     /// Meaningless for the entry's parts.
     pub pc: Pc,
     pub part: Part,
 }
 
-impl Site {
+impl Subterm {
     /// The term of the instruction at `pc`.
     #[inline]
-    pub fn term(pc: Pc) -> Site {
-        Site { pc, part: Part::Term }
+    pub fn term(pc: Pc) -> Subterm {
+        Subterm { pc, part: Part::Term }
     }
 
     /// The entry, or its argument with this index.
-    pub(super) fn entry(argument: Option<u32>) -> Site {
-        Site { pc: 0, part: argument.map_or(Part::Entry, Part::EntryArgument) }
+    pub(super) fn entry(argument: Option<u32>) -> Subterm {
+        Subterm { pc: 0, part: argument.map_or(Part::Entry, Part::EntryArgument) }
     }
 }
 
@@ -77,7 +77,7 @@ impl Part {
 /// A node's rule and own cost.
 #[derive(Clone, Copy)]
 pub struct Charge<'v> {
-    pub site: Site,
+    pub subterm: Subterm,
     pub depth: usize,
     pub rule: Rule,
     pub cost: u64,
@@ -94,7 +94,7 @@ pub trait Observer {
     fn step(&mut self, state: StateView<'_>) {}
 
     /// A node begins. Nodes are entered in prefix order.
-    fn enter(&mut self, site: Site, depth: usize) {}
+    fn enter(&mut self, subterm: Subterm, depth: usize) {}
 
     /// A node is charged, as soon as its rule and cost are known: `Down` and an application after
     /// both operands, any other on entry. It can stop the run.
@@ -104,7 +104,7 @@ pub trait Observer {
 
     /// The `Down` node that is charged next drops a word of this `length`, and is not a
     /// comparison.
-    fn dropped(&mut self, site: Site, depth: usize, length: u32, bound: u32) {}
+    fn dropped(&mut self, subterm: Subterm, depth: usize, length: u32, bound: u32) {}
 
     /// Every open node at `depth` or deeper ends with this value. Tail calls end together.
     fn leave(&mut self, depth: usize, value: ValueView<'_>) {}

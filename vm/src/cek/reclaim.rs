@@ -54,7 +54,7 @@ struct Mover<'b, 'h> {
 }
 
 impl<'b> Mover<'b, '_> {
-    fn frame(&mut self, Frame { site, depth, awaits }: Frame<'_>) -> Frame<'b> {
+    fn frame(&mut self, Frame { subterm, depth, awaits }: Frame<'_>) -> Frame<'b> {
         let awaits = match awaits {
             Awaits::Operand => Awaits::Operand,
             Awaits::Word(env) => Awaits::Word(self.env(env)),
@@ -64,7 +64,7 @@ impl<'b> Mover<'b, '_> {
             Awaits::Argument(code, env) => Awaits::Argument(code, self.env(env)),
         };
         self.words.count_root();
-        Frame { site, depth, awaits }
+        Frame { subterm, depth, awaits }
     }
 
     fn value(&mut self, value: Value<'_>) -> Value<'b> {

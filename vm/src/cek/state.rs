@@ -1,6 +1,6 @@
 //! The machine's state: control, environment and continuation.
 
-use super::Site;
+use super::Subterm;
 use crate::Pc;
 use crate::closure::{Code, Env, Value};
 use crate::heap::Bits;
@@ -24,7 +24,7 @@ pub(super) enum Control<'a> {
 /// A node of the derivation that waits for the value of a premise.
 #[derive(Clone, Copy)]
 pub(super) struct Frame<'a> {
-    pub site: Site,
+    pub subterm: Subterm,
     pub depth: usize,
     pub awaits: Awaits<'a>,
 }

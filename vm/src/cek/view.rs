@@ -1,7 +1,7 @@
 //! What an observer can see of the machine. Each look takes constant time, however large the state.
 
 use super::state::{Awaits, Control, Frame};
-use super::{Part, Site};
+use super::{Part, Subterm};
 use crate::closure::{Binding, Code, Env, Value};
 use crate::heap::Heap;
 use crate::{Program, Symbol, Word};
@@ -12,7 +12,7 @@ pub enum Glimpse {
     /// `start` is the first 64 bits, the leftmost lowest.
     Word { len: u32, start: u64 },
     /// A closure over this term.
-    Closure(Site),
+    Closure(Subterm),
     /// An oracle that has been given this many of its arguments.
     Oracle { symbol: Symbol, given: u32 },
 }
@@ -34,9 +34,9 @@ impl ValueView<'_> {
     pub fn glimpse(self) -> Glimpse {
         match self.value {
             Value::Word(bits) => Glimpse::Word { len: bits.len, start: self.heap.peek(bits) },
-            Value::Closure(Code::Fn(pc), _) => Glimpse::Closure(Site::term(pc)),
+            Value::Closure(Code::Fn(pc), _) => Glimpse::Closure(Subterm::term(pc)),
             Value::Closure(Code::Recursion { crec, given }, _) => {
-                Glimpse::Closure(Site { pc: crec, part: Part::Curried(given) })
+                Glimpse::Closure(Subterm { pc: crec, part: Part::Curried(given) })
             }
             Value::Closure(Code::Oracle { symbol, given }, _) => Glimpse::Oracle { symbol, given },
         }
@@ -54,7 +54,7 @@ pub struct StateView<'v> {
 #[derive(Clone, Copy)]
 pub enum ControlView<'v> {
     /// A term to evaluate in the environment.
-    Term(Site),
+    Term(Subterm),
     /// A value to hand to the continuation. It needs no environment.
     Value(ValueView<'v>),
 }
@@ -71,7 +71,7 @@ pub enum BindingView {
 /// A term with a hole for the value that it awaits.
 #[derive(Clone, Copy, Debug)]
 pub struct FrameView {
-    pub site: Site,
+    pub subterm: Subterm,
     /// The value of the first operand, if the hole is the second.
     pub first: Option<Glimpse>,
 }
@@ -80,8 +80,8 @@ impl<'v> StateView<'v> {
     #[inline]
     pub fn control(self) -> ControlView<'v> {
         match self.control {
-            Control::Eval { pc, .. } => ControlView::Term(Site::term(pc)),
-            Control::EvalEntry { argument, .. } => ControlView::Term(Site::entry(argument)),
+            Control::Eval { pc, .. } => ControlView::Term(Subterm::term(pc)),
+            Control::EvalEntry { argument, .. } => ControlView::Term(Subterm::entry(argument)),
             Control::Return(value) => ControlView::Value(ValueView { value, heap: self.heap }),
         }
     }
@@ -117,7 +117,7 @@ impl<'v> StateView<'v> {
                 Awaits::Argument(code, env) => Some(Value::Closure(code, env)),
                 Awaits::Operand | Awaits::Word(_) | Awaits::Test(_) | Awaits::Function(_) => None,
             };
-            FrameView { site: frame.site, first: first.map(|value| self.glimpse(value)) }
+            FrameView { subterm: frame.subterm, first: first.map(|value| self.glimpse(value)) }
         })
     }
 

@@ -5,10 +5,10 @@ use std::rc::Rc;
 use atr_vm::limits::with_stack;
 use atr_vm::{Label, Type};
 
-use super::graph::{Graph, Node, Rule, Solved};
+use super::graph::{Constraint, Graph, Node, Solved};
 use super::instance::{Instances, Use};
 use super::shift::Calling;
-use super::skeleton::Skeleton;
+use super::skeleton::Survey;
 use super::{Choices, Why};
 use crate::globals::Globals;
 use crate::term::{BinderId, ExprId, ExprKind, Term, Unary};
@@ -57,7 +57,7 @@ impl RankedType {
 /// The constraints of one definition.
 pub(super) struct Solver<'s, 'l> {
     pub term: &'s Term,
-    pub skeleton: &'s Skeleton,
+    pub survey: &'s Survey,
     /// For each expression, whether a recursive function is free in it.
     pub holds_call: &'s [bool],
     pub globals: &'s mut Globals<'l>,
@@ -150,7 +150,7 @@ impl Solver<'_, '_> {
             }
             ExprKind::Letrec { name, crec, body } => {
                 let ranked = self.recursion(crec)?;
-                self.binders[name.0] = Some(self.prepared(ranked, self.skeleton.uses[name.0])?);
+                self.binders[name.0] = Some(self.prepared(ranked, self.survey.uses[name.0])?);
                 self.apply(body, args)
             }
         })
@@ -162,7 +162,7 @@ impl Solver<'_, '_> {
     }
 
     fn argument(&mut self, expr: ExprId) -> Solved<RankedType> {
-        match self.skeleton.arities[expr.0] {
+        match self.survey.arities[expr.0] {
             0 => Ok(RankedType::word(self.apply(expr, &[])?, expr)),
             arity => {
                 let ranked = self.with_unknowns(&holes(arity), expr);
@@ -184,7 +184,7 @@ impl Solver<'_, '_> {
                 self.subsume(&value, &declared)?;
                 self.parameter(&declared)
             }
-            _ => self.prepared(value, self.skeleton.uses[binder.0])?,
+            _ => self.prepared(value, self.survey.uses[binder.0])?,
         };
         self.binders[binder.0] = Some(ranked);
         Ok(())
@@ -202,7 +202,7 @@ impl Solver<'_, '_> {
         let ranked = self.with_unknowns(&ty, crec);
         let clock = ranked.params()[0].result;
         for node in ranked.params().iter().map(|param| param.result).chain([ranked.result]) {
-            self.graph.require(node, Rule::BesideClock(clock), Why::Flow)?;
+            self.graph.require(node, Constraint::BesideClock(clock), Why::Flow)?;
         }
         for (binder, ranked) in params.iter().zip(ranked.params()).chain([(&name, &ranked)]) {
             self.binders[binder.0] = Some(ranked.clone());

@@ -2,24 +2,24 @@
 
 use atr_diagnostic::{Code, Diagnostic, Span};
 
-use super::{Step, Why};
+use super::{Edge, Why};
 use crate::term::{ExprId, Term};
 
-/// How many of the steps that lift are marked.
+/// How many of the edges that lift are marked.
 const MOST_LIFTS: usize = 3;
 
-pub(super) fn explain(term: &Term, steps: &[Step]) -> Diagnostic {
-    let is_return = |step: &Step| {
-        matches!(step.why, Why::Passed { .. } | Why::Returned { .. } | Why::Fed { .. })
+pub(super) fn explain(term: &Term, edges: &[Edge]) -> Diagnostic {
+    let is_return = |edge: &Edge| {
+        matches!(edge.why, Why::Passed { .. } | Why::Returned { .. } | Why::Fed { .. })
     };
-    let start = steps.iter().position(is_return).unwrap_or(0);
-    let in_order = || steps[start..].iter().chain(&steps[..start]);
-    let returns: Vec<_> = in_order().filter_map(|step| coming_back(term, step.why)).collect();
+    let start = edges.iter().position(is_return).unwrap_or(0);
+    let in_order = || edges[start..].iter().chain(&edges[..start]);
+    let returns: Vec<_> = in_order().filter_map(|edge| coming_back(term, edge.why)).collect();
     let message = match returns.first() {
         Some((what, ..)) => format!("no labels fit: {what} needs a higher one each time round"),
         None => "no labels fit: a word needs a higher label than its own".to_owned(),
     };
-    let lifts = in_order().filter(|step| step.lifts).filter_map(|step| lifting(term, step.why));
+    let lifts = in_order().filter(|edge| edge.lifts).filter_map(|edge| lifting(term, edge.why));
     let marks = lifts.take(MOST_LIFTS).chain(returns.into_iter().map(|(_, at, label)| (at, label)));
     let mut error = Diagnostic::new(Code::NoLabelsFit, message);
     for (span, label) in marks {
@@ -32,7 +32,7 @@ pub(super) fn explain(term: &Term, steps: &[Step]) -> Diagnostic {
         .note("a label rises where a step may double a word's length, recurs on the word, or lengthens a clock. Round a loop, such steps could make 2ⁿ bits or never end, so no choice of labels will do")
 }
 
-/// For a step that closes a loop: the word that comes back, its place, and what to say there.
+/// For an edge that closes a loop: the word that comes back, its place, and what to say there.
 fn coming_back(term: &Term, why: Why) -> Option<(String, Span, String)> {
     let name = |head: ExprId| term.local(head).map_or("", |function| &term[function].name);
     Some(match why {

@@ -1,8 +1,8 @@
 //! Constraints on ranks, with their least solution kept up to date.
 //!
-//! Every rule says that one rank is at least some function of others, so the least solution is a
+//! Every constraint says that one rank is at least some function of others, so the least solution is a
 //! fixed point, reached by raising ranks. With `r ≥ x + 2` and `x ≥ r` there is none: `r` and `x`
-//! climb past anything that the rules could add up to, and what raised each last is the cycle.
+//! climb past anything that the constraints could add up to, and what raised each last is the cycle.
 
 use std::collections::HashMap;
 
@@ -17,7 +17,7 @@ pub(super) struct Node(u32);
 
 /// What a rank must reach.
 #[derive(Clone, Copy)]
-pub(super) enum Rule {
+pub(super) enum Constraint {
     /// A rank plus a constant.
     Offset(Node, i32),
     Sum(Node, Node),
@@ -29,7 +29,7 @@ pub(super) enum Rule {
 
 /// One edge on the way to a rank.
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct Edge {
     pub why: Why,
     /// Whether it gives a higher rank than it is given.
     pub lifts: bool,
@@ -37,10 +37,10 @@ pub struct Step {
 
 #[derive(Debug)]
 pub(crate) enum Conflict {
-    /// These steps, in order, lead from a rank to a higher one in the same place.
-    Cycle(Vec<Step>),
-    /// These steps lead to a rank above one that is written.
-    Ceiling(Vec<Step>),
+    /// These edges, in order, lead from a rank to a higher one in the same place.
+    Cycle(Vec<Edge>),
+    /// These edges lead to a rank above one that is written.
+    Ceiling(Vec<Edge>),
     TooHigh,
     TooSlow,
 }
@@ -61,7 +61,7 @@ struct Cell {
     is_odd: Option<bool>,
     hold: Hold,
     /// What raised it last.
-    cause: Option<(Node, Step)>,
+    cause: Option<(Node, Edge)>,
 }
 
 /// Figures that bound the ranks of a solution.
@@ -69,7 +69,7 @@ struct Cell {
 struct Totals {
     highest: u32,
     highest_floor: u32,
-    /// The most that the rules add on a path that repeats none, and the most that they take away.
+    /// The most that the constraints add on a path that repeats none, and the most that they take away.
     gains: u32,
     losses: u32,
     greatest_loss: u32,
@@ -86,7 +86,7 @@ pub(super) struct Checkpoint {
 #[derive(Default)]
 pub(super) struct Graph {
     cells: Vec<Cell>,
-    edges: Vec<(Rule, Node, Why)>,
+    edges: Vec<(Constraint, Node, Why)>,
     /// For each node, the edges that read it.
     readers: Vec<SmallVec<[u32; 4]>>,
     raised: Vec<Node>,
@@ -99,12 +99,14 @@ pub(super) struct Graph {
     pub is_lenient: bool,
 }
 
-impl Rule {
+impl Constraint {
     fn sources(self, target: Node) -> SmallVec<[Node; 2]> {
         match self {
-            Rule::Offset(a, _) => [a].into_iter().collect(),
-            Rule::Sum(a, b) | Rule::Difference(a, b) | Rule::Least(a, b) => [a, b].into(),
-            Rule::BesideClock(clock) => [clock, target].into(),
+            Constraint::Offset(a, _) => [a].into_iter().collect(),
+            Constraint::Sum(a, b) | Constraint::Difference(a, b) | Constraint::Least(a, b) => {
+                [a, b].into()
+            }
+            Constraint::BesideClock(clock) => [clock, target].into(),
         }
     }
 }
@@ -154,17 +156,18 @@ impl Graph {
     }
 
     pub fn flow(&mut self, from: Node, to: Node, why: Why) -> Solved<()> {
-        self.require(to, Rule::Offset(from, 0), why)
+        self.require(to, Constraint::Offset(from, 0), why)
     }
 
-    pub fn require(&mut self, target: Node, rule: Rule, why: Why) -> Solved<()> {
-        let (edge, offset) = (self.edges.len(), if let Rule::Offset(_, n) = rule { n } else { 0 });
+    pub fn require(&mut self, target: Node, constraint: Constraint, why: Why) -> Solved<()> {
+        let (edge, offset) =
+            (self.edges.len(), if let Constraint::Offset(_, n) = constraint { n } else { 0 });
         let (totals, loss) = (&mut self.totals, offset.min(0).unsigned_abs());
         totals.gains = totals.gains.saturating_add(offset.max(0) as u32 + 1);
         totals.losses = totals.losses.saturating_add(loss);
         totals.greatest_loss = totals.greatest_loss.max(loss);
-        self.edges.push((rule, target, why));
-        for source in rule.sources(target) {
+        self.edges.push((constraint, target, why));
+        for source in constraint.sources(target) {
             self.readers[source.0 as usize].push(edge as u32);
         }
         self.enforce(edge)?;
@@ -188,17 +191,17 @@ impl Graph {
 
     fn enforce(&mut self, edge: usize) -> Solved<()> {
         self.steps += 1;
-        let (rule, target, why) = self.edges[edge];
-        let (rank, source) = match rule {
-            Rule::Offset(a, offset) => (self.rank(a).saturating_add_signed(offset), a),
-            Rule::Sum(a, b) => (self.rank(a) + self.rank(b), self.later_raised(a, b)),
-            Rule::Difference(a, b) => (self.rank(a).saturating_sub(self.rank(b)), a),
-            Rule::Least(a, b) if self.rank(a) <= self.rank(b) => (self.rank(a), a),
-            Rule::Least(_, b) => (self.rank(b), b),
-            Rule::BesideClock(clock) if self.rank(target) <= self.rank(clock) => {
+        let (constraint, target, why) = self.edges[edge];
+        let (rank, source) = match constraint {
+            Constraint::Offset(a, offset) => (self.rank(a).saturating_add_signed(offset), a),
+            Constraint::Sum(a, b) => (self.rank(a) + self.rank(b), self.later_raised(a, b)),
+            Constraint::Difference(a, b) => (self.rank(a).saturating_sub(self.rank(b)), a),
+            Constraint::Least(a, b) if self.rank(a) <= self.rank(b) => (self.rank(a), a),
+            Constraint::Least(_, b) => (self.rank(b), b),
+            Constraint::BesideClock(clock) if self.rank(target) <= self.rank(clock) => {
                 return self.lift(target, self.rank(target).next_multiple_of(2), None);
             }
-            Rule::BesideClock(_) => return Ok(()),
+            Constraint::BesideClock(_) => return Ok(()),
         };
         self.lift(target, rank, Some((source, why)))
     }
@@ -214,8 +217,8 @@ impl Graph {
             return Ok(());
         }
         let rank = rank + u32::from(old.is_odd == Some(rank.is_multiple_of(2)));
-        let step = |(from, why)| (from, Step { why, lifts: rank > self.rank(from) });
-        let cause = cause.map(step).or(old.cause);
+        let edge = |(from, why)| (from, Edge { why, lifts: rank > self.rank(from) });
+        let cause = cause.map(edge).or(old.cause);
         if old.hold != Hold::Free {
             // A probe needs no explanation.
             let way = if self.checkpoints == 0 { self.way_to(cause).0 } else { Vec::new() };
@@ -228,7 +231,7 @@ impl Graph {
         let is_slow = self.steps > limits::CHECK_STEPS + 10 * self.edges.len();
         if rank > reach || rank > 4 * limits::RANK || is_slow {
             return match self.way_to(cause) {
-                (steps, true) => Err(Conflict::Cycle(steps)),
+                (edges, true) => Err(Conflict::Cycle(edges)),
                 _ if is_slow => Err(Conflict::TooSlow),
                 _ if rank > 4 * limits::RANK => Err(Conflict::TooHigh),
                 // Only a sum gets here.
@@ -238,18 +241,18 @@ impl Graph {
         Ok(())
     }
 
-    /// The steps that lead to `last`: those of a cycle, if there is one, and whether there is.
-    fn way_to(&self, mut last: Option<(Node, Step)>) -> (Vec<Step>, bool) {
-        let (mut steps, mut seen) = (Vec::new(), HashMap::new());
-        while let Some((from, step)) = last {
-            steps.push(step);
-            if let Some(start) = seen.insert(from, steps.len()) {
-                return (steps.drain(start..).rev().collect(), true);
+    /// The edges that lead to `last`: those of a cycle, if there is one, and whether there is.
+    fn way_to(&self, mut last: Option<(Node, Edge)>) -> (Vec<Edge>, bool) {
+        let (mut edges, mut seen) = (Vec::new(), HashMap::new());
+        while let Some((from, edge)) = last {
+            edges.push(edge);
+            if let Some(start) = seen.insert(from, edges.len()) {
+                return (edges.drain(start..).rev().collect(), true);
             }
             last = self.cells[from.0 as usize].cause;
         }
-        steps.reverse();
-        (steps, false)
+        edges.reverse();
+        (edges, false)
     }
 
     /// Each checkpoint is closed by [`Self::keep`] or [`Self::undo`], the latest first.
@@ -270,8 +273,8 @@ impl Graph {
         for (node, cell) in self.trail.drain(checkpoint.trail..).rev() {
             self.cells[node.0 as usize] = cell;
         }
-        for (rule, target, _) in self.edges.drain(checkpoint.edges..) {
-            for source in rule.sources(target) {
+        for (constraint, target, _) in self.edges.drain(checkpoint.edges..) {
+            for source in constraint.sources(target) {
                 self.readers[source.0 as usize].pop();
             }
         }
@@ -323,6 +326,6 @@ impl Graph {
 
     /// Whether raising one node can limit how high another goes.
     pub fn has_trade_offs(&self) -> bool {
-        self.edges.iter().any(|(rule, ..)| !matches!(rule, Rule::Offset(..)))
+        self.edges.iter().any(|(constraint, ..)| !matches!(constraint, Constraint::Offset(..)))
     }
 }

@@ -13,7 +13,7 @@ use atr_vm::limits::with_stack;
 use atr_vm::{Label, Type};
 
 use super::constraints::{RankedType, Solver, is_word};
-use super::graph::{Conflict, Node, Rule, Solved};
+use super::graph::{Conflict, Constraint, Node, Solved};
 use super::shift::{Calling, Gaps, nodes};
 use super::{Problem, Why};
 use crate::decompile::decompile;
@@ -129,10 +129,10 @@ impl Solver<'_, '_> {
                     gives = self.graph.unknown();
                     self.graph.flow(arg.result, gives, Why::Choice(arg.origin))?;
                 }
-                let rule = Rule::Offset(gives, scheme.result as i32 - *highest as i32);
+                let constraint = Constraint::Offset(gives, scheme.result as i32 - *highest as i32);
                 self.graph.require(
                     result,
-                    rule,
+                    constraint,
                     Why::Taken { argument: arg.origin, head: used.head },
                 )?;
             }
@@ -141,7 +141,7 @@ impl Solver<'_, '_> {
                 None => result,
                 Some(other) => {
                     let least = self.graph.unknown();
-                    self.graph.require(least, Rule::Least(other, result), Why::Flow)?;
+                    self.graph.require(least, Constraint::Least(other, result), Why::Flow)?;
                     least
                 }
             });
@@ -204,7 +204,7 @@ impl Solver<'_, '_> {
     fn find_schemes(&mut self, growths: &[Growth]) -> Solved<Vec<Scheme>> {
         let (root, mut growths) = (self.term.root, growths.iter());
         let mut params = Vec::new();
-        for param in &self.skeleton.ty.params {
+        for param in &self.survey.ty.params {
             let mut ranked = self.with_unknowns(param, root);
             if let Some(Growth { gaps, least }) =
                 (!param.is_word()).then(|| growths.next()).flatten()

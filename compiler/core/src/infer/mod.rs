@@ -22,10 +22,10 @@ use crate::term::{ExprId, ExprKind, GlobalId, Term};
 use crate::types::{Annotation, HOLE};
 use constraints::{RankedType, Solver};
 use graph::Solved;
-use skeleton::Skeleton;
+use skeleton::Survey;
 
 pub(crate) use graph::Conflict;
-pub use graph::Step;
+pub use graph::Edge;
 pub(crate) use instance::Instances;
 pub(crate) use skeleton::{Principals, open_term};
 
@@ -98,7 +98,7 @@ impl Failure {
         let span = term[term.root].span;
         match self {
             Failure::Refused(error) => *error,
-            Failure::Conflict(Conflict::Cycle(steps)) => cycle::explain(term, &steps),
+            Failure::Conflict(Conflict::Cycle(edges)) => cycle::explain(term, &edges),
             Failure::Conflict(Conflict::Ceiling(_)) => {
                 above_written_label(term, declared, globals, instances)
             }
@@ -153,14 +153,14 @@ pub(crate) fn relabel(
 /// A term, with what does not depend on its labels.
 struct Problem<'t> {
     term: &'t Term,
-    skeleton: Skeleton,
+    survey: Survey,
     holds_call: Vec<bool>,
 }
 
 impl<'t> Problem<'t> {
     fn new(term: &'t Term, declared: Option<&Annotation>, globals: &Globals<'_>) -> Checked<Self> {
         let holds_call = check::recursions(term)?;
-        Ok(Problem { term, skeleton: skeleton::of(term, declared, globals)?, holds_call })
+        Ok(Problem { term, survey: skeleton::survey(term, declared, globals)?, holds_call })
     }
 
     /// Runs `solve`, and again with each choice flipped that may have a part in its conflict.
@@ -170,7 +170,7 @@ impl<'t> Problem<'t> {
         instances: &mut Instances,
         solve: impl Fn(&mut Solver<'_, '_>) -> Solved<T>,
     ) -> Solved<T> {
-        let Problem { term, skeleton, holds_call } = self;
+        let Problem { term, survey, holds_call } = self;
         let (mut pending, mut first) = (VecDeque::from([Choices::new()]), None);
         let mut seen = HashSet::new();
         for _ in 0..MOST_TRIES {
@@ -179,7 +179,7 @@ impl<'t> Problem<'t> {
             let binders = vec![None; term.binders.len()];
             let mut solver = Solver {
                 term,
-                skeleton,
+                survey,
                 holds_call,
                 globals,
                 instances,
@@ -194,8 +194,8 @@ impl<'t> Problem<'t> {
                 Ok(found) => return Ok(found),
                 Err(conflict) => conflict,
             };
-            if let Conflict::Cycle(steps) | Conflict::Ceiling(steps) = &conflict {
-                let involved = steps.iter().filter_map(|step| match step.why {
+            if let Conflict::Cycle(edges) | Conflict::Ceiling(edges) = &conflict {
+                let involved = edges.iter().filter_map(|edge| match edge.why {
                     Why::Choice(function) => Some(function),
                     _ => None,
                 });
@@ -233,7 +233,7 @@ impl Solver<'_, '_> {
     fn solve(&mut self, declared: Option<&Annotation>) -> Solved<Solution> {
         let root = self.term.root;
         let own =
-            self.with_unknowns(declared.map_or(&self.skeleton.ty, |declared| &declared.ty), root);
+            self.with_unknowns(declared.map_or(&self.survey.ty, |declared| &declared.ty), root);
         self.ascribe(root, &own)?;
         let inputs = shift::nodes(own.params());
         // A parameter that may be anything is shown no higher than the result suggests.

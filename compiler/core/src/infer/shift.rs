@@ -9,7 +9,7 @@ use atr_vm::Type;
 
 use super::Why;
 use super::constraints::{RankedType, Solver, is_word};
-use super::graph::{Node, Rule, Solved};
+use super::graph::{Constraint, Node, Solved};
 use crate::term::ExprId;
 
 /// How far each parameter is below the result. `None` is for one that may be anything.
@@ -29,7 +29,7 @@ pub(super) enum Calling {
 
 impl Solver<'_, '_> {
     pub fn may_need_shift(&self, expr: ExprId) -> bool {
-        self.skeleton.has_label[expr.0] && !self.holds_call[expr.0]
+        self.survey.has_label[expr.0] && !self.holds_call[expr.0]
     }
 
     fn is_written(&self, ranked: &RankedType) -> bool {
@@ -86,7 +86,7 @@ impl Solver<'_, '_> {
         for (param, gap) in ranked.params().iter().zip(&gaps) {
             if let Some(gap) = gap {
                 let why = Why::Choice(ranked.origin);
-                self.graph.require(param.result, Rule::Offset(ranked.result, -gap), why)?;
+                self.graph.require(param.result, Constraint::Offset(ranked.result, -gap), why)?;
             }
         }
         Ok(Self::with_calling(ranked, Calling::Generalised(gaps)))
@@ -112,15 +112,19 @@ impl Solver<'_, '_> {
                 let (shift, result) = (self.graph.shifted(0), self.graph.unknown());
                 for (arg, cap) in args.iter().zip(caps).filter_map(|(a, cap)| Some((a, (*cap)?))) {
                     let why = Why::Taken { argument: arg.origin, head };
-                    self.graph.require(shift, Rule::Offset(arg.result, -(cap as i32)), why)?;
+                    self.graph.require(
+                        shift,
+                        Constraint::Offset(arg.result, -(cap as i32)),
+                        why,
+                    )?;
                 }
                 for (arg, param) in slots {
-                    let lowered = Rule::Difference(arg.result, shift);
+                    let lowered = Constraint::Difference(arg.result, shift);
                     self.graph.require(param.result, lowered, Why::Flow)?;
                 }
                 self.graph.require(
                     result,
-                    Rule::Sum(ranked.result, shift),
+                    Constraint::Sum(ranked.result, shift),
                     Why::Shifted { head },
                 )?;
                 Ok(result)
@@ -131,7 +135,9 @@ impl Solver<'_, '_> {
                 for ((arg, param), gap) in slots.zip(gaps) {
                     let why = Why::Taken { argument: arg.origin, head };
                     match gap {
-                        Some(gap) => self.graph.require(tied, Rule::Offset(arg.result, *gap), why),
+                        Some(gap) => {
+                            self.graph.require(tied, Constraint::Offset(arg.result, *gap), why)
+                        }
                         None => self.graph.flow(arg.result, param.result, Why::Flow),
                     }?;
                 }
@@ -149,7 +155,7 @@ impl Solver<'_, '_> {
             let mut inputs = Vec::with_capacity(param.arity());
             for input in &param.params {
                 let node = self.graph.shifted(input.result.0);
-                self.graph.require(node, Rule::Offset(result, -gap(input)), Why::Flow)?;
+                self.graph.require(node, Constraint::Offset(result, -gap(input)), Why::Flow)?;
                 inputs.push(RankedType::word(node, arg.origin));
             }
             let gives = self.call(arg.origin, arg, &inputs)?;
@@ -159,7 +165,7 @@ impl Solver<'_, '_> {
             } else {
                 Why::Fed { argument, head }
             };
-            self.graph.require(result, Rule::Offset(gives, gap(param)), why)?;
+            self.graph.require(result, Constraint::Offset(gives, gap(param)), why)?;
         }
         Ok(result)
     }

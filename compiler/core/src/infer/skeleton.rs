@@ -14,7 +14,7 @@ use crate::term::{BinderId, ExprId, ExprKind, GlobalId, Term};
 use crate::types::{Annotation, HOLE, holes, level_too_high};
 
 /// What label inference needs to know of a term beforehand.
-pub(super) struct Skeleton {
+pub(super) struct Survey {
     /// The term's type, all holes.
     pub ty: Type,
     /// For each expression that is an argument, how many words it takes.
@@ -39,11 +39,11 @@ enum Form {
     Arrow(Id, Id),
 }
 
-pub(super) fn of(
+pub(super) fn survey(
     term: &Term,
     declared: Option<&Annotation>,
     globals: &Globals<'_>,
-) -> Checked<Skeleton> {
+) -> Checked<Survey> {
     let mut unifier = Unifier::new(term, globals, None);
     let expected = unifier.annotated(declared);
     unifier.expect(term.root, expected)?;
@@ -52,7 +52,7 @@ pub(super) fn of(
     for (argument, id) in std::mem::take(&mut unifier.arguments) {
         arities[argument.0] = unifier.read(id, 1, argument)?.arity();
     }
-    Ok(Skeleton { ty, arities, has_label: unifier.has_label, uses: unifier.uses })
+    Ok(Survey { ty, arities, has_label: unifier.has_label, uses: unifier.uses })
 }
 
 /// The most general skeleton of a definition, as the forms that lead to the last.

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use atr_core::{
-    Annotation, BinderId, Decompiled, ExprId, ExprKind, Globals, Home, Step, Term, Typed, Why,
+    Annotation, BinderId, Decompiled, Edge, ExprId, ExprKind, Globals, Home, Term, Typed, Why,
     decompile,
 };
 use atr_diagnostic::{Checked, Diagnostic};
@@ -39,7 +39,7 @@ pub(super) fn label(
             Ok(labelled) => return Ok(labelled),
             Err(refused) => *refused,
         };
-        let Some(steps) = refused.cycle() else {
+        let Some(edges) = refused.cycle() else {
             return Err(expander.explain(refused));
         };
         if done.len() == SUPPLIED_DOWNS {
@@ -56,7 +56,7 @@ pub(super) fn label(
             tree = tree.rooted_at(tree.root);
             continue;
         }
-        let mut cuts = cuts(&refused.term, steps, name);
+        let mut cuts = cuts(&refused.term, edges, name);
         let found =
             Analysis::with(&expander.compiler.globals, expander.sizes, |analysis| -> Checked<_> {
                 let outline: &Outline = match &mut outline {
@@ -117,8 +117,8 @@ pub fn harmless_downs(program: &Program, library: &Program, id: DefId) -> Vec<Pc
 }
 
 /// The places on a cycle where a `down` may be supplied. A programmer's own `letrec` gets none.
-fn cuts(tree: &Term, steps: &[Step], own: Option<BinderId>) -> Vec<Cut> {
-    let cut = |step: &Step| match step.why {
+fn cuts(tree: &Term, edges: &[Edge], own: Option<BinderId>) -> Vec<Cut> {
+    let cut = |edge: &Edge| match edge.why {
         Why::Returned { head } if tree.local(head) == own => {
             let what = format!("the result of `{}`", tree[own?].name);
             Some(Cut { expr: tree.call_of(head), what })
@@ -132,7 +132,7 @@ fn cuts(tree: &Term, steps: &[Step], own: Option<BinderId>) -> Vec<Cut> {
         }
         _ => None,
     };
-    steps.iter().filter_map(cut).collect()
+    edges.iter().filter_map(cut).collect()
 }
 
 fn refuse(cause: Unproved, what: &str, cycle: Diagnostic) -> Diagnostic {

@@ -7,7 +7,7 @@ use atr_diagnostic::{Checked, Span};
 use atr_vm::Word;
 
 use super::draft::Drafting;
-use super::sizes::{Key, Length, Measure, Polynomial, Step, Symbol};
+use super::sizes::{Key, Length, Measure, Polynomial, Selector, Symbol};
 
 /// The rulers of one definition.
 #[derive(Default)]
@@ -111,12 +111,12 @@ impl Builder<'_> {
                 let blank = self.tree.abstraction(&[element], empty, span);
                 self.call("map", &[blank, word])
             }
-            None | Some((Step::Total, _)) => Ok(word),
-            Some((Step::Field(index), inner)) => {
+            None | Some((Selector::Total, _)) => Ok(word),
+            Some((Selector::Field(index), inner)) => {
                 let field = self.tree.field(self.globals, word, index.into())?;
                 self.size(field, inner)
             }
-            Some((Step::Element, inner)) => {
+            Some((Selector::Element, inner)) => {
                 let params = ["x", "y"].map(|name| self.tree.supply(name, 0, span));
                 let [first, second] =
                     [self.tree.variable(params[0], span), self.tree.variable(params[0], span)];
@@ -137,9 +137,9 @@ impl Builder<'_> {
             let mut key = symbol.key;
             while let Some((step, inner)) = key.split() {
                 text += &match step {
-                    Step::Total => return format!("|{text}|"),
-                    Step::Element => "[i]".to_owned(),
-                    Step::Field(index) => format!("[{index}]"),
+                    Selector::Total => return format!("|{text}|"),
+                    Selector::Element => "[i]".to_owned(),
+                    Selector::Field(index) => format!("[{index}]"),
                 };
                 key = inner;
             }

@@ -11,8 +11,8 @@ use super::tapes::{MOST_TAPES, Tape, Tapes, Want};
 use crate::optimisation::Optimisation;
 use crate::tree::{Loop, Reg};
 
-/// The most steps in the body of a loop that gets a table.
-const MOST_STEPS: usize = 2000;
+/// The most statements in the body of a loop that gets a table.
+const MOST_STATEMENTS: usize = 2000;
 
 /// A table that has taken fewer transitions than this is given up for any window that it lacks.
 const TRANSITIONS_TO_SETTLE: u64 = 16;
@@ -65,7 +65,7 @@ struct Record {
 impl Cache {
     /// `None` if the loop can have no transitions.
     pub fn new(recursion: &Loop, result: Reg) -> Option<Self> {
-        let tapes = Tapes::of(recursion).filter(|_| recursion.body.size() <= MOST_STEPS)?;
+        let tapes = Tapes::of(recursion).filter(|_| recursion.body.size() <= MOST_STATEMENTS)?;
         Some(Cache {
             recursion: recursion.clone(),
             result,

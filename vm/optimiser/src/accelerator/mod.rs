@@ -36,7 +36,7 @@ use atr_vm::runtime::Runtime;
 
 use super::optimisation::Optimisation;
 use super::registers::Registers;
-use super::tree::{Block, Loop, Reg, Step, Value};
+use super::tree::{Block, Loop, Reg, Statement, Value};
 use cache::Cache;
 use table::{Burst, BurstEnd};
 
@@ -176,6 +176,7 @@ impl Account {
 }
 
 fn is_nested(block: &Block) -> bool {
-    block.steps.iter().any(|step| matches!(step, Step::Kernel(_) | Step::Let(_, Value::Loop(_))))
-        || block.children().any(is_nested)
+    block.statements.iter().any(|statement| {
+        matches!(statement, Statement::Kernel(_) | Statement::Let(_, Value::Loop(_)))
+    }) || block.children().any(is_nested)
 }

@@ -4,7 +4,7 @@ use atr_vm::low_bits;
 use smallvec::SmallVec;
 
 use super::tapes::{Guard, MOST_GUARDS, MOST_TAPES, Tape, Tapes, Want};
-use crate::tree::{Block, Branch, Charge, End, Kernel, Loop, Reg, Step, Test, Value, View};
+use crate::tree::{Block, Branch, Charge, End, Kernel, Loop, Reg, Statement, Test, Value, View};
 
 /// The most that a transition charges for each bit of one word.
 pub(crate) const MOST_WEIGHT: u32 = 1023;
@@ -154,15 +154,15 @@ impl<'l> Execution<'l> {
 
     fn block(&mut self, block: &'l Block) -> Result<Reached<'l>, Stop> {
         self.blocks_left = self.blocks_left.checked_sub(1).ok_or(Stop::Full)?;
-        for step in &block.steps {
-            match step {
-                Step::Charge(charge) => self.charge(charge)?,
-                Step::Let(target, value) => {
+        for statement in &block.statements {
+            match statement {
+                Statement::Charge(charge) => self.charge(charge)?,
+                Statement::Let(target, value) => {
                     let word = self.compute(value)?;
                     self.written.set(*target, word);
                 }
-                Step::Kernel(kernel) => self.kernel(kernel)?,
-                Step::CutOff(_) | Step::Dropped(..) => return Err(Stop::Beyond),
+                Statement::Kernel(kernel) => self.kernel(kernel)?,
+                Statement::CutOff(_) | Statement::Dropped(..) => return Err(Stop::Beyond),
             }
         }
         match &block.end {
@@ -177,7 +177,7 @@ impl<'l> Execution<'l> {
             Value::View(word) => self.written.resolve(*word),
             Value::Branch(branch) => match self.branch(branch)? {
                 Reached::Result(word) => Ok(word),
-                Reached::NextRound(_) => unreachable!("no step starts a round"),
+                Reached::NextRound(_) => unreachable!("no statement starts a round"),
             },
             Value::Loop(inner) => self.inner_loop(inner),
             Value::Reversed(word, onto) => {
@@ -261,21 +261,21 @@ impl<'l> Execution<'l> {
 
     fn charge(&mut self, charge: &Charge) -> Result<(), Stop> {
         self.transition.fixed += i64::from(charge.fixed);
-        for term in &charge.terms {
-            let word = self.value(term.word())?;
-            self.transition.fixed += i64::from(term.per_bit) * i64::from(word.growth());
+        for summand in &charge.summands {
+            let word = self.value(summand.word())?;
+            self.transition.fixed += i64::from(summand.per_bit) * i64::from(word.growth());
             let tape = self.tapes.position(word.base);
             match tape {
-                Some(tape) => self.transition.per_bit[tape] += term.per_bit,
+                Some(tape) => self.transition.per_bit[tape] += summand.per_bit,
                 None if word.is_constant() => {}
                 None => return Err(Stop::Wants(Want::Tape(Tape::measured(word.base)))),
             }
             match (self.has_bits(word, 1), tape) {
-                (Ok(false), _) => self.transition.fixed += i64::from(term.if_empty),
+                (Ok(false), _) => self.transition.fixed += i64::from(summand.if_empty),
                 (Ok(true), _) => {}
                 // Whether a whole word is empty, a transition finds out as it runs.
-                (Err(_), Some(tape)) if word.dropped == 0 || term.if_empty == 0 => {
-                    self.transition.if_empty[tape] += term.if_empty;
+                (Err(_), Some(tape)) if word.dropped == 0 || summand.if_empty == 0 => {
+                    self.transition.if_empty[tape] += summand.if_empty;
                 }
                 (Err(stop), _) => return Err(stop),
             }
@@ -363,8 +363,9 @@ fn expected_way(branch: &Branch) -> Option<bool> {
     const SHORT: u32 = 8;
     let Test::Fits(word, bound) = branch.test else { return None };
     let is_short = |word: View| word.is_constant() && word.added <= SHORT;
-    let reports = |step: &Step| matches!(step, Step::CutOff(_) | Step::Dropped(..));
-    if (is_short(word) || is_short(bound)) && !branch.arms[1].steps.iter().any(reports) {
+    let reports =
+        |statement: &Statement| matches!(statement, Statement::CutOff(_) | Statement::Dropped(..));
+    if (is_short(word) || is_short(bound)) && !branch.arms[1].statements.iter().any(reports) {
         return None;
     }
     let [fits, does_not] = branch.arms.each_ref();

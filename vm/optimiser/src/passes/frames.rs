@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use crate::optimisation::Optimisation;
-use crate::tree::{Block, Ledger, Reg, Step, Usage, Value};
+use crate::tree::{Block, Ledger, Reg, Statement, Usage, Value};
 
 pub(crate) fn run(block: &mut Block, ledger: &mut Ledger) {
     block.children_mut().for_each(|child| run(child, ledger));
-    for step in &mut block.steps {
-        if let Step::Let(result, Value::Loop(recursion)) = step
+    for statement in &mut block.statements {
+        if let Statement::Let(result, Value::Loop(recursion)) = statement
             && recursion.body.recurs()
         {
             ledger.note(Optimisation::Frame);
@@ -20,12 +20,12 @@ pub(crate) fn run(block: &mut Block, ledger: &mut Ledger) {
 
 /// `wanted` has the locals that are read after this block.
 fn fill(block: &mut Block, locals: &BTreeSet<Reg>, wanted: &BTreeSet<Reg>) {
-    let Some(at) = block.steps.iter().position(Step::recurs) else {
+    let Some(at) = block.statements.iter().position(Statement::recurs) else {
         return block.end.arms_mut().iter_mut().for_each(|arm| fill(arm, locals, wanted));
     };
-    let mut later = Usage::of(&block.steps[at + 1..], &block.end);
+    let mut later = Usage::of(&block.statements[at + 1..], &block.end);
     later.read.extend(wanted);
-    let Step::Let(target, value) = &mut block.steps[at] else {
+    let Statement::Let(target, value) = &mut block.statements[at] else {
         unreachable!("a call has a result")
     };
     let wanted = later.inputs().filter(|register| register != target && locals.contains(register));

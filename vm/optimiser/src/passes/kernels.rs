@@ -14,10 +14,10 @@ use atr_vm::cost::Price;
 use super::facts::Facts;
 use crate::tree::{
     Automaton, Block, Branch, Charge, End, Input, Kernel, Ledger, Letter, Loop, MOST_STATES, Reg,
-    Results, Round, Rounds, Step, Test, Value, View, rank,
+    Results, Round, Rounds, Statement, Test, Value, View, rank,
 };
 
-const MOST_STEPS: usize = 300;
+const MOST_STATEMENTS: usize = 300;
 
 pub(crate) fn run(block: &mut Block, _: &mut Ledger) {
     visit(block);
@@ -25,27 +25,27 @@ pub(crate) fn run(block: &mut Block, _: &mut Ledger) {
 
 fn visit(block: &mut Block) {
     block.children_mut().for_each(visit);
-    let mut steps = take(&mut block.steps).into_iter().peekable();
-    while let Some(step) = steps.next() {
-        let Step::Let(result, Value::Loop(recursion)) = &step else {
-            block.steps.push(step);
+    let mut statements = take(&mut block.statements).into_iter().peekable();
+    while let Some(statement) = statements.next() {
+        let Statement::Let(result, Value::Loop(recursion)) = &statement else {
+            block.statements.push(statement);
             continue;
         };
         let Some((mut kernel, last_round)) = recognise(recursion) else {
-            block.steps.push(step);
+            block.statements.push(statement);
             continue;
         };
         // An output that would be reversed at once is written in order.
-        if let Some(Step::Let(_, value)) = steps.peek_mut()
+        if let Some(Statement::Let(_, value)) = statements.peek_mut()
             && let Value::Reversed(word, onto) = *value
             && kernel.results.output.map(View::from) == Some(word)
             && kernel.output == View::EMPTY
         {
             (kernel.is_in_order, *value) = (true, Value::Joined(word, onto));
         }
-        block.steps.push(Step::Kernel(Box::new(kernel)));
-        block.steps.extend(last_round.steps);
-        block.steps.push(Step::Let(*result, last_round.end.into_value()));
+        block.statements.push(Statement::Kernel(Box::new(kernel)));
+        block.statements.extend(last_round.statements);
+        block.statements.push(Statement::Let(*result, last_round.end.into_value()));
     }
 }
 
@@ -65,7 +65,7 @@ struct Roles<'l> {
 
 fn recognise(recursion: &Loop) -> Option<(Kernel, Block)> {
     let Loop { crec, clock, start, params, first_values, body, .. } = recursion;
-    (*start == View::EMPTY && body.size() <= MOST_STEPS && !body.recurs()).then_some(())?;
+    (*start == View::EMPTY && body.size() <= MOST_STATEMENTS && !body.recurs()).then_some(())?;
     let bound = match &body.end {
         End::Branch(branch) => match branch.test {
             Test::Fits(word, bound) if word == (*clock).into() => Some(bound),
@@ -131,8 +131,9 @@ fn last_round(kernel: &mut Kernel, body: &Block, mut to_exits: Arms) -> Option<B
     if kernel.automaton.all_rounds().all(|round| round.added == 0) {
         known.push((kernel.results.output.take(), kernel.output));
     }
-    let lets = known.into_iter().filter_map(|(to, word)| Some(Step::Let(to?, Value::View(word))));
-    let mut last_round = Block { steps: lets.collect(), end: End::default() };
+    let lets =
+        known.into_iter().filter_map(|(to, word)| Some(Statement::Let(to?, Value::View(word))));
+    let mut last_round = Block { statements: lets.collect(), end: End::default() };
     last_round.append(only_along(body, &to_exits));
     (!last_round.goes_round()).then_some(last_round)
 }
@@ -153,12 +154,13 @@ fn only_along(block: &Block, arms: &Arms) -> Block {
         }
     };
     let mut copy = Block::default();
-    for step in &block.steps {
-        if let Step::Let(target, Value::Branch(branch)) = step {
-            let Block { steps, end } = narrowed(branch);
-            copy.steps.extend(steps.into_iter().chain([Step::Let(*target, end.into_value())]));
+    for statement in &block.statements {
+        if let Statement::Let(target, Value::Branch(branch)) = statement {
+            let Block { statements, end } = narrowed(branch);
+            copy.statements
+                .extend(statements.into_iter().chain([Statement::Let(*target, end.into_value())]));
         } else {
-            copy.steps.push(step.clone());
+            copy.statements.push(statement.clone());
         }
     }
     copy.append(match &block.end {
@@ -249,7 +251,7 @@ impl<'l> Evaluation<'l> {
         if !block.goes_round() {
             return Some(None);
         }
-        self.steps(block)?;
+        self.statements(block)?;
         match &block.end {
             End::Again(arguments) => {
                 arguments.iter().map(|&word| self.resolve(word)).collect::<Option<_>>().map(Some)
@@ -259,18 +261,18 @@ impl<'l> Evaluation<'l> {
         }
     }
 
-    fn steps(&mut self, block: &Block) -> Option<()> {
-        for step in &block.steps {
-            let (target, word) = match step {
-                Step::Charge(Charge { fixed, terms }) => {
+    fn statements(&mut self, block: &Block) -> Option<()> {
+        for statement in &block.statements {
+            let (target, word) = match statement {
+                Statement::Charge(Charge { fixed, summands }) => {
                     self.charge.fixed += fixed;
-                    for term in terms {
-                        self.charge.add(term.price(), self.resolve(term.word())?);
+                    for summand in summands {
+                        self.charge.add(summand.price(), self.resolve(summand.word())?);
                     }
                     continue;
                 }
-                Step::Let(target, Value::View(word)) => (target, self.resolve(*word)?),
-                Step::Let(target, Value::Branch(branch)) => (target, self.choice(branch)?),
+                Statement::Let(target, Value::View(word)) => (target, self.resolve(*word)?),
+                Statement::Let(target, Value::Branch(branch)) => (target, self.choice(branch)?),
                 _ => return None,
             };
             self.words.insert(*target, word);
@@ -280,11 +282,11 @@ impl<'l> Evaluation<'l> {
 
     fn choice(&mut self, branch: &Branch) -> Option<View> {
         let arm = self.arm(branch)?;
-        self.steps(arm)?;
+        self.statements(arm)?;
         match &arm.end {
             End::Yield(word) => self.resolve(*word),
             End::Branch(inner) => self.choice(inner),
-            End::Again(_) => unreachable!("no step starts a round"),
+            End::Again(_) => unreachable!("no statement starts a round"),
         }
     }
 
@@ -317,10 +319,10 @@ impl<'l> Evaluation<'l> {
         }
 
         let mut sum = Charge::default();
-        self.charge.terms.iter().for_each(|&term| sum.absorb(term));
+        self.charge.summands.iter().for_each(|&summand| sum.absorb(summand));
         let mut price_of = |word: View| {
-            let at = sum.terms.iter().position(|term| term.word() == word);
-            at.map_or(Price::default(), |at| sum.terms.swap_remove(at).price())
+            let at = sum.summands.iter().position(|summand| summand.word() == word);
+            at.map_or(Price::default(), |at| sum.summands.swap_remove(at).price())
         };
         let bound = bound.unwrap_or(View::EMPTY);
         let bound_price = price_of(View::dropping(bound.dropped, bound.base));
@@ -336,6 +338,6 @@ impl<'l> Evaluation<'l> {
         };
         let is_linear = prices.iter().all(|price| price.if_empty == 0)
             && (bound.added == 0 || bound_price.if_empty == 0);
-        (sum.terms.is_empty() && is_linear).then_some((round, bound_price))
+        (sum.summands.is_empty() && is_linear).then_some((round, bound_price))
     }
 }

@@ -12,7 +12,7 @@ use std::mem::take;
 
 use super::facts::Facts;
 use crate::optimisation::Optimisation;
-use crate::tree::{Block, Branch, End, Ledger, Loop, Reg, Step, Test, Usage, Value, View};
+use crate::tree::{Block, Branch, End, Ledger, Loop, Reg, Statement, Test, Usage, Value, View};
 
 /// The most cases that a defunctionalised continuation tells apart.
 const MOST_CASES: usize = 16;
@@ -20,37 +20,37 @@ const MOST_CASES: usize = 16;
 /// The most bits that one call may drop from the parameters that are rebuilt.
 const MOST_DROPPED: u32 = 3;
 
-/// The most steps in all those cases, if any holds a loop: copies of copies multiply.
-const MOST_STEPS: usize = 400;
+/// The most statements in all those cases, if any holds a loop: copies of copies multiply.
+const MOST_STATEMENTS: usize = 400;
 
 pub(crate) fn run(block: &mut Block, ledger: &mut Ledger) {
     block.children_mut().for_each(|child| run(child, ledger));
-    for step in take(&mut block.steps) {
-        match step {
-            Step::Let(result, Value::Loop(recursion)) => {
-                block.steps.extend(to_loops(result, *recursion, ledger));
+    for statement in take(&mut block.statements) {
+        match statement {
+            Statement::Let(result, Value::Loop(recursion)) => {
+                block.statements.extend(to_loops(result, *recursion, ledger));
             }
-            other => block.steps.push(other),
+            other => block.statements.push(other),
         }
     }
 }
 
 /// A recursive call, and the rest of its round.
 #[derive(Clone)]
-struct Site {
+struct RecursiveCall {
     arguments: Vec<View>,
     then: Block,
 }
 
-fn to_loops(result: Reg, mut recursion: Loop, ledger: &mut Ledger) -> Vec<Step> {
+fn to_loops(result: Reg, mut recursion: Loop, ledger: &mut Ledger) -> Vec<Statement> {
     let mut sites = Vec::new();
     let mut bare = recursion.clone();
     rewrite_sites(&mut bare.body, &mut Facts::default(), &mut |site, _| {
         sites.push(site);
         Block::default()
     });
-    let is_tail = |site: &Site| site.then.plain_result() == Some(result.into());
-    let only_conses = |site: &Site| {
+    let is_tail = |site: &RecursiveCall| site.then.plain_result() == Some(result.into());
+    let only_conses = |site: &RecursiveCall| {
         site.then.plain_result().is_some_and(|word| word.base == result && word.dropped == 0)
     };
     if !bare.body.recurs() && !sites.iter().all(is_tail) {
@@ -58,9 +58,9 @@ fn to_loops(result: Reg, mut recursion: Loop, ledger: &mut Ledger) -> Vec<Step> 
             ledger.note(Optimisation::TailCallModuloCons);
             return accumulate(result, recursion, ledger);
         }
-        if let Some(steps) = defunctionalise(result, &recursion, &sites, ledger) {
+        if let Some(statements) = defunctionalise(result, &recursion, &sites, ledger) {
             ledger.note(Optimisation::Defunctionalised);
-            return steps;
+            return statements;
         }
     }
     rewrite_sites(&mut recursion.body, &mut Facts::default(), &mut |site, _| {
@@ -69,27 +69,28 @@ fn to_loops(result: Reg, mut recursion: Loop, ledger: &mut Ledger) -> Vec<Step> 
             return End::Again(site.arguments).into();
         }
         let call = Value::Recur { arguments: site.arguments, saved: Vec::new() };
-        let mut unchanged = Block { steps: vec![Step::Let(result, call)], end: End::default() };
+        let mut unchanged =
+            Block { statements: vec![Statement::Let(result, call)], end: End::default() };
         unchanged.append(site.then);
         unchanged
     });
-    vec![Step::Let(result, Value::Loop(Box::new(recursion)))]
+    vec![Statement::Let(result, Value::Loop(Box::new(recursion)))]
 }
 
 /// Replaces each recursive call that is not inside a choice, with all that follows it.
 fn rewrite_sites(
     block: &mut Block,
     facts: &mut Facts,
-    rewrite: &mut impl FnMut(Site, &mut Facts) -> Block,
+    rewrite: &mut impl FnMut(RecursiveCall, &mut Facts) -> Block,
 ) {
-    let call = block.steps.iter().enumerate().find_map(|(at, step)| match step {
-        Step::Let(_, Value::Recur { arguments, .. }) => Some((at, arguments.clone())),
+    let call = block.statements.iter().enumerate().find_map(|(at, statement)| match statement {
+        Statement::Let(_, Value::Recur { arguments, .. }) => Some((at, arguments.clone())),
         _ => None,
     });
     if let Some((at, arguments)) = call {
         let then = block.split_off(at + 1);
-        block.steps.pop();
-        block.append(rewrite(Site { arguments, then }, facts));
+        block.statements.pop();
+        block.append(rewrite(RecursiveCall { arguments, then }, facts));
     } else if let End::Branch(branch) = &mut block.end {
         for (arm, holds) in branch.arms.iter_mut().zip([true, false]) {
             let assumption = facts.assume(branch.test, holds);
@@ -112,15 +113,15 @@ fn again(arguments: &[View], last: View) -> Block {
     End::Again([arguments, &[last]].concat()).into()
 }
 
-fn accumulate(result: Reg, mut recursion: Loop, ledger: &mut Ledger) -> Vec<Step> {
+fn accumulate(result: Reg, mut recursion: Loop, ledger: &mut Ledger) -> Vec<Statement> {
     let (accumulator, last) = (add_parameter(&mut recursion, ledger), ledger.fresh());
     rewrite_sites(&mut recursion.body, &mut Facts::default(), &mut |site, _| {
         let word = site.then.plain_result().expect("only conses follow");
         again(&site.arguments, View::adding(word.reversed_prefix(), word.added, accumulator))
     });
     vec![
-        Step::Let(last, Value::Loop(Box::new(recursion))),
-        Step::Let(result, Value::Reversed(accumulator.into(), last.into())),
+        Statement::Let(last, Value::Loop(Box::new(recursion))),
+        Statement::Let(result, Value::Reversed(accumulator.into(), last.into())),
     ]
 }
 
@@ -135,9 +136,9 @@ struct Case {
 fn defunctionalise(
     result: Reg,
     recursion: &Loop,
-    sites: &[Site],
+    sites: &[RecursiveCall],
     ledger: &mut Ledger,
-) -> Option<Vec<Step>> {
+) -> Option<Vec<Statement>> {
     let rebuilt = parameters_to_rebuild(result, recursion, sites)?;
     let mut down = recursion.clone();
     let (continuation, last) = (add_parameter(&mut down, ledger), ledger.fresh());
@@ -155,7 +156,7 @@ fn defunctionalise(
         })
     });
     let is_small = cases.iter().all(|case| case.then.is_simple())
-        || cases.iter().map(|case| case.then.size()).sum::<usize>() <= MOST_STEPS;
+        || cases.iter().map(|case| case.then.size()).sum::<usize>() <= MOST_STATEMENTS;
     if cases.len() > MOST_CASES || !is_small {
         return None;
     }
@@ -173,9 +174,10 @@ fn defunctionalise(
     let (unread, after) = (ledger.fresh(), Vec::from_iter(rebuilt.iter().map(|_| ledger.fresh())));
     let round = |case: Case| {
         let undo = rebuilt.iter().zip(&after).zip(case.undo);
-        let steps = undo
-            .map(|((&param, &base), undo)| Step::Let(param, Value::View(View { base, ..undo })));
-        let mut round = Block { steps: steps.collect(), end: End::default() };
+        let statements = undo.map(|((&param, &base), undo)| {
+            Statement::Let(param, Value::View(View { base, ..undo }))
+        });
+        let mut round = Block { statements: statements.collect(), end: End::default() };
         round.append(case.then);
         round.for_each_leaf(&mut |leaf| {
             let End::Yield(word) = leaf.end else { unreachable!("a call's round yields") };
@@ -200,21 +202,26 @@ fn defunctionalise(
         body: End::Branch(Branch::new(Test::NonEmpty(unread.into()), rounds, done)).into(),
     };
     Some(vec![
-        Step::Let(last, Value::Loop(Box::new(down))),
-        Step::Let(result, Value::Loop(Box::new(up))),
+        Statement::Let(last, Value::Loop(Box::new(down))),
+        Statement::Let(result, Value::Loop(Box::new(up))),
     ])
 }
 
 /// The parameters that are read after a call, unless more is read or one cannot be rebuilt.
-fn parameters_to_rebuild(result: Reg, recursion: &Loop, sites: &[Site]) -> Option<Vec<usize>> {
+fn parameters_to_rebuild(
+    result: Reg,
+    recursion: &Loop,
+    sites: &[RecursiveCall],
+) -> Option<Vec<usize>> {
     let locals = recursion.locals(result);
     let mut needed = BTreeSet::new();
-    for Site { then, .. } in sites {
-        needed.extend(Usage::of(&then.steps, &then.end).inputs().filter(|r| locals.contains(r)));
+    for RecursiveCall { then, .. } in sites {
+        needed
+            .extend(Usage::of(&then.statements, &then.end).inputs().filter(|r| locals.contains(r)));
     }
     let index_of = |register| recursion.params.iter().position(|&param| param == register);
     let rebuilt: Vec<usize> = needed.into_iter().map(index_of).collect::<Option<_>>()?;
-    let can_be_undone = |Site { arguments, .. }: &Site| {
+    let can_be_undone = |RecursiveCall { arguments, .. }: &RecursiveCall| {
         rebuilt.iter().all(|&index| arguments[index].base == recursion.params[index])
             && rebuilt.iter().map(|&index| arguments[index].dropped).sum::<u32>() <= MOST_DROPPED
     };

@@ -3,7 +3,7 @@
 
 use std::mem::take;
 
-use crate::tree::{Block, Charge, End, Ledger, Step, Term, Usage, Value};
+use crate::tree::{Block, Charge, End, Ledger, Statement, Summand, Usage, Value};
 
 /// A longer sum is paid rather than carried on, since each arm of a branch gets a copy.
 const MOST_TERMS: usize = 12;
@@ -16,19 +16,19 @@ pub(crate) fn run(body: &mut Block, _: &mut Ledger) {
 }
 
 fn meter(block: &mut Block, mut owed: Charge) {
-    for mut step in take(&mut block.steps) {
-        if let Step::Charge(charge) = step {
+    for mut statement in take(&mut block.statements) {
+        if let Statement::Charge(charge) = statement {
             owe(charge, &mut owed, block);
             continue;
         }
         // A term carried past the call would keep its word in a frame.
-        let recurs = step.recurs();
+        let recurs = statement.recurs();
         if recurs {
             pay(&mut owed, block);
         }
-        step.blocks_mut().iter_mut().for_each(|inner| meter(inner, Charge::default()));
-        let common = if recurs { None } else { take_common_charge(&mut step) };
-        block.steps.push(step);
+        statement.blocks_mut().iter_mut().for_each(|inner| meter(inner, Charge::default()));
+        let common = if recurs { None } else { take_common_charge(&mut statement) };
+        block.statements.push(statement);
         owe(common.unwrap_or_default(), &mut owed, block);
     }
     match &mut block.end {
@@ -39,31 +39,32 @@ fn meter(block: &mut Block, mut owed: Charge) {
     }
 }
 
-fn owe(Charge { fixed, terms }: Charge, owed: &mut Charge, block: &mut Block) {
+fn owe(Charge { fixed, summands }: Charge, owed: &mut Charge, block: &mut Block) {
     owed.fixed += fixed;
-    for term in terms {
-        let is_too_heavy = |own: &Term| own.per_bit + term.per_bit > MOST_WEIGHT;
-        if owed.terms.len() == MOST_TERMS || owed.terms.iter().any(is_too_heavy) {
+    for summand in summands {
+        let is_too_heavy = |own: &Summand| own.per_bit + summand.per_bit > MOST_WEIGHT;
+        if owed.summands.len() == MOST_TERMS || owed.summands.iter().any(is_too_heavy) {
             pay(owed, block);
         }
-        owed.absorb(term);
+        owed.absorb(summand);
     }
 }
 
 fn pay(owed: &mut Charge, block: &mut Block) {
     if !owed.is_zero() {
-        block.steps.push(Step::Charge(take(owed)));
+        block.statements.push(Statement::Charge(take(owed)));
     }
 }
 
 /// Takes from each path through a metered choice what they all pay for words from before it.
-fn take_common_charge(step: &mut Step) -> Option<Charge> {
+fn take_common_charge(statement: &mut Statement) -> Option<Charge> {
     let mut usage = Usage::default();
-    matches!(step, Step::Let(_, Value::Branch(_))).then(|| usage.add_step(step))?;
+    matches!(statement, Statement::Let(_, Value::Branch(_)))
+        .then(|| usage.add_statement(statement))?;
     let mut charges = Vec::new();
-    step.blocks_mut().iter_mut().try_for_each(|arm| last_charges(arm, &mut charges))?;
+    statement.blocks_mut().iter_mut().try_for_each(|arm| last_charges(arm, &mut charges))?;
     let mut common = charges.iter().map(|charge| Charge::clone(charge)).reduce(Charge::least)?;
-    common.terms.retain(|term| !usage.written.contains(&term.base));
+    common.summands.retain(|summand| !usage.written.contains(&summand.base));
     charges.into_iter().for_each(|charge| charge.deduct(&common));
     Some(common)
 }
@@ -75,7 +76,7 @@ fn last_charges<'b>(block: &'b mut Block, found: &mut Vec<&'b mut Charge>) -> Op
     {
         return branch.arms.iter_mut().try_for_each(|arm| last_charges(arm, found));
     }
-    let Step::Charge(charge) = block.steps.last_mut()? else { return None };
+    let Statement::Charge(charge) = block.statements.last_mut()? else { return None };
     found.push(charge);
     Some(())
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::optimisation::Optimisation;
-use crate::tree::{Block, Ledger, Reg, Step, Value};
+use crate::tree::{Block, Ledger, Reg, Statement, Value};
 
 pub(crate) fn run(body: &mut Block, ledger: &mut Ledger) {
     prune(body, &mut BTreeSet::new(), ledger);
@@ -13,20 +13,20 @@ pub(crate) fn run(body: &mut Block, ledger: &mut Ledger) {
 fn prune(block: &mut Block, read: &mut BTreeSet<Reg>, ledger: &mut Ledger) {
     block.end.arms_mut().iter_mut().for_each(|arm| prune(arm, read, ledger));
     read.extend(block.end.operands().iter().map(|word| word.base));
-    block.steps.reverse();
-    block.steps.retain_mut(|step| {
-        if matches!(step, Step::Let(target, value) if !read.contains(target) && is_pure(value)) {
+    block.statements.reverse();
+    block.statements.retain_mut(|statement| {
+        if matches!(statement, Statement::Let(target, value) if !read.contains(target) && is_pure(value)) {
             ledger.note(Optimisation::UnusedWord);
             return false;
         }
-        if let Step::Kernel(kernel) = step {
+        if let Statement::Kernel(kernel) = statement {
             kernel.results = kernel.results.map(|to| to.filter(|to| read.contains(to)));
         }
-        step.blocks_mut().iter_mut().for_each(|inner| prune(inner, read, ledger));
-        read.extend(step.operands().iter().map(|word| word.base));
+        statement.blocks_mut().iter_mut().for_each(|inner| prune(inner, read, ledger));
+        read.extend(statement.operands().iter().map(|word| word.base));
         true
     });
-    block.steps.reverse();
+    block.statements.reverse();
 }
 
 fn is_pure(value: &Value) -> bool {
@@ -38,5 +38,5 @@ fn is_pure(value: &Value) -> bool {
 }
 
 fn only_chooses(block: &Block) -> bool {
-    block.steps.is_empty() && block.end.arms().iter().all(only_chooses)
+    block.statements.is_empty() && block.end.arms().iter().all(only_chooses)
 }

@@ -8,7 +8,9 @@ use std::mem::take;
 
 use super::facts::Facts;
 use crate::optimisation::Optimisation;
-use crate::tree::{Block, Branch, Charge, End, Kernel, Ledger, Loop, Reg, Step, Test, Value, View};
+use crate::tree::{
+    Block, Branch, Charge, End, Kernel, Ledger, Loop, Reg, Statement, Test, Value, View,
+};
 
 pub(crate) fn run(body: &mut Block, ledger: &mut Ledger) {
     let mut simplifier = Simplifier { ledger, meanings: BTreeMap::new(), facts: Facts::default() };
@@ -32,22 +34,22 @@ struct Simplifier<'l> {
 
 impl Simplifier<'_> {
     fn block(&mut self, block: Block) -> Block {
-        let mut steps = Vec::new();
-        let end = self.splice(block, &mut steps);
+        let mut statements = Vec::new();
+        let end = self.splice(block, &mut statements);
         // A choice whose result is the block's result needs no register.
         if let End::Yield(result) = end
-            && let Some(Step::Let(_, Value::Branch(branch))) = steps.pop_if(
-                |last| matches!(last, Step::Let(target, Value::Branch(_)) if result == (*target).into()),
+            && let Some(Statement::Let(_, Value::Branch(branch))) = statements.pop_if(
+                |last| matches!(last, Statement::Let(target, Value::Branch(_)) if result == (*target).into()),
             )
         {
-            return Block { steps, end: End::Branch(branch) };
+            return Block { statements, end: End::Branch(branch) };
         }
-        Block { steps, end }
+        Block { statements, end }
     }
 
-    /// Adds a block's steps to `out`, and returns its end.
-    fn splice(&mut self, block: Block, out: &mut Vec<Step>) -> End {
-        block.steps.into_iter().for_each(|step| self.step(step, out));
+    /// Adds a block's statements to `out`, and returns its end.
+    fn splice(&mut self, block: Block, out: &mut Vec<Statement>) -> End {
+        block.statements.into_iter().for_each(|statement| self.statement(statement, out));
         match block.end {
             End::Yield(word) => End::Yield(self.view(word, out)),
             End::Again(arguments) => End::Again(self.views(arguments, out)),
@@ -55,32 +57,32 @@ impl Simplifier<'_> {
         }
     }
 
-    fn step(&mut self, step: Step, out: &mut Vec<Step>) {
-        match step {
-            Step::Charge(charge) => {
+    fn statement(&mut self, statement: Statement, out: &mut Vec<Statement>) {
+        match statement {
+            Statement::Charge(charge) => {
                 let charge = self.charge(charge, out);
-                out.extend((!charge.is_zero()).then_some(Step::Charge(charge)));
+                out.extend((!charge.is_zero()).then_some(Statement::Charge(charge)));
             }
-            Step::CutOff(_) => out.push(step),
-            Step::Dropped(down, words) => {
+            Statement::CutOff(_) => out.push(statement),
+            Statement::Dropped(down, words) => {
                 let words = words.map(|word| self.view(word, out));
-                out.push(Step::Dropped(down, words));
+                out.push(Statement::Dropped(down, words));
             }
-            Step::Let(target, value) => {
+            Statement::Let(target, value) => {
                 let value = self.value(value, out);
                 self.define(target, value, out);
             }
-            Step::Kernel(kernel) => self.kernel(kernel, out),
+            Statement::Kernel(kernel) => self.kernel(kernel, out),
         }
     }
 
-    fn kernel(&mut self, mut kernel: Box<Kernel>, out: &mut Vec<Step>) {
+    fn kernel(&mut self, mut kernel: Box<Kernel>, out: &mut Vec<Statement>) {
         kernel.inputs = kernel.inputs.map(|word| self.view(word, out));
         kernel.output = self.view(kernel.output, out);
         kernel.bound = kernel.bound.map(|word| self.view(word, out));
         if let Ok(Some((charge, words))) = kernel.unroll(|test| self.facts.decide(test).ok_or(())) {
             self.ledger.note(Optimisation::UnrolledKernel);
-            out.push(Step::Charge(charge));
+            out.push(Statement::Charge(charge));
             return words
                 .into_iter()
                 .for_each(|(to, word)| self.define(to, Value::View(word), out));
@@ -101,10 +103,10 @@ impl Simplifier<'_> {
         {
             self.meanings.insert(clock, Meaning::NoLongerThan(bound));
         }
-        out.push(Step::Kernel(kernel));
+        out.push(Statement::Kernel(kernel));
     }
 
-    fn define(&mut self, target: Reg, value: Value, out: &mut Vec<Step>) {
+    fn define(&mut self, target: Reg, value: Value, out: &mut Vec<Statement>) {
         self.meanings.remove(&target);
         if let Value::View(word) = value {
             self.meanings.insert(target, Meaning::Alias(word));
@@ -115,10 +117,10 @@ impl Simplifier<'_> {
         {
             self.meanings.insert(target, Meaning::Choice(branch.test, words));
         }
-        out.push(Step::Let(target, value));
+        out.push(Statement::Let(target, value));
     }
 
-    fn value(&mut self, value: Value, out: &mut Vec<Step>) -> Value {
+    fn value(&mut self, value: Value, out: &mut Vec<Statement>) -> Value {
         match value {
             Value::View(word) => Value::View(self.view(word, out)),
             Value::Branch(branch) => self.branch(*branch, out).into_value(),
@@ -139,7 +141,7 @@ impl Simplifier<'_> {
         }
     }
 
-    fn branch(&mut self, Branch { test, arms }: Branch, out: &mut Vec<Step>) -> End {
+    fn branch(&mut self, Branch { test, arms }: Branch, out: &mut Vec<Statement>) -> End {
         let Ok(test) = test.try_map(|word| Ok::<_, Infallible>(self.view(word, out)));
         let [then, otherwise] = arms;
         let (test, [then, otherwise]) = match self.underlying(test) {
@@ -152,8 +154,10 @@ impl Simplifier<'_> {
             return self.splice(if holds { then } else { otherwise }, out);
         }
         let (then, otherwise) = (self.arm(test, true, then), self.arm(test, false, otherwise));
-        if then == otherwise && then.steps.iter().all(|step| matches!(step, Step::Charge(_))) {
-            out.extend(then.steps);
+        if then == otherwise
+            && then.statements.iter().all(|statement| matches!(statement, Statement::Charge(_)))
+        {
+            out.extend(then.statements);
             return then.end;
         }
         End::Branch(Branch::new(test, then, otherwise))
@@ -189,7 +193,7 @@ impl Simplifier<'_> {
         Some((earlier, agree))
     }
 
-    fn recursion(&mut self, mut recursion: Loop, out: &mut Vec<Step>) -> Loop {
+    fn recursion(&mut self, mut recursion: Loop, out: &mut Vec<Statement>) -> Loop {
         let mut varies = vec![false; recursion.params.len()];
         for_each_call(&mut recursion.body, &mut |arguments| {
             for (index, argument) in arguments.iter().enumerate() {
@@ -211,16 +215,16 @@ impl Simplifier<'_> {
         Loop { start, first_values, body: self.block(recursion.body), ..recursion }
     }
 
-    fn charge(&mut self, Charge { fixed, terms }: Charge, out: &mut Vec<Step>) -> Charge {
-        let mut charge = Charge { fixed, terms: Vec::new() };
-        for term in terms {
-            let word = self.view(term.word(), out);
+    fn charge(&mut self, Charge { fixed, summands }: Charge, out: &mut Vec<Statement>) -> Charge {
+        let mut charge = Charge { fixed, summands: Vec::new() };
+        for summand in summands {
+            let word = self.view(summand.word(), out);
             let (shortest, longest) = self.lengths(word);
-            let least = term.price().at(shortest.into());
-            if least == term.price().at(longest.into()) {
+            let least = summand.price().at(shortest.into());
+            if least == summand.price().at(longest.into()) {
                 charge.fixed += least as u32;
             } else {
-                charge.add(term.price(), word);
+                charge.add(summand.price(), word);
             }
         }
         charge
@@ -236,26 +240,26 @@ impl Simplifier<'_> {
         self.facts.lengths(word)
     }
 
-    fn view(&mut self, word: View, out: &mut Vec<Step>) -> View {
+    fn view(&mut self, word: View, out: &mut Vec<Statement>) -> View {
         let Some(&Meaning::Alias(meaning)) = self.meanings.get(&word.base) else { return word };
         word.over(meaning).unwrap_or_else(|| {
             let base = self.ledger.fresh();
-            out.push(Step::Let(base, Value::View(meaning)));
+            out.push(Statement::Let(base, Value::View(meaning)));
             View { base, ..word }
         })
     }
 
-    fn views(&mut self, words: Vec<View>, out: &mut Vec<Step>) -> Vec<View> {
+    fn views(&mut self, words: Vec<View>, out: &mut Vec<Statement>) -> Vec<View> {
         words.into_iter().map(|word| self.view(word, out)).collect()
     }
 }
 
 /// Visits the arguments of each later round that a loop's body starts.
 fn for_each_call(body: &mut Block, visit: &mut impl FnMut(&mut Vec<View>)) {
-    for step in &mut body.steps {
-        match step {
-            Step::Let(_, Value::Recur { arguments, .. }) => visit(arguments),
-            Step::Let(_, Value::Branch(branch)) => {
+    for statement in &mut body.statements {
+        match statement {
+            Statement::Let(_, Value::Recur { arguments, .. }) => visit(arguments),
+            Statement::Let(_, Value::Branch(branch)) => {
                 branch.arms.iter_mut().for_each(|arm| for_each_call(arm, visit));
             }
             _ => {}

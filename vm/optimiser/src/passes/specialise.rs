@@ -2,7 +2,7 @@
 //!
 //! `if` and `crec` give only words, so which closure an application meets never depends on the
 //! input. This is the CEK machine's evaluation with registers for words: where the machine would
-//! compute or charge, it writes a step that does so.
+//! compute or charge, it writes a statement that does so.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::{replace, take};
@@ -18,7 +18,7 @@ use crate::allowance::{Allowance, MOST_NESTED_LOOPS, Refusal};
 use crate::capture::{Capture, Capturer, EnvId, Form};
 use crate::optimisation::Optimisation;
 use crate::tree::{
-    Block, Branch, Charge, End, Function, Ledger, Loop, Reg, Step, Test, Unit, Value, View,
+    Block, Branch, Charge, End, Function, Ledger, Loop, Reg, Statement, Test, Unit, Value, View,
 };
 
 /// What a lowering reads and spends.
@@ -98,7 +98,7 @@ struct Specialiser<'a, 'j, 'r, 'o, 'e> {
     arena: &'a Bump,
     unit: Unit,
     /// The block being written.
-    steps: Vec<Step>,
+    statements: Vec<Statement>,
     /// The innermost loop's result register, unless this path has made its recursive call.
     may_recur: Option<Reg>,
     open_loops: usize,
@@ -113,7 +113,7 @@ pub(crate) fn run(job: Job<'_, '_, '_, '_>, crec: Option<Pc>) -> Result<Unit, Re
         program: call.program(),
         arena: &arena,
         unit: Unit { functions: Vec::new(), constants: BTreeMap::new(), ledger },
-        steps: Vec::new(),
+        statements: Vec::new(),
         may_recur: None,
         open_loops: 0,
         outlined: BTreeMap::new(),
@@ -199,7 +199,7 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
                 let (word, bound) = (self.word(word, env)?, self.word(bound, env)?);
                 self.charge(Rule::Down, bound);
                 let is_comparison = self.job.runtime.is_comparison(pc);
-                let report = (!is_comparison).then_some(Step::Dropped(pc, [word, bound]));
+                let report = (!is_comparison).then_some(Statement::Dropped(pc, [word, bound]));
                 self.choose(Test::Fits(word, bound), word, report)
             }
             Instr::If => self.conditional(pc, env)?,
@@ -389,7 +389,7 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
             Clock::Within(result) => result,
         };
         self.may_recur.take_if(|innermost| *innermost == result).ok_or(Refusal::NotAffine)?;
-        self.steps.push(Step::Let(result, Value::Recur { arguments, saved: Vec::new() }));
+        self.statements.push(Statement::Let(result, Value::Recur { arguments, saved: Vec::new() }));
         Ok(Known::Word(result.into()))
     }
 
@@ -425,7 +425,7 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
         self.open_loops -= 1;
         self.may_recur = enclosing;
         let cut_off = self.block(|this| {
-            this.steps.push(Step::CutOff(crec));
+            this.statements.push(Statement::CutOff(crec));
             Ok(this.value(Known::Word(View::EMPTY)))
         })?;
         let mut clock_test = Charge::default();
@@ -439,9 +439,9 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
 
         let test = Test::Fits(clock.into(), params[0].into());
         let end = End::Branch(Branch::new(test, round, cut_off));
-        let body = Block { steps: vec![Step::Charge(clock_test)], end };
+        let body = Block { statements: vec![Statement::Charge(clock_test)], end };
         let recursion = Loop { crec, clock, start, params, first_values, is_outlived: false, body };
-        self.steps.push(Step::Let(result, Value::Loop(Box::new(recursion))));
+        self.statements.push(Statement::Let(result, Value::Loop(Box::new(recursion))));
         Ok(Known::Word(result.into()))
     }
 
@@ -451,9 +451,9 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
     }
 
     fn block(&mut self, write: impl FnOnce(&mut Self) -> Evaluated<'a>) -> Result<Block, Refusal> {
-        let enclosing = take(&mut self.steps);
+        let enclosing = take(&mut self.statements);
         let end = End::Yield(write(self)?.word());
-        Ok(Block { steps: replace(&mut self.steps, enclosing), end })
+        Ok(Block { statements: replace(&mut self.statements, enclosing), end })
     }
 
     /// `change` applied to `word`.
@@ -466,14 +466,14 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
     }
 
     /// `word` if the test holds. Else ε, after the `report` if there is one.
-    fn choose(&mut self, test: Test, word: View, report: Option<Step>) -> Known<'a> {
-        let otherwise = Block { steps: Vec::from_iter(report), end: End::Yield(View::EMPTY) };
+    fn choose(&mut self, test: Test, word: View, report: Option<Statement>) -> Known<'a> {
+        let otherwise = Block { statements: Vec::from_iter(report), end: End::Yield(View::EMPTY) };
         self.compute(Value::Branch(Branch::new(test, End::Yield(word).into(), otherwise)))
     }
 
     fn compute(&mut self, value: Value) -> Known<'a> {
         let target = self.unit.ledger.fresh();
-        self.steps.push(Step::Let(target, value));
+        self.statements.push(Statement::Let(target, value));
         Known::Word(target.into())
     }
 
@@ -484,11 +484,12 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
     }
 
     fn charge(&mut self, rule: Rule, measured: View) {
-        let mut charge = match self.steps.pop_if(|step| matches!(step, Step::Charge(_))) {
-            Some(Step::Charge(open)) => open,
-            _ => Charge::default(),
-        };
+        let mut charge =
+            match self.statements.pop_if(|statement| matches!(statement, Statement::Charge(_))) {
+                Some(Statement::Charge(open)) => open,
+                _ => Charge::default(),
+            };
         charge.add(self.job.runtime.tariff.price(rule), measured);
-        self.steps.push(Step::Charge(charge));
+        self.statements.push(Statement::Charge(charge));
     }
 }

@@ -10,9 +10,9 @@ use std::mem::take;
 
 use super::facts::Facts;
 use crate::optimisation::Optimisation;
-use crate::tree::{Block, Branch, End, Ledger, Reg, Step, Test, Usage, Value};
+use crate::tree::{Block, Branch, End, Ledger, Reg, Statement, Test, Usage, Value};
 
-/// How many steps copying may add to a function, for each that it has.
+/// How many statements copying may add to a function, for each that it has.
 const GROWTH: usize = 4;
 
 /// How many it may add for one choice.
@@ -34,33 +34,36 @@ impl Threader<'_> {
     fn visit(&mut self, block: &mut Block) {
         block.children_mut().for_each(|child| self.visit(child));
         let last_reads = last_reads(block);
-        for (index, step) in take(&mut block.steps).into_iter().enumerate() {
-            let Step::Let(target, Value::Branch(branch)) = step else {
-                block.steps.push(step);
+        for (index, statement) in take(&mut block.statements).into_iter().enumerate() {
+            let Statement::Let(target, Value::Branch(branch)) = statement else {
+                block.statements.push(statement);
                 continue;
             };
             let is_read_later = |flag| last_reads.get(&flag).is_some_and(|&last| last > index);
-            let threaded = self.thread(&mut block.steps, &branch, is_read_later);
-            block.steps.push(Step::Let(target, Value::Branch(threaded.unwrap_or(branch))));
+            let threaded = self.thread(&mut block.statements, &branch, is_read_later);
+            block
+                .statements
+                .push(Statement::Let(target, Value::Branch(threaded.unwrap_or(branch))));
         }
         if let End::Branch(branch) = &block.end
-            && let Some(threaded) = self.thread(&mut block.steps, branch, |_| false)
+            && let Some(threaded) = self.thread(&mut block.statements, branch, |_| false)
         {
             block.end = End::Branch(threaded);
         }
         while self.copy_tail(block).is_some() {}
     }
 
-    /// If `steps` end in a choice whose result `next` tests, takes it out and gives the two as one.
+    /// If `statements` end in a choice whose result `next` tests, takes it out and gives the two as one.
     fn thread(
         &mut self,
-        steps: &mut Vec<Step>,
+        statements: &mut Vec<Statement>,
         next: &Branch,
         is_read_later: impl Fn(Reg) -> bool,
     ) -> Option<Box<Branch>> {
         let (Test::NonEmpty(tested) | Test::Starts(tested, _)) = next.test else { return None };
-        let at = steps.iter().rposition(|step| !matches!(step, Step::Charge(_)))?;
-        let Step::Let(flag, Value::Branch(first)) = &steps[at] else { return None };
+        let at =
+            statements.iter().rposition(|statement| !matches!(statement, Statement::Charge(_)))?;
+        let Statement::Let(flag, Value::Branch(first)) = &statements[at] else { return None };
         (*flag == tested.base && !is_read_later(*flag) && !first.is_operation()).then_some(())?;
 
         let arm_for = |end: &End| {
@@ -81,7 +84,7 @@ impl Threader<'_> {
         self.spend(copied)?;
 
         self.ledger.note(Optimisation::ThreadedJump);
-        Some(fork(steps, at, |end| match arm_for(end) {
+        Some(fork(statements, at, |end| match arm_for(end) {
             Some(arm) => next.arms[arm].clone(),
             None => End::Branch(Box::new(next.clone())).into(),
         }))
@@ -89,9 +92,9 @@ impl Threader<'_> {
 
     /// Copies all that follows the last choice into its arms. Each path then pays once.
     fn copy_tail(&mut self, block: &mut Block) -> Option<()> {
-        let is_choice = |step: &Step| matches!(step, Step::Let(_, Value::Branch(branch)) if !branch.is_operation());
-        let at = block.steps.iter().rposition(is_choice)?;
-        let Step::Let(_, Value::Branch(choice)) = &block.steps[at] else { return None };
+        let is_choice = |statement: &Statement| matches!(statement, Statement::Let(_, Value::Branch(branch)) if !branch.is_operation());
+        let at = block.statements.iter().rposition(is_choice)?;
+        let Statement::Let(_, Value::Branch(choice)) = &block.statements[at] else { return None };
         let copies = ends(choice).len() - 1;
         let tail = block.split_off(at + 1);
         let copied = copies * tail.size();
@@ -100,20 +103,21 @@ impl Threader<'_> {
             return None;
         }
         self.ledger.note(Optimisation::CopiedTail);
-        block.end = End::Branch(fork(&mut block.steps, at, |_| tail.clone()));
+        block.end = End::Branch(fork(&mut block.statements, at, |_| tail.clone()));
         Some(())
     }
 
-    fn spend(&mut self, steps: usize) -> Option<()> {
-        self.room = self.room.checked_sub(steps).filter(|_| steps <= MOST_COPIED)?;
+    fn spend(&mut self, statements: usize) -> Option<()> {
+        self.room = self.room.checked_sub(statements).filter(|_| statements <= MOST_COPIED)?;
         Some(())
     }
 }
 
-/// For each register, the index of the last step that reads it. The end counts as a step.
+/// For each register, the index of the last statement that reads it. The end counts as a statement.
 fn last_reads(block: &Block) -> BTreeMap<Reg, usize> {
-    let of_steps = block.steps.chunks(1).map(|step| Usage::of(step, &End::default()));
-    let usages = of_steps.chain([Usage::of(&[], &block.end)]).enumerate();
+    let of_statements =
+        block.statements.chunks(1).map(|statement| Usage::of(statement, &End::default()));
+    let usages = of_statements.chain([Usage::of(&[], &block.end)]).enumerate();
     usages.flat_map(|(at, usage)| usage.read.into_iter().map(move |read| (read, at))).collect()
 }
 
@@ -126,10 +130,15 @@ fn ends(branch: &Branch) -> Vec<&End> {
     of_arm.flatten().collect()
 }
 
-/// Takes out the choice at `at` and the steps after it. Gives that choice, with those steps and
+/// Takes out the choice at `at` and the statements after it. Gives that choice, with those statements and
 /// then `rest` at each of its [`ends`].
-fn fork(steps: &mut Vec<Step>, at: usize, rest: impl Fn(&End) -> Block) -> Box<Branch> {
-    fn extend(branch: &mut Branch, target: Reg, following: &[Step], rest: &impl Fn(&End) -> Block) {
+fn fork(statements: &mut Vec<Statement>, at: usize, rest: impl Fn(&End) -> Block) -> Box<Branch> {
+    fn extend(
+        branch: &mut Branch,
+        target: Reg,
+        following: &[Statement],
+        rest: &impl Fn(&End) -> Block,
+    ) {
         for arm in &mut branch.arms {
             if let End::Branch(inner) = &mut arm.end
                 && !inner.is_operation()
@@ -138,13 +147,13 @@ fn fork(steps: &mut Vec<Step>, at: usize, rest: impl Fn(&End) -> Block) -> Box<B
                 continue;
             }
             let rest = rest(&arm.end);
-            arm.steps.push(Step::Let(target, take(&mut arm.end).into_value()));
-            arm.steps.extend_from_slice(following);
+            arm.statements.push(Statement::Let(target, take(&mut arm.end).into_value()));
+            arm.statements.extend_from_slice(following);
             arm.append(rest);
         }
     }
-    let following = steps.split_off(at + 1);
-    let Some(Step::Let(target, Value::Branch(mut branch))) = steps.pop() else {
+    let following = statements.split_off(at + 1);
+    let Some(Statement::Let(target, Value::Branch(mut branch))) = statements.pop() else {
         unreachable!("only a choice has arms")
     };
     extend(&mut branch, target, &following, &rest);

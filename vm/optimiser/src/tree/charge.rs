@@ -9,20 +9,20 @@ use super::{Reg, View};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Charge {
     pub fixed: u32,
-    pub terms: Vec<Term>,
+    pub summands: Vec<Summand>,
 }
 
 /// `max(per_bit × n, if_empty)`, where `n` is the length of `base` without `dropped` bits. As
-/// `if_empty ≤ per_bit`, terms on one word add up field by field.
+/// `if_empty ≤ per_bit`, summands on one word add up field by field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Term {
+pub(crate) struct Summand {
     pub base: Reg,
     pub dropped: u32,
     pub per_bit: u32,
     pub if_empty: u32,
 }
 
-impl Term {
+impl Summand {
     pub fn word(self) -> View {
         View::dropping(self.dropped, self.base)
     }
@@ -34,7 +34,7 @@ impl Term {
 
 impl Charge {
     pub fn is_zero(&self) -> bool {
-        self.fixed == 0 && self.terms.is_empty()
+        self.fixed == 0 && self.summands.is_empty()
     }
 
     /// Adds a node that measures `word`.
@@ -46,20 +46,22 @@ impl Charge {
         self.fixed += price.fixed + price.per_bit * word.added;
         let if_empty = if word.added == 0 { price.if_empty } else { 0 };
         let View { base, dropped, .. } = word;
-        self.terms.push(Term { base, dropped, per_bit: price.per_bit, if_empty });
+        self.summands.push(Summand { base, dropped, per_bit: price.per_bit, if_empty });
     }
 
     /// The greatest charge that is part of both.
     pub fn least(mut self, other: Charge) -> Charge {
         self.fixed = self.fixed.min(other.fixed);
-        self.terms.retain_mut(|term| {
-            let Some(same) = other.terms.iter().find(|same| same.word() == term.word()) else {
+        self.summands.retain_mut(|summand| {
+            let Some(same) = other.summands.iter().find(|same| same.word() == summand.word())
+            else {
                 return false;
             };
-            let excess = |term: &Term| term.per_bit - term.if_empty;
-            let if_empty = term.if_empty.min(same.if_empty);
-            (term.per_bit, term.if_empty) = (if_empty + excess(term).min(excess(same)), if_empty);
-            term.per_bit > 0
+            let excess = |summand: &Summand| summand.per_bit - summand.if_empty;
+            let if_empty = summand.if_empty.min(same.if_empty);
+            (summand.per_bit, summand.if_empty) =
+                (if_empty + excess(summand).min(excess(same)), if_empty);
+            summand.per_bit > 0
         });
         self
     }
@@ -67,23 +69,23 @@ impl Charge {
     /// Takes away a part of this charge.
     pub fn deduct(&mut self, part: &Charge) {
         self.fixed -= part.fixed;
-        self.terms.retain_mut(|term| {
-            if let Some(same) = part.terms.iter().find(|same| same.word() == term.word()) {
-                term.per_bit -= same.per_bit;
-                term.if_empty -= same.if_empty;
+        self.summands.retain_mut(|summand| {
+            if let Some(same) = part.summands.iter().find(|same| same.word() == summand.word()) {
+                summand.per_bit -= same.per_bit;
+                summand.if_empty -= same.if_empty;
             }
-            term.per_bit > 0
+            summand.per_bit > 0
         });
     }
 
-    /// Adds a term, keeping one for each word.
-    pub fn absorb(&mut self, term: Term) {
-        match self.terms.iter_mut().find(|own| own.word() == term.word()) {
+    /// Adds a summand, keeping one for each word.
+    pub fn absorb(&mut self, summand: Summand) {
+        match self.summands.iter_mut().find(|own| own.word() == summand.word()) {
             Some(own) => {
-                own.per_bit += term.per_bit;
-                own.if_empty += term.if_empty;
+                own.per_bit += summand.per_bit;
+                own.if_empty += summand.if_empty;
             }
-            None => self.terms.push(term),
+            None => self.summands.push(summand),
         }
     }
 }

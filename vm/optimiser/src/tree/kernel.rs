@@ -1,4 +1,4 @@
-//! A loop that has become one step.
+//! A loop that has become one statement.
 
 use std::rc::Rc;
 
@@ -110,7 +110,7 @@ impl Kernel {
             let has_time = bound.map_or(Ok(true), |bound| holds(Test::Fits(clock, bound)))?;
             let round = self.automaton.round(state, has_no_output, letter).filter(|_| has_time);
             let Some(round) = round else {
-                let mut charge = Charge { fixed, terms: Vec::new() };
+                let mut charge = Charge { fixed, summands: Vec::new() };
                 charge.add(bound_price.times(ticks), self.bound.unwrap_or(View::EMPTY));
                 charge.add(output_price, self.output);
                 for (rest, per_bit) in rests.into_iter().zip(per_bit) {

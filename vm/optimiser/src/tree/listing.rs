@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use atr_vm::runtime::word_at;
 use atr_vm::{Call, DEEPEST_INDENT, Pc, Word, abridged};
 
-use super::{Block, Branch, Charge, End, Kernel, Loop, Reg, Step, Test, Unit, Value, View};
+use super::{Block, Branch, Charge, End, Kernel, Loop, Reg, Statement, Test, Unit, Value, View};
 
 impl Unit {
     pub fn listing(&self, call: &Call<'_>) -> String {
@@ -32,13 +32,15 @@ impl<'l> Listing<'l, '_> {
     }
 
     fn block(&mut self, block: &Block, depth: usize) -> fmt::Result {
-        for step in &block.steps {
-            match step {
-                Step::Charge(charge) => self.line(depth, format_args!("charge {charge}"))?,
-                Step::CutOff(_) => self.line(depth, "cut off")?,
-                Step::Dropped(..) => self.line(depth, "drop")?,
-                Step::Kernel(kernel) => self.kernel(kernel, depth)?,
-                Step::Let(target, value) => self.value(&format!("{target} = "), value, depth)?,
+        for statement in &block.statements {
+            match statement {
+                Statement::Charge(charge) => self.line(depth, format_args!("charge {charge}"))?,
+                Statement::CutOff(_) => self.line(depth, "cut off")?,
+                Statement::Dropped(..) => self.line(depth, "drop")?,
+                Statement::Kernel(kernel) => self.kernel(kernel, depth)?,
+                Statement::Let(target, value) => {
+                    self.value(&format!("{target} = "), value, depth)?
+                }
             }
         }
         match &block.end {
@@ -166,9 +168,9 @@ impl Display for Test {
 impl Display for Charge {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.fixed)?;
-        self.terms.iter().try_for_each(|term| match term.if_empty {
-            0 => write!(f, " + {}|{}|", term.per_bit, term.word()),
-            least => write!(f, " + max({least}, {}|{}|)", term.per_bit, term.word()),
+        self.summands.iter().try_for_each(|summand| match summand.if_empty {
+            0 => write!(f, " + {}|{}|", summand.per_bit, summand.word()),
+            least => write!(f, " + max({least}, {}|{}|)", summand.per_bit, summand.word()),
         })
     }
 }

@@ -17,7 +17,7 @@ use atr_vm::{DefId, Pc, Symbol};
 use super::optimisation::Optimisation;
 
 pub(crate) use automaton::{Automaton, Input, Letter, MOST_STATES, Round, Rounds, rank};
-pub(crate) use charge::{Charge, Term};
+pub(crate) use charge::{Charge, Summand};
 pub(crate) use kernel::{Kernel, Results};
 pub(crate) use view::{Reg, Test, View};
 
@@ -55,12 +55,12 @@ pub(crate) struct Function {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Block {
-    pub steps: Vec<Step>,
+    pub statements: Vec<Statement>,
     pub end: End,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
+pub(crate) enum Statement {
     Charge(Charge),
     /// Notes that the clock of this `crec` has run out.
     CutOff(Pc),
@@ -95,7 +95,7 @@ pub(crate) enum Value {
 pub(crate) enum End {
     Yield(View),
     Branch(Box<Branch>),
-    /// Starts the innermost loop's next round. It never stands inside a [`Step`] of that loop.
+    /// Starts the innermost loop's next round. It never stands inside a [`Statement`] of that loop.
     Again(Vec<View>),
 }
 
@@ -128,7 +128,7 @@ impl Default for End {
 
 impl From<End> for Block {
     fn from(end: End) -> Self {
-        Block { steps: Vec::new(), end }
+        Block { statements: Vec::new(), end }
     }
 }
 
@@ -149,7 +149,9 @@ impl Branch {
 
     /// The place, the word and the bound, if this is a `down` that reports drops and no more.
     pub fn checked_down(&self) -> Option<(Pc, View, View)> {
-        let [Step::Dropped(down, [word, bound])] = self.arms[1].steps[..] else { return None };
+        let [Statement::Dropped(down, [word, bound])] = self.arms[1].statements[..] else {
+            return None;
+        };
         let is_plain = self.test == Test::Fits(word, bound)
             && self.arms[0].plain_result() == Some(word)
             && self.arms[1].end == End::Yield(View::EMPTY);
@@ -157,15 +159,17 @@ impl Branch {
     }
 }
 
-impl Step {
+impl Statement {
     /// The words that this reads itself, apart from its blocks.
     pub fn operands(&self) -> Vec<View> {
         match self {
-            Step::Charge(charge) => charge.terms.iter().map(|term| term.word()).collect(),
-            Step::CutOff(_) => Vec::new(),
-            Step::Dropped(_, words) => words.to_vec(),
-            Step::Kernel(kernel) => kernel.operands().collect(),
-            Step::Let(_, value) => match value {
+            Statement::Charge(charge) => {
+                charge.summands.iter().map(|summand| summand.word()).collect()
+            }
+            Statement::CutOff(_) => Vec::new(),
+            Statement::Dropped(_, words) => words.to_vec(),
+            Statement::Kernel(kernel) => kernel.operands().collect(),
+            Statement::Let(_, value) => match value {
                 Value::View(word) => vec![*word],
                 Value::Branch(branch) => branch.test.operands().collect(),
                 Value::Loop(inner) => [&inner.first_values[..], &[inner.start]].concat(),
@@ -179,16 +183,16 @@ impl Step {
 
     pub fn blocks(&self) -> &[Block] {
         match self {
-            Step::Let(_, Value::Branch(branch)) => &branch.arms,
-            Step::Let(_, Value::Loop(inner)) => slice::from_ref(&inner.body),
+            Statement::Let(_, Value::Branch(branch)) => &branch.arms,
+            Statement::Let(_, Value::Loop(inner)) => slice::from_ref(&inner.body),
             _ => &[],
         }
     }
 
     pub fn blocks_mut(&mut self) -> &mut [Block] {
         match self {
-            Step::Let(_, Value::Branch(branch)) => &mut branch.arms,
-            Step::Let(_, Value::Loop(inner)) => slice::from_mut(&mut inner.body),
+            Statement::Let(_, Value::Branch(branch)) => &mut branch.arms,
+            Statement::Let(_, Value::Loop(inner)) => slice::from_mut(&mut inner.body),
             _ => &mut [],
         }
     }
@@ -196,22 +200,24 @@ impl Step {
     /// Whether this holds a recursive call of the loop that it stands in.
     pub fn recurs(&self) -> bool {
         match self {
-            Step::Let(_, Value::Recur { .. }) => true,
-            Step::Let(_, Value::Branch(branch)) => branch.arms.iter().any(Block::recurs),
+            Statement::Let(_, Value::Recur { .. }) => true,
+            Statement::Let(_, Value::Branch(branch)) => branch.arms.iter().any(Block::recurs),
             _ => false,
         }
     }
 
-    /// Whether this may drop a word. The first drop is reported, so such steps keep their order.
+    /// Whether this may drop a word. The first drop is reported, so such statements keep their order.
     pub fn may_drop(&self) -> bool {
-        matches!(self, Step::Dropped(..)) || self.blocks().iter().any(Block::may_drop)
+        matches!(self, Statement::Dropped(..)) || self.blocks().iter().any(Block::may_drop)
     }
 
     /// Whether this only looks at a few bits, chooses and charges.
     pub fn is_simple(&self) -> bool {
         match self {
-            Step::Charge(_) | Step::Dropped(..) | Step::Let(_, Value::View(_)) => true,
-            Step::Let(_, Value::Branch(branch)) => branch.arms.iter().all(Block::is_simple),
+            Statement::Charge(_) | Statement::Dropped(..) | Statement::Let(_, Value::View(_)) => {
+                true
+            }
+            Statement::Let(_, Value::Branch(branch)) => branch.arms.iter().all(Block::is_simple),
             _ => false,
         }
     }
@@ -232,7 +238,7 @@ impl End {
         match self {
             End::Yield(word) => Value::View(word),
             End::Branch(branch) => Value::Branch(branch),
-            End::Again(_) => unreachable!("no step starts a round"),
+            End::Again(_) => unreachable!("no statement starts a round"),
         }
     }
 
@@ -249,25 +255,29 @@ impl Block {
     /// The word that this yields, if it does nothing else.
     pub fn plain_result(&self) -> Option<View> {
         match self.end {
-            End::Yield(word) if self.steps.is_empty() => Some(word),
+            End::Yield(word) if self.statements.is_empty() => Some(word),
             _ => None,
         }
     }
 
     pub fn recurs(&self) -> bool {
-        self.steps.iter().any(Step::recurs) || self.end.arms().iter().any(Block::recurs)
+        self.statements.iter().any(Statement::recurs) || self.end.arms().iter().any(Block::recurs)
     }
 
     pub fn may_drop(&self) -> bool {
-        self.steps.iter().any(Step::may_drop) || self.end.arms().iter().any(Block::may_drop)
+        self.statements.iter().any(Statement::may_drop)
+            || self.end.arms().iter().any(Block::may_drop)
     }
 
     pub fn is_simple(&self) -> bool {
-        self.steps.iter().all(Step::is_simple) && self.end.arms().iter().all(Block::is_simple)
+        self.statements.iter().all(Statement::is_simple)
+            && self.end.arms().iter().all(Block::is_simple)
     }
 
     pub fn has_loop(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Let(_, Value::Loop(_))))
+        self.statements
+            .iter()
+            .any(|statement| matches!(statement, Statement::Let(_, Value::Loop(_))))
             || self.children().any(Block::has_loop)
     }
 
@@ -285,16 +295,16 @@ impl Block {
 
     /// The blocks directly inside this one.
     pub fn children(&self) -> impl Iterator<Item = &Block> {
-        self.steps.iter().flat_map(Step::blocks).chain(self.end.arms())
+        self.statements.iter().flat_map(Statement::blocks).chain(self.end.arms())
     }
 
     pub fn children_mut(&mut self) -> impl Iterator<Item = &mut Block> {
-        self.steps.iter_mut().flat_map(Step::blocks_mut).chain(self.end.arms_mut())
+        self.statements.iter_mut().flat_map(Statement::blocks_mut).chain(self.end.arms_mut())
     }
 
-    /// The number of steps and ends, at any depth.
+    /// The number of statements and ends, at any depth.
     pub fn size(&self) -> usize {
-        self.steps.len() + 1 + self.children().map(Block::size).sum::<usize>()
+        self.statements.len() + 1 + self.children().map(Block::size).sum::<usize>()
     }
 
     /// Visits the blocks in which the paths through this one end.
@@ -305,14 +315,14 @@ impl Block {
         }
     }
 
-    /// Takes out the steps from `at` on, and the end.
+    /// Takes out the statements from `at` on, and the end.
     pub fn split_off(&mut self, at: usize) -> Block {
-        Block { steps: self.steps.split_off(at), end: std::mem::take(&mut self.end) }
+        Block { statements: self.statements.split_off(at), end: std::mem::take(&mut self.end) }
     }
 
     /// Puts `rest` in place of the end.
     pub fn append(&mut self, rest: Block) {
-        self.steps.extend(rest.steps);
+        self.statements.extend(rest.statements);
         self.end = rest.end;
     }
 }
@@ -325,25 +335,25 @@ pub(crate) struct Usage {
 }
 
 impl Usage {
-    pub fn of(steps: &[Step], end: &End) -> Usage {
+    pub fn of(statements: &[Statement], end: &End) -> Usage {
         let mut usage = Usage::default();
-        usage.add(steps, end);
+        usage.add(statements, end);
         usage
     }
 
-    pub fn add(&mut self, steps: &[Step], end: &End) {
-        steps.iter().for_each(|step| self.add_step(step));
+    pub fn add(&mut self, statements: &[Statement], end: &End) {
+        statements.iter().for_each(|statement| self.add_statement(statement));
         self.read.extend(end.operands().iter().map(|word| word.base));
-        end.arms().iter().for_each(|arm| self.add(&arm.steps, &arm.end));
+        end.arms().iter().for_each(|arm| self.add(&arm.statements, &arm.end));
     }
 
-    pub fn add_step(&mut self, step: &Step) {
-        self.read.extend(step.operands().iter().map(|word| word.base));
-        step.blocks().iter().for_each(|block| self.add(&block.steps, &block.end));
-        if let Step::Kernel(kernel) = step {
+    pub fn add_statement(&mut self, statement: &Statement) {
+        self.read.extend(statement.operands().iter().map(|word| word.base));
+        statement.blocks().iter().for_each(|block| self.add(&block.statements, &block.end));
+        if let Statement::Kernel(kernel) = statement {
             self.written.extend(kernel.targets());
         }
-        if let Step::Let(target, value) = step {
+        if let Statement::Let(target, value) = statement {
             self.written.insert(*target);
             if let Value::Loop(inner) = value {
                 self.written.extend(inner.params.iter().chain([&inner.clock]));
@@ -360,7 +370,7 @@ impl Usage {
 impl Loop {
     /// The registers that a round overwrites, but for `result`, which a recursive call is for.
     pub fn locals(&self, result: Reg) -> BTreeSet<Reg> {
-        let mut locals = Usage::of(&self.body.steps, &self.body.end).written;
+        let mut locals = Usage::of(&self.body.statements, &self.body.end).written;
         locals.extend(&self.params);
         locals.remove(&result);
         locals

@@ -1,4 +1,4 @@
-//! Operands. `c0`, `c1` and `d` are not steps of lowered code, but ways to look at a register.
+//! Operands. `c0`, `c1` and `d` are not statements of lowered code, but ways to look at a register.
 
 /// A register. Each holds one word, and there are no frames: every name in the code has its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 
 use super::facts::{Fact, Facts};
-use super::polynomial::{Key, Measure, Monomial, Polynomial, Step, Symbol};
+use super::polynomial::{Key, Measure, Monomial, Polynomial, Selector, Symbol};
 use super::rules::{Case, Horizon};
 use super::term::{TermId, WordTerm};
 use super::{Analysis, Failure, Proved};
@@ -72,7 +72,7 @@ impl Analysis<'_> {
     pub(super) fn containers(&self, symbol: Symbol) -> impl Iterator<Item = Symbol> {
         std::iter::successors(Some(symbol), |&Symbol { term, key, .. }| {
             match (self.store.term(term), key.split()) {
-                (&WordTerm::Head(list), _) => Some(list.size(key.inside(Step::Element))),
+                (&WordTerm::Head(list), _) => Some(list.size(key.inside(Selector::Element))),
                 (&WordTerm::Tail(list), None) if key.measure == Measure::Digits => {
                     Some(list.size(Key::BITS))
                 }

@@ -10,7 +10,7 @@ use atr_vm::limits::with_stack;
 
 use super::facts::{Fact, Facts};
 use super::rules::Case;
-use super::term::{Args, Body, FunctionId, Lemma, Site, TermId, WordTerm};
+use super::term::{Args, Body, FunctionId, Lemma, RecursiveCall, TermId, WordTerm};
 use super::{Analysis, Proved};
 
 /// A first-order definition is read in place if it has no recursion and at most so many
@@ -36,7 +36,7 @@ pub(super) struct Occurrence {
     pub term: TermId,
     pub facts: Facts,
     /// The recursions that it is inside, the innermost last, each with how it starts.
-    pub inside: Vec<(FunctionId, Site)>,
+    pub inside: Vec<(FunctionId, RecursiveCall)>,
     /// Bounds on its bits that hold outside all of those, once they are found.
     pub outermost: OnceCell<Proved<Vec<Case>>>,
 }
@@ -104,7 +104,7 @@ struct Evaluator<'e, 'g> {
     analysis: &'e mut Analysis<'g>,
     outline: Outline,
     facts: Facts,
-    inside: Vec<(FunctionId, Site)>,
+    inside: Vec<(FunctionId, RecursiveCall)>,
     peels: bool,
 }
 
@@ -345,7 +345,7 @@ impl Evaluator<'_, '_> {
                 Callee::Definition(id) => self.definition(*id, all, scope)?,
                 Callee::Again(recursion) => {
                     let args = self.words(all);
-                    let site = Site { args: args.clone(), facts: self.facts.clone() };
+                    let site = RecursiveCall { args: args.clone(), facts: self.facts.clone() };
                     self.analysis.store.functions[recursion.0].sites.push(site);
                     self.outline.calls.entry(*recursion).or_default().extend(call);
                     Value::Word(self.add(WordTerm::Call(*recursion, args)))
@@ -389,7 +389,8 @@ impl Evaluator<'_, '_> {
             .copied()
             .map(Value::Word)
             .collect();
-        self.inside.push((recursion, Site { args: args.clone(), facts: self.facts.clone() }));
+        self.inside
+            .push((recursion, RecursiveCall { args: args.clone(), facts: self.facts.clone() }));
         let body = self.word(&bind(function(Callee::Again(recursion), arity), own), body)?;
         self.inside.pop();
         self.analysis.store.functions[recursion.0].body = Body::Term(body);

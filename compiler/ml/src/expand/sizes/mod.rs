@@ -32,7 +32,7 @@ use rules::{Case, Horizon, other_sizes};
 use term::{Args, FunctionId, TermId};
 
 pub(super) use evaluate::Outline;
-pub(super) use polynomial::{Key, Measure, Polynomial, Step, Symbol};
+pub(super) use polynomial::{Key, Measure, Polynomial, Selector, Symbol};
 pub(super) use ranking::{Counter, Ranking};
 pub use term::Store;
 

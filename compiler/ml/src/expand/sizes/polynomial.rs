@@ -16,7 +16,7 @@ pub(in crate::expand) enum Measure {
 
 /// A way into a list or a tuple.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::expand) enum Step {
+pub(in crate::expand) enum Selector {
     /// To whichever element has the most.
     Element,
     Field(u8),
@@ -27,7 +27,7 @@ pub(in crate::expand) enum Step {
 /// What is measured of a word: for instance, the bits of the longest element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::expand) struct Key {
-    path: [Option<Step>; 4],
+    path: [Option<Selector>; 4],
     pub measure: Measure,
 }
 
@@ -39,13 +39,13 @@ impl Key {
     }
 
     /// The first step, and what is measured from there.
-    pub fn split(self) -> Option<(Step, Key)> {
+    pub fn split(self) -> Option<(Selector, Key)> {
         let [first, a, b, c] = self.path;
         Some((first?, Key { path: [a, b, c, None], ..self }))
     }
 
     /// This, or more, of a word that `step` leads to.
-    pub fn inside(self, step: Step) -> Key {
+    pub fn inside(self, step: Selector) -> Key {
         let [a, b, c, lost] = self.path;
         Key {
             path: [Some(step), a, b, c],
@@ -55,14 +55,14 @@ impl Key {
 
     /// The bits of the longest element of what this measures.
     pub fn of_elements(mut self) -> Option<Key> {
-        *self.path.iter_mut().find(|step| step.is_none())? = Some(Step::Element);
+        *self.path.iter_mut().find(|step| step.is_none())? = Some(Selector::Element);
         Some(self)
     }
 
     /// This or more, wherever in a list the element is.
     pub fn in_any_place(self) -> Key {
         match self.split() {
-            Some((Step::Field(_), inner)) => inner.inside(Step::Element),
+            Some((Selector::Field(_), inner)) => inner.inside(Selector::Element),
             _ => self,
         }
     }
@@ -78,7 +78,9 @@ impl Key {
             (Some(_), None) => other == Key::BITS,
             (None, Some(_)) => false,
             (Some((own, a)), Some((its, b))) => {
-                (own == its || its == Step::Total || (its == Step::Element && own != Step::Total))
+                (own == its
+                    || its == Selector::Total
+                    || (its == Selector::Element && own != Selector::Total))
                     && a.is_below(b)
             }
         }

@@ -3,7 +3,7 @@
 use super::Analysis;
 use super::facts::Fact;
 use super::polynomial::{Key, Measure, Polynomial};
-use super::term::{FunctionId, Lemma, Site, WordTerm};
+use super::term::{FunctionId, Lemma, RecursiveCall, WordTerm};
 
 #[derive(Clone)]
 pub(in crate::expand) struct Ranking {
@@ -35,7 +35,7 @@ impl Analysis<'_> {
         ranking
     }
 
-    fn ranking_of(&mut self, recursion: FunctionId, sites: &[Site]) -> Option<Ranking> {
+    fn ranking_of(&mut self, recursion: FunctionId, sites: &[RecursiveCall]) -> Option<Ranking> {
         let params = self.store.functions[recursion.0].params.clone();
         let changes = |index: &usize| sites.iter().any(|site| site.args[*index] != params[*index]);
         let changed: Vec<_> = (0..params.len()).filter(changes).collect();
@@ -70,13 +70,13 @@ impl Analysis<'_> {
     fn euclidean(
         &self,
         recursion: FunctionId,
-        sites: &[Site],
+        sites: &[RecursiveCall],
         changed: &[usize],
     ) -> Option<Ranking> {
         let params = &self.store.functions[recursion.0].params;
         let mut pairs = changed.iter().flat_map(|a| changed.iter().map(move |b| (*a, *b)));
         let (_, b) = pairs.find(|&(a, b)| {
-            sites.iter().all(|Site { args, facts }| {
+            sites.iter().all(|RecursiveCall { args, facts }| {
                 facts.hold(params[b], Fact::NonZero)
                     && args[a] == params[b]
                     && *self.store.term(args[b])

@@ -7,7 +7,7 @@ use atr_vm::Word;
 use atr_vm::limits::with_stack;
 
 use super::facts::{Fact, Facts};
-use super::polynomial::{Key, Measure, Polynomial, Step, Symbol};
+use super::polynomial::{Key, Measure, Polynomial, Selector, Symbol};
 use super::term::{Args, FunctionId, Lemma, TermId, WordTerm};
 use super::{Analysis, Failure, Proved};
 
@@ -31,7 +31,7 @@ pub(super) struct Horizon {
 /// A sum of n maxima has 2ⁿ cases. Beyond this many, a maximum in a sum is bounded by one polynomial.
 const MOST_CASES: usize = 200;
 
-enum Rule {
+enum Rewrite {
     Exactly(Polynomial),
     /// At most the greatest of these.
     AtMost(Vec<Polynomial>),
@@ -71,9 +71,9 @@ impl Analysis<'_> {
             let is_crowded = done.len() > MOST_CASES
                 && case.value.symbols().filter(is_open).any(|it| it.term != symbol.term);
             let rule = match self.store.term(symbol.term).clone() {
-                _ if is_empty(&symbol) => Rule::Exactly(zero.clone()),
+                _ if is_empty(&symbol) => Rewrite::Exactly(zero.clone()),
                 WordTerm::If(_, a, b) if is_crowded => {
-                    Rule::AtMost([a, b].map(|it| it.size(symbol.key).into()).into())
+                    Rewrite::AtMost([a, b].map(|it| it.size(symbol.key).into()).into())
                 }
                 WordTerm::If(test, then, otherwise) => {
                     pending.extend([(otherwise, false), (then, true)].map(|(term, is_true)| {
@@ -90,7 +90,7 @@ impl Analysis<'_> {
                 WordTerm::Call(..) | WordTerm::Down(..) | WordTerm::Opaque(_)
                     if !case.value.adds(symbol) =>
                 {
-                    Rule::Exactly(zero.clone())
+                    Rewrite::Exactly(zero.clone())
                 }
                 WordTerm::Call(function, _)
                     if let Some(value) = self.with_total(function, symbol, &case.value)? =>
@@ -101,7 +101,7 @@ impl Analysis<'_> {
                 WordTerm::Call(function, args) => match self.hypothesis(function, symbol, &case)? {
                     Some(pieces) => {
                         round = Some(args.clone());
-                        Rule::AtMost(
+                        Rewrite::AtMost(
                             pieces
                                 .iter()
                                 .map(|piece| self.store.at(piece, function, &args))
@@ -113,10 +113,10 @@ impl Analysis<'_> {
                 term => self.rule(&term, symbol.key, &case.facts, horizon)?,
             };
             match rule {
-                Rule::Exactly(value) => {
+                Rewrite::Exactly(value) => {
                     pending.push(Case { value: case.value.with(symbol, &value, &value)?, ..case })
                 }
-                Rule::AtMost(mut values) => {
+                Rewrite::AtMost(mut values) => {
                     if is_crowded && round.is_none() {
                         values = values
                             .iter()
@@ -148,14 +148,14 @@ impl Analysis<'_> {
         symbol: Symbol,
         value: &Polynomial,
     ) -> Proved<Option<Polynomial>> {
-        let Some((Step::Field(_), inner)) = symbol.key.split() else { return Ok(None) };
+        let Some((Selector::Field(_), inner)) = symbol.key.split() else { return Ok(None) };
         let is_part = |it: Symbol| {
             it.term == symbol.term
-                && matches!(it.key.split(), Some((Step::Field(_), own)) if own == inner)
+                && matches!(it.key.split(), Some((Selector::Field(_), own)) if own == inner)
         };
         let parts: Vec<_> =
             value.terms().filter(|term| matches!(*term, (&[it], 1..) if is_part(it))).collect();
-        let total = symbol.term.size(inner.inside(Step::Total));
+        let total = symbol.term.size(inner.inside(Selector::Total));
         if parts.len() < 2 || !self.has_total(function, total.key)? {
             return Ok(None);
         }
@@ -166,8 +166,8 @@ impl Analysis<'_> {
     }
 
     /// For a call that no induction is open on.
-    fn call(&mut self, function: FunctionId, args: &[TermId], symbol: Symbol) -> Proved<Rule> {
-        Ok(Rule::AtMost(match with_stack(|| self.result(function, symbol.key)) {
+    fn call(&mut self, function: FunctionId, args: &[TermId], symbol: Symbol) -> Proved<Rewrite> {
+        Ok(Rewrite::AtMost(match with_stack(|| self.result(function, symbol.key)) {
             Ok(bound) => bound.iter().map(|piece| self.store.at(piece, function, args)).collect(),
             Err(failure @ Failure::Cyclic(_)) => return Err(failure),
             Err(failure) => {
@@ -180,7 +180,13 @@ impl Analysis<'_> {
         }))
     }
 
-    fn rule(&mut self, term: &WordTerm, key: Key, facts: &Facts, horizon: Horizon) -> Proved<Rule> {
+    fn rule(
+        &mut self,
+        term: &WordTerm,
+        key: Key,
+        facts: &Facts,
+        horizon: Horizon,
+    ) -> Proved<Rewrite> {
         let size = |term: TermId| Polynomial::from(term.size(key));
         let inside = |term: TermId, step, key: Key| Polynomial::from(term.size(key.inside(step)));
         let one = || Polynomial::constant(1);
@@ -188,91 +194,103 @@ impl Analysis<'_> {
             (WordTerm::Constant(word), ..) => {
                 self.spend(word.len() / 64)?;
                 let size = Polynomial::constant(measured(word, key) as i64).checked()?;
-                if key.split().is_none() { Rule::Exactly(size) } else { Rule::AtMost(vec![size]) }
+                if key.split().is_none() {
+                    Rewrite::Exactly(size)
+                } else {
+                    Rewrite::AtMost(vec![size])
+                }
             }
             (WordTerm::Parameter(..) | WordTerm::Opaque(_), ..) => return Err(Failure::Opaque),
             (&WordTerm::Bit(_, word), ..) if key == Key::BITS => {
-                Rule::Exactly(word.bits().offset(1))
+                Rewrite::Exactly(word.bits().offset(1))
             }
-            (&WordTerm::Bit(_, word), ..) => Rule::AtMost(vec![word.bits().offset(1)]),
+            (&WordTerm::Bit(_, word), ..) => Rewrite::AtMost(vec![word.bits().offset(1)]),
             (&WordTerm::Destr(word), ..) if facts.hold(word, Fact::NonEmpty) => {
-                Rule::AtMost(vec![word.bits().offset(-1)])
+                Rewrite::AtMost(vec![word.bits().offset(-1)])
             }
             (&WordTerm::Destr(word), ..) => {
-                Rule::AtMost(vec![word.bits().offset(-1), Polynomial::default()])
+                Rewrite::AtMost(vec![word.bits().offset(-1), Polynomial::default()])
             }
-            (WordTerm::Test(..), ..) => Rule::AtMost(vec![one()]),
+            (WordTerm::Test(..), ..) => Rewrite::AtMost(vec![one()]),
             (&WordTerm::Down(word, bound), ..) => {
                 let is_kept = key != Key::BITS
                     || with_stack(|| {
                         self.proves(word.bits().plus(-1, &bound.bits()), facts, horizon.newest)
                     })?;
-                Rule::AtMost(vec![size(if is_kept { word } else { bound })])
+                Rewrite::AtMost(vec![size(if is_kept { word } else { bound })])
             }
-            (&WordTerm::Head(list), ..) => Rule::AtMost(vec![inside(list, Step::Element, key)]),
+            (&WordTerm::Head(list), ..) => {
+                Rewrite::AtMost(vec![inside(list, Selector::Element, key)])
+            }
             (&WordTerm::Field(tuple, index), ..) => {
-                Rule::AtMost(vec![inside(tuple, Step::Field(index), key)])
+                Rewrite::AtMost(vec![inside(tuple, Selector::Field(index), key)])
             }
             (&WordTerm::Tail(list), None, Measure::Count) if facts.hold(list, Fact::NonEmpty) => {
-                Rule::Exactly(size(list).offset(-1))
+                Rewrite::Exactly(size(list).offset(-1))
             }
             (&WordTerm::Tail(list), None, Measure::Bits) if facts.hold(list, Fact::NonEmpty) => {
-                Rule::Exactly(
+                Rewrite::Exactly(
                     size(list).offset(-1).plus(-2, &size(self.store.add(WordTerm::Head(list)))),
                 )
             }
-            (&WordTerm::Tail(list), None, Measure::Digits) => Rule::AtMost(vec![list.bits()]),
+            (&WordTerm::Tail(list), None, Measure::Digits) => Rewrite::AtMost(vec![list.bits()]),
             (&WordTerm::Tail(list), None, _) => {
-                Rule::AtMost(vec![size(list).offset(-1), Polynomial::default()])
+                Rewrite::AtMost(vec![size(list).offset(-1), Polynomial::default()])
             }
-            (&WordTerm::Tail(list), Some((Step::Field(index @ ..16), inner)), _) => {
-                Rule::AtMost(vec![inside(list, Step::Field(index + 1), inner)])
+            (&WordTerm::Tail(list), Some((Selector::Field(index @ ..16), inner)), _) => {
+                Rewrite::AtMost(vec![inside(list, Selector::Field(index + 1), inner)])
             }
-            (&WordTerm::Tail(list), ..) => Rule::AtMost(vec![list.size(key.in_any_place()).into()]),
+            (&WordTerm::Tail(list), ..) => {
+                Rewrite::AtMost(vec![list.size(key.in_any_place()).into()])
+            }
             (&WordTerm::Lemma(lemma, a, b), ..) => self.lemma_rule(lemma, [a, b], key, facts),
             (WordTerm::If(..) | WordTerm::Call(..), ..) => unreachable!("these split a case"),
         })
     }
 
-    fn lemma_rule(&self, lemma: Lemma, [a, b]: [TermId; 2], key: Key, facts: &Facts) -> Rule {
+    fn lemma_rule(&self, lemma: Lemma, [a, b]: [TermId; 2], key: Key, facts: &Facts) -> Rewrite {
         let size = |term: TermId, key: Key| Polynomial::from(term.size(key));
         let (digits, one) = (Key::of(Measure::Digits), Polynomial::constant(1));
         let width = if key == digits { digits } else { Key::BITS };
         let is_whole = |sum: Polynomial| {
-            if key == Key::BITS { Rule::Exactly(sum) } else { Rule::AtMost(vec![sum]) }
+            if key == Key::BITS { Rewrite::Exactly(sum) } else { Rewrite::AtMost(vec![sum]) }
         };
         // Arithmetic gives no leading zero, but its zero has one bit.
         let number = |mut bounds: Vec<Polynomial>| {
             bounds.extend((key != digits).then(|| one.clone()));
-            Rule::AtMost(bounds)
+            Rewrite::AtMost(bounds)
         };
         match (lemma, key.split(), key.measure) {
-            (Lemma::Cons, None, Measure::Count) => Rule::Exactly(size(b, key).offset(1)),
+            (Lemma::Cons, None, Measure::Count) => Rewrite::Exactly(size(b, key).offset(1)),
             (Lemma::Cons, None, _) => is_whole(b.bits().plus(2, &a.bits()).offset(1)),
-            (Lemma::Cons, Some((Step::Element, inner)), _) => {
-                Rule::AtMost(vec![size(a, inner), size(b, key)])
+            (Lemma::Cons, Some((Selector::Element, inner)), _) => {
+                Rewrite::AtMost(vec![size(a, inner), size(b, key)])
             }
-            (Lemma::Cons, Some((Step::Field(0), inner)), _) => Rule::AtMost(vec![size(a, inner)]),
-            (Lemma::Cons, Some((Step::Field(index), inner)), _) => {
-                Rule::AtMost(vec![size(b, inner.inside(Step::Field(index - 1)))])
+            (Lemma::Cons, Some((Selector::Field(0), inner)), _) => {
+                Rewrite::AtMost(vec![size(a, inner)])
             }
-            (Lemma::Cons, Some((Step::Total, inner)), _) => {
-                Rule::AtMost(vec![size(a, inner).plus(1, &size(b, key))])
+            (Lemma::Cons, Some((Selector::Field(index), inner)), _) => {
+                Rewrite::AtMost(vec![size(b, inner.inside(Selector::Field(index - 1)))])
             }
-            (Lemma::Cat, None, Measure::Count) | (Lemma::Cat, Some((Step::Total, _)), _) => {
-                Rule::AtMost(vec![size(a, key).plus(1, &size(b, key))])
+            (Lemma::Cons, Some((Selector::Total, inner)), _) => {
+                Rewrite::AtMost(vec![size(a, inner).plus(1, &size(b, key))])
+            }
+            (Lemma::Cat, None, Measure::Count) | (Lemma::Cat, Some((Selector::Total, _)), _) => {
+                Rewrite::AtMost(vec![size(a, key).plus(1, &size(b, key))])
             }
             (Lemma::Cat, None, _) => is_whole(a.bits().plus(1, &b.bits())),
-            (Lemma::Cat, Some((_, inner)), _) => {
-                Rule::AtMost([a, b].map(|list| size(list, inner.inside(Step::Element))).into())
-            }
+            (Lemma::Cat, Some((_, inner)), _) => Rewrite::AtMost(
+                [a, b].map(|list| size(list, inner.inside(Selector::Element))).into(),
+            ),
             (Lemma::Length, ..) => number(vec![size(a, Key::of(Measure::Count))]),
             (Lemma::Add, ..)
                 if self.store.constant(b).is_some_and(|it| measured(it, digits) <= 1) =>
             {
-                Rule::AtMost(vec![size(a, width).offset(1)])
+                Rewrite::AtMost(vec![size(a, width).offset(1)])
             }
-            (Lemma::Add, ..) => Rule::AtMost([a, b].map(|term| size(term, width).offset(1)).into()),
+            (Lemma::Add, ..) => {
+                Rewrite::AtMost([a, b].map(|term| size(term, width).offset(1)).into())
+            }
             (Lemma::Mul, ..) => number(vec![size(a, width).plus(1, &size(b, width))]),
             (Lemma::Div, ..)
                 if self.store.constant(b).is_some_and(|divisor| measured(divisor, digits) > 1) =>
@@ -282,7 +300,7 @@ impl Analysis<'_> {
             }
             (Lemma::Sub | Lemma::Div, ..) => number(vec![size(a, width)]),
             (Lemma::Mod, ..) => number(vec![size(b, width)]),
-            (Lemma::Eq | Lemma::NumEq | Lemma::Leq, ..) => Rule::AtMost(vec![one]),
+            (Lemma::Eq | Lemma::NumEq | Lemma::Leq, ..) => Rewrite::AtMost(vec![one]),
         }
     }
 }
@@ -325,7 +343,7 @@ fn measured(word: &Word, key: Key) -> usize {
     match (key.split(), key.measure, parts) {
         (None, Measure::Digits, _) => word.bits().skip_while(|bit| !bit).count(),
         (None, Measure::Count, Some(elements)) => elements.len(),
-        (Some((Step::Total, inner)), _, Some(elements)) => {
+        (Some((Selector::Total, inner)), _, Some(elements)) => {
             elements.iter().map(|it| measured(it, inner)).sum()
         }
         (Some((_, inner)), _, Some(elements)) => {

@@ -63,7 +63,7 @@ pub(super) struct Function {
     pub body: Body,
     is_definition: bool,
     /// Its calls of itself.
-    pub sites: Vec<Site>,
+    pub sites: Vec<RecursiveCall>,
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +75,7 @@ pub(super) enum Body {
 }
 
 #[derive(Clone)]
-pub(super) struct Site {
+pub(super) struct RecursiveCall {
     pub args: Args,
     pub facts: Facts,
 }

@@ -34,63 +34,63 @@ impl Precision {
     }
 }
 
-/// A potential without its bounds. A function is analysed once for each choice of skeletons for its
+/// A potential without its bounds. A function is analysed once for each choice of templates for its
 /// arguments. Each kind can describe the words of those before it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Skeleton {
+pub(super) enum Template {
     /// ε, whose one dimension is zero.
     Empty,
     /// The dimensions of each part.
-    Tuple(Vec<Skeleton>),
+    Tuple(Vec<Template>),
     /// The number of elements, and then their dimensions.
-    List(Box<Skeleton>),
+    List(Box<Template>),
     /// The length of a list, and then its other dimensions.
-    Capped(Box<Skeleton>),
+    Capped(Box<Template>),
     /// The length in bits.
     Word,
     /// The number of summands, and their length.
     Sum(DigitOrder),
 }
 
-impl Skeleton {
+impl Template {
     pub fn of(word: &Potential, precision: Precision) -> Self {
         match &word.contents {
-            _ if precision == Precision::Bits => Skeleton::Word,
-            _ if word.bits.is_zero() => Skeleton::Empty,
+            _ if precision == Precision::Bits => Template::Word,
+            _ if word.bits.is_zero() => Template::Empty,
             Contents::List(list) if list.parts.is_empty() => {
-                let own = Skeleton::List(Skeleton::of(&list.element, precision).into());
+                let own = Template::List(Template::of(&list.element, precision).into());
                 let is_capped = list.is_capped && precision == Precision::Caps;
-                if is_capped { Skeleton::Capped(own.into()) } else { own }
+                if is_capped { Template::Capped(own.into()) } else { own }
             }
-            Contents::List(list) => Skeleton::Tuple(
-                list.parts.iter().map(|part| Skeleton::of(part, precision)).collect(),
+            Contents::List(list) => Template::Tuple(
+                list.parts.iter().map(|part| Template::of(part, precision)).collect(),
             ),
-            Contents::Sum { order, .. } if precision >= Precision::Sums => Skeleton::Sum(*order),
-            _ => Skeleton::Word,
+            Contents::Sum { order, .. } if precision >= Precision::Sums => Template::Sum(*order),
+            _ => Template::Word,
         }
     }
 
     /// Lists nested `depth` deep, of words.
     pub fn nested(depth: usize) -> Self {
-        (0..depth).fold(Skeleton::Word, |element, _| Skeleton::List(element.into()))
+        (0..depth).fold(Template::Word, |element, _| Template::List(element.into()))
     }
 
-    pub fn join(self, other: Skeleton) -> Self {
+    pub fn join(self, other: Template) -> Self {
         match (self, other) {
-            (Skeleton::Capped(own), Skeleton::Capped(its)) => {
-                Skeleton::Capped(own.join(*its).into())
+            (Template::Capped(own), Template::Capped(its)) => {
+                Template::Capped(own.join(*its).into())
             }
-            (Skeleton::Capped(own), other @ (Skeleton::Tuple(_) | Skeleton::List(_)))
-            | (other @ (Skeleton::Tuple(_) | Skeleton::List(_)), Skeleton::Capped(own)) => {
-                Skeleton::Capped(own.join(other).into())
+            (Template::Capped(own), other @ (Template::Tuple(_) | Template::List(_)))
+            | (other @ (Template::Tuple(_) | Template::List(_)), Template::Capped(own)) => {
+                Template::Capped(own.join(other).into())
             }
-            (Skeleton::List(own), Skeleton::List(its)) => Skeleton::List(own.join(*its).into()),
-            (Skeleton::Tuple(own), Skeleton::Tuple(its)) if own.len() == its.len() => {
-                Skeleton::Tuple(own.into_iter().zip(its).map(|(own, its)| own.join(its)).collect())
+            (Template::List(own), Template::List(its)) => Template::List(own.join(*its).into()),
+            (Template::Tuple(own), Template::Tuple(its)) if own.len() == its.len() => {
+                Template::Tuple(own.into_iter().zip(its).map(|(own, its)| own.join(its)).collect())
             }
-            (Skeleton::Tuple(parts), other @ (Skeleton::Tuple(_) | Skeleton::List(_)))
-            | (other @ Skeleton::List(_), Skeleton::Tuple(parts)) => {
-                Skeleton::List(parts.into_iter().fold(Skeleton::Empty, Skeleton::join).into())
+            (Template::Tuple(parts), other @ (Template::Tuple(_) | Template::List(_)))
+            | (other @ Template::List(_), Template::Tuple(parts)) => {
+                Template::List(parts.into_iter().fold(Template::Empty, Template::join).into())
                     .join(other)
             }
             (own, its) => own.max(its),
@@ -99,32 +99,32 @@ impl Skeleton {
 
     pub fn dimensions(&self) -> usize {
         match self {
-            Skeleton::Empty | Skeleton::Word => 1,
-            Skeleton::Tuple(parts) => parts.iter().map(Skeleton::dimensions).sum(),
-            Skeleton::List(inner) | Skeleton::Capped(inner) => 1 + inner.dimensions(),
-            Skeleton::Sum(_) => 2,
+            Template::Empty | Template::Word => 1,
+            Template::Tuple(parts) => parts.iter().map(Template::dimensions).sum(),
+            Template::List(inner) | Template::Capped(inner) => 1 + inner.dimensions(),
+            Template::Sum(_) => 2,
         }
     }
 
     /// The bounds on the dimensions of a word that this describes.
     fn measure(&self, word: &Potential, bounds: &mut Vec<Envelope>) {
-        let list = || word.as_list().expect("the skeleton describes the word");
+        let list = || word.as_list().expect("the template describes the word");
         match self {
-            Skeleton::Empty | Skeleton::Word => bounds.push(word.bits.clone()),
-            Skeleton::Tuple(parts) => {
+            Template::Empty | Template::Word => bounds.push(word.bits.clone()),
+            Template::Tuple(parts) => {
                 (0..)
                     .zip(parts)
                     .for_each(|(index, inner)| inner.measure(list().part(index), bounds));
             }
-            Skeleton::List(inner) => {
+            Template::List(inner) => {
                 bounds.push(list().count.clone());
                 inner.measure(&list().element, bounds);
             }
-            Skeleton::Capped(inner) => {
+            Template::Capped(inner) => {
                 bounds.push(word.bits.clone());
                 inner.measure(word, bounds);
             }
-            Skeleton::Sum(order) => bounds.extend(word.as_sum(*order)),
+            Template::Sum(order) => bounds.extend(word.as_sum(*order)),
         }
     }
 
@@ -136,23 +136,23 @@ impl Skeleton {
     ) -> Potential {
         let mut next = || bounds.next().expect("each dimension has a bound");
         match self {
-            Skeleton::Empty => {
+            Template::Empty => {
                 next();
                 Envelope::zero().into()
             }
-            Skeleton::Word => next().into(),
-            Skeleton::Tuple(parts) => {
+            Template::Word => next().into(),
+            Template::Tuple(parts) => {
                 let parts: Vec<_> = parts.iter().map(|part| part.filled(bounds, budget)).collect();
                 Potential::list(List::of(&parts, budget), budget)
             }
-            Skeleton::List(inner) => {
+            Template::List(inner) => {
                 Potential::list(List::new(next(), &inner.filled(bounds, budget)), budget)
             }
-            Skeleton::Capped(inner) => {
+            Template::Capped(inner) => {
                 let bits = next();
                 inner.filled(bounds, budget).capped(bits)
             }
-            Skeleton::Sum(order) => Potential::sum(*order, next(), next(), budget),
+            Template::Sum(order) => Potential::sum(*order, next(), next(), budget),
         }
     }
 }
@@ -160,27 +160,27 @@ impl Skeleton {
 /// Consecutive variables for the dimensions of some words. Each word is named by its first.
 #[derive(Clone)]
 pub(super) struct Frame {
-    pub words: Vec<(Range<Var>, Skeleton)>,
+    pub words: Vec<(Range<Var>, Template)>,
     pub variables: Range<Var>,
 }
 
 impl Frame {
-    pub fn new(first: Var, skeletons: &[Skeleton]) -> Self {
+    pub fn new(first: Var, templates: &[Template]) -> Self {
         let mut next = first;
-        let place = |skeleton: &Skeleton| {
+        let place = |template: &Template| {
             let start = next;
-            next += skeleton.dimensions();
-            (start..next, skeleton.clone())
+            next += template.dimensions();
+            (start..next, template.clone())
         };
-        let words = skeletons.iter().map(place).collect();
+        let words = templates.iter().map(place).collect();
         Frame { words, variables: first..next }
     }
 
     /// Each word, in terms of its own variables.
     pub fn unknowns(&self, budget: &Budget) -> Vec<Rc<Potential>> {
-        let unknown = |(variables, skeleton): &(Range<Var>, Skeleton)| {
+        let unknown = |(variables, template): &(Range<Var>, Template)| {
             let mut bounds = variables.clone().map(Envelope::carrying);
-            Rc::new(skeleton.filled(&mut bounds, budget).named(variables.start))
+            Rc::new(template.filled(&mut bounds, budget).named(variables.start))
         };
         self.words.iter().map(unknown).collect()
     }
@@ -188,9 +188,9 @@ impl Frame {
     /// What each variable stands for, if the first of the words are these.
     pub fn given(&self, words: &[Rc<Potential>]) -> Vec<Given> {
         let mut given = Vec::new();
-        for ((_, skeleton), word) in self.words.iter().zip(words) {
+        for ((_, template), word) in self.words.iter().zip(words) {
             let (start, mut bounds) = (given.len(), Vec::new());
-            skeleton.measure(word, &mut bounds);
+            template.measure(word, &mut bounds);
             given.extend(bounds.into_iter().map(Given::from));
             given[start].word = Some(word.clone());
         }

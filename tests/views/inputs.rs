@@ -64,3 +64,26 @@ fn a_wrong_kind_of_input_gets_a_right_one() {
         atrvm(&scratch, &format!("sweep --std rev --input {kind}")).fails(status, message);
     }
 }
+
+#[test]
+fn a_kind_that_would_only_be_random_is_refused() {
+    let scratch =
+        Scratch::with("p.atr", "fun square n = n * n\nfun flip p = if p = true then 0 else 1");
+    for (entry, kind) in [("square", "ascending"), ("square", "descending"), ("flip", "ones")] {
+        atrvm(&scratch, &format!("sweep p.atr --entry {entry} --input random,{kind}"))
+            .fails(2, &format!("the input `{kind}` does not suit the entry"));
+    }
+}
+
+#[test]
+fn a_list_in_a_tuple_is_put_in_order() {
+    let scratch = Scratch::with("p.atr", "fun main (n, l) = n + sum l");
+    rows(&scratch, "p.atr --input ascending,descending --sizes 5 --save-inputs in");
+    let list = |kind: &str| -> Vec<u32> {
+        let text = scratch.read_text(&format!("in/{kind}-5.txt"));
+        let numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok());
+        numbers.skip(1).collect()
+    };
+    let (rising, falling) = (list("ascending"), list("descending"));
+    assert!(rising.len() == 5 && rising.is_sorted() && rising.iter().eq(falling.iter().rev()));
+}

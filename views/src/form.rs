@@ -87,14 +87,29 @@ impl Form {
         })
     }
 
-    /// The word with a list's elements in ascending or descending order.
+    /// The word with the elements of its outermost lists in ascending or descending order.
     pub fn sorted(&self, word: Word, descending: bool) -> Word {
-        let (Form::List(..), Some(mut elements)) = (self, word.to_list()) else { return word };
-        sort(&mut elements);
-        if descending {
-            elements.reverse();
+        match (self, word.to_list()) {
+            (Form::List(..), Some(mut elements)) => {
+                sort(&mut elements);
+                if descending {
+                    elements.reverse();
+                }
+                Word::from_list(elements)
+            }
+            (Form::Tuple(forms), Some(parts)) => Word::from_list(
+                forms.iter().zip(parts).map(|(form, part)| form.sorted(part, descending)),
+            ),
+            _ => word,
         }
-        Word::from_list(elements)
+    }
+
+    pub fn has_list(&self) -> bool {
+        match self {
+            Form::List(..) => true,
+            Form::Tuple(parts) => parts.iter().any(Form::has_list),
+            Form::Number(_) | Form::Truth => false,
+        }
     }
 
     /// A word of this form, as an argument that reads back as that word.

@@ -97,6 +97,16 @@ impl Kind {
         matches!(self, Kind::Word | Kind::Ones | Kind::Zeros)
     }
 
+    /// Whether this kind changes anything in inputs of these forms: an order needs a list, and
+    /// equal bits need a number. Otherwise it would be `random` under another name.
+    pub(super) fn shows_in(&self, forms: &[Form]) -> bool {
+        match self {
+            Kind::Ascending | Kind::Descending => forms.iter().any(Form::has_list),
+            Kind::Ones | Kind::Zeros => forms.iter().any(|form| matches!(form, Form::Number(_))),
+            _ => true,
+        }
+    }
+
     /// What a bound on inputs of this kind is a bound on.
     pub(super) fn range(&self) -> String {
         match self {

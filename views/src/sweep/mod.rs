@@ -210,7 +210,8 @@ fn grown<'s>(
     let at = |n| patterns.iter().map(|pattern| pattern.at(n)).collect::<Vec<_>>();
     let steepest =
         |all: &[Pattern]| all.iter().max_by_key(|one| (one.degree(), one.counts.len())).cloned();
-    if !subject.takes(&at(u64::MAX)) {
+    let largest = at(u64::MAX);
+    if !subject.takes(&largest) || !kind.shows_in(&subject.forms_of(&largest)) {
         let right =
             steepest(&subject.patterns(8)).map(|right| right.to_string()).unwrap_or_default();
         return Err(SizeError::Unsuitable(format!(

@@ -182,6 +182,7 @@ fn a_limit_costs_only_the_points_that_reach_it() {
         all[2][5]
     )));
     words_and_tags(&scratch.read_text("a.svg"));
+    assert!(scratch.read_text("a.svg").contains("out of fuel at 8"));
 
     let finished =
         sweep(&scratch, "--std cat --input ones --sizes 200000 --max-memory 1kB --svg b.svg");

@@ -18,12 +18,14 @@ const NARROWEST: f64 = 600.0;
 pub struct Picture {
     pub title: Option<String>,
     pub width: Option<u32>,
+    /// Of a plot. A flame graph is as tall as its stacks.
+    pub height: Option<u32>,
 }
 
 impl Picture {
     /// A slide.
     pub fn titled(title: &Option<String>) -> Picture {
-        Picture { title: title.clone(), width: None }
+        Picture { title: title.clone(), ..Picture::default() }
     }
 
     pub(crate) fn width(&self) -> f64 {

@@ -1,8 +1,10 @@
 //! What a plot shows: its curves, and how they are told apart.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigUint;
 
-use super::results::{Results, Series};
+use super::results::{Results, Series, name_of_limit};
 
 /// Okabe and Ito's palette, which survives colour blindness, with a brown and a violet for its yellow.
 const COLOURS: [&str; 9] = [
@@ -34,6 +36,8 @@ pub struct Curve {
     pub marker: Option<&'static str>,
     /// Each size, with the decimal logarithm of its cost.
     pub points: Vec<(u64, f64)>,
+    /// Why sizes have no point, as in "out of fuel at 64, 128".
+    pub gaps: Vec<String>,
 }
 
 /// Colours tell entries apart, and markers kinds of input. If there is only one of either, both
@@ -68,7 +72,17 @@ fn measured(series: &Series, what: &str, colour: &'static str, marker: &'static 
         None => what.to_owned(),
     };
     let points = series.costs().map(|(size, cost)| (size, (cost as f64).log10())).collect();
-    Curve { label, colour, marker: Some(marker), points }
+    Curve { label, colour, marker: Some(marker), points, gaps: gaps(series) }
+}
+
+fn gaps(series: &Series) -> Vec<String> {
+    let mut by_limit: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (size, point) in series.dearest() {
+        if let Err(limit) = &point.outcome {
+            by_limit.entry(name_of_limit(limit)).or_default().push(size.to_string());
+        }
+    }
+    by_limit.iter().map(|(limit, sizes)| format!("{limit} at {}", sizes.join(", "))).collect()
 }
 
 fn bound(series: &Series, what: &str, colour: &'static str) -> Option<Curve> {
@@ -77,7 +91,7 @@ fn bound(series: &Series, what: &str, colour: &'static str) -> Option<Curve> {
     let highest =
         by_size.filter_map(|all| Some((all[0].size, all.iter().flat_map(|p| &p.bound).max()?)));
     let points: Vec<_> = highest.map(|(size, bound)| (size, log10(bound))).collect();
-    (!points.is_empty()).then_some(Curve { label, colour, marker: None, points })
+    (!points.is_empty()).then_some(Curve { label, colour, marker: None, points, gaps: Vec::new() })
 }
 
 /// A bound can be far beyond the range of `f64`.

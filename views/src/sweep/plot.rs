@@ -19,12 +19,19 @@ const BELOW_AXIS: f64 = 100.0;
 /// Beside the legend, unless a long one makes the picture taller.
 const FRAME_HEIGHT: f64 = 484.0;
 const LOW_FRAME_HEIGHT: f64 = 400.0;
+const LOWEST_FRAME_HEIGHT: f64 = 160.0;
 /// A narrower picture has a low frame, with the legend under it.
 const WIDE: f64 = 1100.0;
+/// In a picture of a given height, the legend stays beside the frame down to this width.
+const WIDE_ENOUGH: f64 = 800.0;
 const LEGEND_WIDTH: f64 = 370.0;
 const LEGEND_ROW: f64 = 30.0;
 
 const GRID: &str = "#e5e7eb";
+const WARNING_INK: &str = "#b3261e";
+
+/// The least distance between two labels of the cost axis.
+const LABEL_SPACING: f64 = 40.0;
 
 /// Markers that stood closer would hide their line.
 const MARKER_SPACING: f64 = 24.0;
@@ -32,12 +39,18 @@ const MARKER_SPACING: f64 = 24.0;
 pub fn plot(results: &Results, picture: &Picture) -> String {
     let (families, wide) = (families(results), picture.width());
     let curves: Vec<_> = families.iter().flat_map(|family| &family.curves).collect();
-    let (legend, corner, height) = if wide >= WIDE {
+    // The frame's lower edge, if so much lies under its axis.
+    let bottom = |usual: f64, under: f64| match picture.height {
+        Some(height) => (f64::from(height) - BELOW_AXIS - under).max(TOP + LOWEST_FRAME_HEIGHT),
+        None => TOP + usual,
+    };
+    let is_beside = wide >= if picture.height.is_some() { WIDE_ENOUGH } else { WIDE };
+    let (legend, corner, height) = if is_beside {
         let (legend, end) = legend(&families, wide - LEGEND_WIDTH..wide, TOP + 12.0);
-        let height = end.max(TOP + FRAME_HEIGHT + BELOW_AXIS);
+        let height = end.max(bottom(FRAME_HEIGHT, 0.0) + BELOW_AXIS);
         (legend, (wide - LEGEND_WIDTH - 30.0, height - BELOW_AXIS), height)
     } else {
-        let bottom = TOP + LOW_FRAME_HEIGHT;
+        let bottom = bottom(LOW_FRAME_HEIGHT, legend(&families, LEFT..wide, 12.0).1);
         let (legend, end) = legend(&families, LEFT..wide, bottom + BELOW_AXIS + 12.0);
         (legend, (wide - MARGIN, bottom), end)
     };
@@ -78,7 +91,9 @@ impl Axes {
         let costs = || curves.iter().flat_map(|curve| &curve.points).map(|(_, cost)| *cost);
         let (least, most) = (costs().reduce(f64::min).unwrap_or(0.0), costs().fold(0.0, f64::max));
         let mut steps = (0..).flat_map(|power| [1.0, 2.0, 5.0].map(|m| m * 10f64.powi(power)));
-        let step = steps.find(|step| (most - least) / step <= 10.0).expect("the steps have no end");
+        let labels = ((bottom - TOP) / LABEL_SPACING).min(10.0);
+        let step =
+            steps.find(|step| (most - least) / step <= labels).expect("the steps have no end");
         let costs = (least / step).floor() * step..((most / step).floor() + 1.0) * step;
         Axes { sizes: first - padding..last + padding, costs, step, right, bottom }
     }
@@ -159,6 +174,11 @@ fn legend(families: &[Family<'_>], across: Range<f64>, top: f64) -> (Group, f64)
             legend.append(draw(curve, &[(left, y), (left + 44.0, y)], &[(left + 22.0, y)]));
             let room = across.end - left - 56.0;
             legend.append(text_within(room, &curve.label, (left + 56.0, y + 7.0), 20.0));
+            for gap in &curve.gaps {
+                y += LEGEND_ROW;
+                let note = text_within(room, gap, (left + 56.0, y + 4.0), 20.0);
+                legend.append(note.set("fill", WARNING_INK));
+            }
         }
         y += 1.5 * LEGEND_ROW;
     }

@@ -97,6 +97,14 @@ impl Point {
     }
 }
 
+pub(super) fn name_of_limit(limit: &RunError) -> &'static str {
+    match limit {
+        RunError::OutOfFuel(_) => "out of fuel",
+        RunError::OutOfMemory(_) => "out of memory",
+        _ => "over a limit",
+    }
+}
+
 impl Series {
     /// The point that stands for each size: one that reached a limit, or else the dearest.
     pub(super) fn dearest(&self) -> BTreeMap<u64, &Point> {

@@ -1,9 +1,8 @@
 //! A sweep as text: a table for people, and CSV for programs.
 
-use atr_vm::RunError;
 use unicode_width::UnicodeWidthStr;
 
-use super::results::{Results, Series};
+use super::results::{Results, Series, name_of_limit};
 use crate::text::{clip, heading};
 
 /// Characters of a name that the table shows.
@@ -28,9 +27,7 @@ pub fn table(results: &Results, styled: bool) -> String {
         let costs =
             columns.iter().map(|column| match column.get(&size).map(|point| &point.outcome) {
                 Some(Ok(outcome)) => outcome.cost.to_string(),
-                Some(Err(RunError::OutOfFuel(_))) => "out of fuel".into(),
-                Some(Err(RunError::OutOfMemory(_))) => "out of memory".into(),
-                Some(Err(_)) => "over a limit".into(),
+                Some(Err(limit)) => name_of_limit(limit).into(),
                 None => "-".into(),
             });
         rows.push((plain, [size.to_string()].into_iter().chain(costs).collect()));

@@ -28,6 +28,8 @@ pub struct Parameter {
     pub arity: usize,
     /// That of the word or of the function's result, if it is known.
     pub shape: Option<Shape>,
+    /// Those of the words that the function takes, if they are known.
+    pub takes: Vec<Shape>,
 }
 
 impl<'p> Definition<'p> {
@@ -49,12 +51,41 @@ impl<'p> Definition<'p> {
     /// What a call of it takes, in order.
     pub fn parameters(&self) -> Vec<Parameter> {
         let (stored, names) = (self.stored(), self.home.parameter_names(self.id));
-        let parameter = |(index, ty): (usize, &atr_vm::Type)| Parameter {
-            name: names.get(index).copied().flatten().map(str::to_owned),
-            arity: ty.arity(),
-            shape: stored.signature.as_ref().map(|all| Shape(all.params[index].result.clone())),
+        let parameter = |(index, ty): (usize, &atr_vm::Type)| {
+            let signature = stored.signature.as_ref().map(|all| &all.params[index]);
+            let result = |signature: &atr_vm::Signature| Shape(signature.result.clone());
+            Parameter {
+                name: names.get(index).copied().flatten().map(str::to_owned),
+                arity: ty.arity(),
+                shape: signature.map(result),
+                takes: signature.iter().flat_map(|it| &it.params).map(result).collect(),
+            }
         };
         stored.ty.params.iter().enumerate().map(parameter).collect()
+    }
+
+    /// Whether the parameter at `index` can be given this [text](Call::argument): a literal of its
+    /// shape, or the name of a function of its type.
+    ///
+    /// ```
+    /// let program = atr::Program::compile("fun main f l = map f (0 :: l)")?;
+    /// let main = program.definition("main")?;
+    /// assert!(main.accepts(0, "succ") && main.accepts(1, "[5, 3]"));
+    /// assert!(!main.accepts(0, "add") && !main.accepts(1, "5"));
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn accepts(&self, index: usize, text: &str) -> bool {
+        let stored = self.stored();
+        let Some(wanted) = stored.ty.params.get(index) else { return false };
+        if wanted.is_word() {
+            let shape = stored.signature.as_ref().map(|all| &all.params[index].result);
+            let shape = shape.unwrap_or(&atr_vm::Shape::Word);
+            let parsed = guard_stack(|| atr_compiler::parse_argument_as(text, shape).is_ok());
+            return parsed.unwrap_or(false);
+        }
+        let mut homes = [self.scope, atr_stdlib::library()].into_iter();
+        let given = homes.find_map(|home| Some(&home.definition(home.find(text)?).ty));
+        given.is_some_and(|ty| ty.fits(&wanted.shifted(wanted.result.shift_to_reach(ty.result))))
     }
 
     /// Whether it is declared as an oracle.

@@ -4,6 +4,7 @@ use std::fmt;
 
 use atr_views::sweep::{self, Generator, Kind, Results, Sizes};
 use atr_views::worst::{PLANNED, Search, USUAL_SECONDS};
+use atr_vm::{Budget, Oracles};
 
 use crate::definition::saturated;
 use crate::{Call, Error, ErrorKind, Outcome, Picture, Size, Warning, Word};
@@ -91,6 +92,34 @@ impl Call<'_> {
     /// ```
     pub fn sweep(self, inputs: &Inputs) -> Result<Sweep, Error> {
         let arguments = self.fixed_arguments();
+        self.with_sweep(inputs, |mut sweep, oracles, budget| {
+            sweep.find_bounds();
+            let points = sweep.tasks().iter().map(|task| sweep.measure(task, oracles, budget));
+            let points =
+                points.collect::<Result<_, _>>().map_err(|failed| Error::from(failed.cause))?;
+            let mut results = sweep.results(points);
+            results.inputs += &arguments;
+            Ok(Sweep(results))
+        })
+    }
+
+    /// Whether a [sweep](Call::sweep) would start on these inputs. Nothing is run.
+    ///
+    /// ```
+    /// let program = atr::Program::compile("fun square n = n * n")?;
+    /// let suits = |kind| program.call("square").can_sweep(&atr::Inputs::default().kind(kind));
+    /// assert!(suits("random") && !suits("ascending"));
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn can_sweep(self, inputs: &Inputs) -> bool {
+        self.with_sweep(inputs, |_, _, _| Ok(())).is_ok()
+    }
+
+    fn with_sweep<R>(
+        self,
+        inputs: &Inputs,
+        work: impl FnOnce(sweep::Sweep<'_>, &mut Oracles<'_>, Budget<'_>) -> Result<R, Error>,
+    ) -> Result<R, Error> {
         let malformed = |message| Error::new(ErrorKind::Malformed, message);
         let kinds = inputs.kinds.iter().map(|kind| kind.parse().map_err(malformed));
         let kinds: Vec<Kind> = kinds.collect::<Result<_, _>>()?;
@@ -99,14 +128,8 @@ impl Call<'_> {
         let sizes = inputs.sizes.clone().map(Sizes::new).transpose().map_err(malformed)?;
         self.with_subject(true, |subject, oracles, budget| {
             let subjects = [subject];
-            let mut sweep = sweep::Sweep::new(&subjects, &kinds, sizes.as_ref(), inputs.generator)?;
-            sweep.find_bounds();
-            let points = sweep.tasks().iter().map(|task| sweep.measure(task, oracles, budget));
-            let points =
-                points.collect::<Result<_, _>>().map_err(|failed| Error::from(failed.cause))?;
-            let mut results = sweep.results(points);
-            results.inputs += &arguments;
-            Ok(Sweep(results))
+            let sweep = sweep::Sweep::new(&subjects, &kinds, sizes.as_ref(), inputs.generator)?;
+            work(sweep, oracles, budget)
         })
     }
 

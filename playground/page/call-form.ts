@@ -1,15 +1,23 @@
 import { element, find } from "./dom.ts";
-import { argumentKey, oracleKey, shapeKey, type Draft } from "./draft.ts";
-import type { Call, Checked, Definition, Parameter } from "./engine/protocol.ts";
+import type { Call, Checked, Definition, Series } from "./engine/protocol.ts";
+import { Fields, slots } from "./fields.ts";
+import { ENTRY, FUEL, SERIES, shapeKey } from "./programs/draft.ts";
 
 /** Enough to sort a few hundred numbers. */
-const FUEL = "100,000,000,000";
+const USUAL_FUEL = "100,000,000,000";
 
-/** What a field holds until the user fills it in. */
-function suggestion({ arity, shape, example }: Omit<Parameter, "name">): string {
-  if (arity === 0) return example ?? "0b1011";
-  if (shape === "bool") return arity === 1 ? "is_zero" : "leq";
-  return arity === 1 ? "succ" : "add";
+function labels({ name, parameters, standIn }: Definition): string[] {
+  if (standIn) return [`oracle ${name} answers as`];
+  return parameters.map(({ name, arity, shape }, index) => {
+    const kind = arity > 0 ? "a function" : (shape ?? "word");
+    return `${name ?? `argument ${index + 1}`} : ${kind}`;
+  });
+}
+
+/** Leaves the cursor of a field alone, unless its text must change. */
+function setField(field: HTMLInputElement | HTMLSelectElement, key: string, text: string): void {
+  field.name = key;
+  if (field.value !== text) field.value = text;
 }
 
 /** The fields that say what to run: the entry, its arguments, its oracles and the options. */
@@ -17,96 +25,120 @@ export class CallForm {
   private readonly entry = find("#entry", HTMLSelectElement);
   private readonly shape = find("#shape", HTMLSelectElement);
   private readonly fuel = find("#fuel", HTMLInputElement);
+  private readonly series = find("#series", HTMLSelectElement);
+  private readonly summary = find("#options summary span", HTMLElement);
   private readonly inputs = find("#arguments", HTMLElement);
 
-  private filled = new Map<string, string>();
+  /** They are laid out once, and then only renamed and filled, so that none is lost in use. */
+  private readonly rows: { label: HTMLElement; input: HTMLInputElement }[] = [];
   private checked: Checked | null = null;
-  private arguments: HTMLInputElement[] = [];
-  private oracles: [name: string, HTMLInputElement][] = [];
+
+  fields = new Fields([]);
 
   constructor(private readonly onChange: () => void) {
-    for (const field of [this.entry, this.shape, this.fuel]) this.watch(field);
-    this.entry.addEventListener("input", () => {
-      this.show(this.checked);
-    });
+    this.fuel.placeholder = USUAL_FUEL;
+    for (const field of [this.entry, this.shape, this.fuel, this.series]) this.watch(field);
   }
 
-  get fields(): Draft["fields"] {
-    return [...this.filled];
+  load(fields: Fields): void {
+    [this.fields, this.checked] = [fields, null];
+    this.show();
   }
 
-  /** The shape by which the user wants the value shown. */
-  get chosenShape(): string | null {
-    return this.shape.value || null;
-  }
-
-  load(fields: Draft["fields"]): void {
-    this.filled = new Map(fields);
-    this.fuel.value = this.filled.get("fuel") ?? FUEL;
-    this.show(null);
-  }
-
-  /** Lays out the fields for a program. */
-  show(checked: Checked | null): void {
+  /** The program's text has been accepted. */
+  follow(checked: Checked): void {
     this.checked = checked;
-    const definitions = checked?.definitions ?? [];
-    const functions = definitions.filter(({ isOracle }) => !isOracle);
-    const named = (wanted?: string | null): Definition | undefined =>
-      functions.find(({ name }) => name === wanted);
-    const entry = named(this.filled.get("entry")) ?? named(checked?.entry);
-    this.entry.replaceChildren(
-      ...functions.map((one) => element("option", { selected: one === entry }, one.name)),
-    );
-
-    this.showShape(shapeKey(this.entry.value));
-
-    const focused = document.activeElement?.getAttribute("name");
-    this.inputs.replaceChildren();
-    this.arguments = (entry?.parameters ?? []).map((parameter, index) => {
-      const kind = parameter.arity > 0 ? "a function" : (parameter.shape ?? "word");
-      const label = `${parameter.name ?? `argument ${index + 1}`} : ${kind}`;
-      return this.addInput(argumentKey(entry?.name ?? "", index), label, suggestion(parameter));
-    });
-    const oracles = definitions.filter(({ isOracle }) => isOracle);
-    this.oracles = oracles.map(({ name, parameters }) => {
-      const usual = suggestion({ arity: parameters.length, shape: null, example: null });
-      return [name, this.addInput(oracleKey(name), `oracle ${name} answers as`, usual)];
-    });
-    [...this.inputs.querySelectorAll("input")].find(({ name }) => name === focused)?.focus();
+    this.fields.follow(checked.definitions);
+    this.show();
   }
 
   /** There is none if the program defines nothing. */
   call(source: string): Call | null {
-    if (!this.entry.value) return null;
+    const entry = this.chosenEntry();
+    if (!entry) return null;
+    const texts = (definition: Definition): string[] =>
+      slots(definition).map(([key]) => this.fields.get(key)?.trim() ?? "");
     return {
       source,
-      entry: this.entry.value,
-      arguments: this.arguments.map(({ value }) => value.trim()),
-      oracles: Object.fromEntries(this.oracles.map(([name, { value }]) => [name, value.trim()])),
-      fuel: this.fuel.value.replace(/[,_\s]/g, ""),
+      entry: entry.name,
+      arguments: texts(entry),
+      oracles: Object.fromEntries(this.oracles().map((one) => [one.name, texts(one).join("")])),
+      fuel: (this.fuel.value.trim() || USUAL_FUEL).replace(/[,_\s]/g, ""),
+      shape: this.shape.value || null,
     };
   }
 
-  private addInput(key: string, label: string, usual: string): HTMLInputElement {
-    const value = this.filled.get(key) ?? usual;
-    const input = element("input", { name: key, value, spellcheck: false, autocapitalize: "off" });
-    this.watch(input);
-    this.inputs.append(element("label", {}, element("span", {}, label), input));
-    return input;
+  /** What the plot is made on. Inputs that are no lists have no order to choose. */
+  offerSeries(hasOrder: boolean): Series {
+    const ordered = find("#series [value=ordered]", HTMLOptionElement);
+    ordered.hidden = ordered.disabled = !hasOrder;
+    const offered = [...this.series.options].filter(({ disabled }) => !disabled);
+    const chosen = offered.find(({ value }) => value === this.fields.get(SERIES));
+    this.series.value = chosen?.value ?? "random";
+    return this.series.value as Series;
   }
 
-  private showShape(key: string): void {
-    const value = this.filled.get(key) ?? "";
-    if (![...this.shape.options].some((option) => option.value === value)) {
-      this.shape.append(element("option", { value }, value));
+  show(): void {
+    const entry = this.chosenEntry();
+    const names = this.functions().map(({ name }) => name);
+    if (names.join() !== Array.from(this.entry.options, ({ value }) => value).join()) {
+      this.entry.replaceChildren(...names.map((name) => element("option", {}, name)));
     }
-    Object.assign(this.shape, { name: key, value });
+    setField(this.entry, ENTRY, entry?.name ?? "");
+    this.showArguments(entry ? [entry, ...this.oracles()] : []);
+    this.shape.disabled = !entry;
+    this.showOptions(shapeKey(entry?.name ?? ""));
+  }
+
+  private showArguments(definitions: Definition[]): void {
+    const [all, texts] = [definitions.flatMap(slots), definitions.flatMap(labels)];
+    for (const { label } of this.rows.splice(all.length)) label.parentElement?.remove();
+    for (const [index, [key, suggestion]] of all.entries()) {
+      const { label, input } = (this.rows[index] ??= this.addRow());
+      label.textContent = texts[index] ?? "";
+      setField(input, key, this.fields.fill(key, suggestion));
+    }
+  }
+
+  /** The summary names each option that is set, so none is hidden while they are folded away. */
+  private showOptions(key: string): void {
+    const [shape, fuel] = [this.fields.get(key) ?? "", this.fields.get(FUEL) ?? ""];
+    if (![...this.shape.options].some(({ value }) => value === shape)) {
+      this.shape.append(element("option", { value: shape }, shape));
+    }
+    setField(this.shape, key, shape);
+    setField(this.fuel, FUEL, fuel);
+    const set = [shape && `value shown as ${shape}`, fuel.trim() && `fuel ${fuel}`];
+    this.summary.textContent = set.filter(Boolean).join(", ");
+  }
+
+  private addRow(): (typeof this.rows)[number] {
+    const label = element("span");
+    const input = element("input", { spellcheck: false, autocapitalize: "off" });
+    this.watch(input);
+    this.inputs.append(element("label", {}, label, input));
+    return { label, input };
+  }
+
+  private functions(): Definition[] {
+    return this.checked?.definitions.filter(({ standIn }) => !standIn) ?? [];
+  }
+
+  private oracles(): Definition[] {
+    return this.checked?.definitions.filter(({ standIn }) => standIn) ?? [];
+  }
+
+  private chosenEntry(): Definition | undefined {
+    const named = (wanted?: string | null): Definition | undefined =>
+      this.functions().find(({ name }) => name === wanted);
+    return named(this.fields.get(ENTRY)) ?? named(this.checked?.entry);
   }
 
   /** What the user gives a field is kept under its name. */
   private watch(field: HTMLInputElement | HTMLSelectElement): void {
     field.addEventListener("input", () => {
-      this.filled.set(field.name, field.value);
+      this.fields.type(field.name, field.value);
+      this.show();
       this.onChange();
     });
   }

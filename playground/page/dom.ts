@@ -26,7 +26,10 @@ export function prose(text: string): Child[] {
   return text.split(/`([^`]*)`/).map((part, at) => (at % 2 ? element("code", {}, part) : part));
 }
 
-export function message(kind: "failure" | "warning" | "hint", text: string): HTMLElement {
+export function message(
+  kind: "failure" | "warning" | "hint" | "working",
+  text: string,
+): HTMLElement {
   return element(
     "p",
     { className: `message ${kind}` },

@@ -1,11 +1,13 @@
-/** The page: one draft, which comes from a link, the browser's storage or the examples. */
+/** The page: the session says which program it holds, and the output follows from that. */
 
 import { CallForm } from "./call-form.ts";
 import { find } from "./dom.ts";
-import { fromLink, isLink, keep, kept, toLink, type Draft } from "./draft.ts";
 import { Editor } from "./editor/editor.ts";
-import { Menu } from "./menu.ts";
+import { Fields } from "./fields.ts";
 import { Output } from "./output.ts";
+import { BLANK } from "./programs/draft.ts";
+import { Session } from "./programs/session.ts";
+import type { Work } from "./programs/shelf.ts";
 import { followTheme } from "./theme.ts";
 
 /** Milliseconds without a key after which the program is checked and run. */
@@ -13,16 +15,24 @@ const PAUSE = 250;
 
 const editor = new Editor(find("#editor", HTMLElement), { onEdit, onRun: refresh });
 const form = new CallForm(onChange);
-const menu = new Menu((chosen) => {
-  forgetLink();
-  load(chosen);
-});
+const session = new Session({ get, load, notify });
 /** There is none until the engine has been fetched. */
 let output: Output | null = null;
 let pause: number | undefined;
+let { language } = BLANK;
+/** Whether the user has changed the program since it was loaded. Looking at one stores nothing. */
+let isChanged = false;
 
-function draft(): Draft {
-  return { source: editor.text, fields: form.fields };
+function get(): Work {
+  return { language, source: editor.text, ...form.fields.stored, editing: editor.editing };
+}
+
+function load(work: Work): void {
+  [language, isChanged] = [work.language, false];
+  output?.clear();
+  editor.load(work.source, work.editing);
+  form.load(new Fields(work.fields, work.typed));
+  refresh();
 }
 
 function notify(text: string): void {
@@ -40,52 +50,22 @@ function refresh(): void {
   setPending(output === null);
 }
 
-function load({ source, fields }: Draft): void {
-  output?.clear();
-  editor.load(source);
-  form.load(fields);
-  keep("shown", draft());
-  menu.show(editor.text);
-  refresh();
+function onEdit(isTypedOver: boolean): void {
+  if (isTypedOver) {
+    output?.clear();
+    form.fields.passOn();
+    form.show();
+  } else output?.outdate();
+  onChange(isTypedOver);
 }
 
-function onEdit(): void {
-  output?.outdate();
-  keep("edited", draft());
-  onChange();
-}
-
-function onChange(): void {
-  forgetLink();
-  if (kept("edited")?.source === editor.text) keep("edited", draft());
-  if (!keep("shown", draft())) notify("The browser does not keep this program across a reload.");
-  menu.show(editor.text);
+function onChange(isAnother = false): void {
+  isChanged = true;
+  notify("");
+  session.save(isAnother);
   setPending(true);
   clearTimeout(pause);
   pause = window.setTimeout(refresh, PAUSE);
-}
-
-/** The address no longer holds what the page shows. */
-function forgetLink(): void {
-  notify("");
-  if (location.hash) history.replaceState(null, "", location.pathname + location.search);
-}
-
-async function share(): Promise<void> {
-  history.replaceState(null, "", await toLink(draft()));
-  try {
-    await navigator.clipboard.writeText(location.href);
-    notify("The link is copied. It holds the program and its arguments.");
-  } catch {
-    notify("Copy the link from the address bar. It holds the program and its arguments.");
-  }
-}
-
-async function open(): Promise<void> {
-  const hasLink = isLink(location.hash);
-  const linked = hasLink ? await fromLink(location.hash) : null;
-  notify(hasLink && !linked ? "That link is damaged or cut short, so it was not opened." : "");
-  load(linked ?? kept("shown") ?? menu.first);
 }
 
 async function fetchEngine(): Promise<WebAssembly.Module> {
@@ -95,9 +75,8 @@ async function fetchEngine(): Promise<WebAssembly.Module> {
 }
 
 followTheme();
-addEventListener("hashchange", () => void open());
 find("#share", HTMLElement).addEventListener("click", () => {
-  share().catch((error: unknown) => {
+  session.share().catch((error: unknown) => {
     notify(error instanceof Error ? error.message : String(error));
   });
 });
@@ -107,8 +86,10 @@ find("#call", HTMLFormElement).addEventListener("submit", (event) => {
 });
 
 try {
-  const [module] = await Promise.all([fetchEngine(), open()]);
-  output = new Output(module, editor, form);
+  const [module] = await Promise.all([fetchEngine(), session.open()]);
+  output = new Output(module, editor, form, () => {
+    if (isChanged) session.amend();
+  });
   refresh();
 } catch (error) {
   find("#verdict", HTMLElement).textContent = `The compiler could not be loaded: ${String(error)}`;

@@ -9,9 +9,12 @@ import { MachinePane } from "./panes/machine.ts";
 import type { Pane } from "./panes/pane.ts";
 import { FlamePane, PlotPane } from "./panes/pictures.ts";
 import { Tabs } from "./panes/tabs.ts";
-import { showProblems } from "./problems.ts";
+import { clearProblems, showProblems } from "./problems.ts";
 import { Region } from "./region.ts";
 import { result } from "./result.ts";
+
+const NOTHING = "There is nothing to run. Write a `fun` or a `val`.";
+const NOT_SHOWN = "This is shown once the compiler accepts the program.";
 
 /**
  * All that follows from the editor's text and the form's call. Checking, running and the pane in
@@ -33,14 +36,12 @@ export class Output {
     module: WebAssembly.Module,
     private readonly editor: Editor,
     private readonly form: CallForm,
+    private readonly onAccepted: () => void,
   ) {
     const engine = (): Engine =>
       new Engine(module, () => {
         this.stopButton.disabled = !Object.values(this.engines).some(({ isBusy }) => isBusy);
       });
-    const view = (): void => {
-      this.view();
-    };
     const { checker, viewer } = (this.engines = {
       checker: engine(),
       runner: engine(),
@@ -50,77 +51,87 @@ export class Output {
     this.panes = new Map<string, Pane>([
       ["bounds", this.bounds],
       ["expansion", new ExpansionPane(viewer)],
-      ["plot", new PlotPane(viewer, view)],
+      ["plot", new PlotPane(viewer, form)],
       ["flame", new FlamePane(viewer)],
       ["machine", new MachinePane(viewer, editor)],
     ]);
-    this.tabs = new Tabs(view);
+    this.tabs = new Tabs(() => {
+      // It may hold the picture of an earlier text or call.
+      if (this.accepted !== null && this.pane !== this.bounds) this.pane?.region.put();
+      this.view();
+    });
     this.stopButton.addEventListener("click", () => {
       for (const one of Object.values(this.engines)) one.stop();
       find("#run", HTMLElement).focus();
     });
   }
 
-  /** The text has changed, so no answer about it is wanted. What is shown stays for now. */
+  /** The text has changed, so no answer about it is wanted. What is in sight stays for now. */
   outdate(): void {
     this.accepted = null;
     for (const engine of Object.values(this.engines)) engine.drop();
-    for (const pane of this.panes.values()) pane.leave?.();
+    for (const pane of this.panes.values()) {
+      pane.leave?.();
+      if (pane !== this.pane) pane.region.put();
+    }
   }
 
   /** Takes away what is shown, as it is about another program. */
   clear(): void {
     this.outdate();
-    this.say("");
-    this.bounds.region.put();
+    clearProblems();
+    for (const region of this.regions()) region.put();
   }
 
   /** Checks the text if it has changed, and runs the call. */
   async refresh(): Promise<void> {
     if (this.accepted === null) await this.check();
     if (this.accepted === null) return;
-    const call = this.call();
-    if (!call) {
-      this.say("There is nothing to run.");
-      return;
-    }
     this.view();
-    const shape = this.form.chosenShape;
-    const asked = this.engines.runner.ask("run", { call, shape });
-    await this.result.show(asked, result);
+    const call = this.call();
+    if (call) await this.result.show("Running…", this.engines.runner.ask("run", { call }), result);
+    else this.result.put(message("hint", NOTHING));
+  }
+
+  private get pane(): Pane | undefined {
+    return this.panes.get(this.tabs.current);
+  }
+
+  private regions(): Region[] {
+    return [this.result, ...Array.from(this.panes.values(), ({ region }) => region)];
   }
 
   private async check(): Promise<void> {
     const source = this.editor.text;
-    const answer = await this.engines.checker.ask("check", { source });
+    for (const region of this.regions()) region.wait("Checking…");
+    const earlier = this.form.fields.untyped;
+    const answer = await this.engines.checker.ask("check", { source, earlier });
     if (!answer) return;
     showProblems(answer, this.editor);
     const checked = "reply" in answer && answer.reply.accepted ? answer.reply : null;
     this.section.classList.toggle("outdated", !checked);
     if (!checked) {
       this.editor.showRemarks([]);
+      for (const region of this.regions()) region.put(message("hint", NOT_SHOWN));
       this.result.put(message("hint", "A program runs once the compiler accepts it."));
       return;
     }
     this.accepted = source;
-    this.form.show(checked);
+    this.form.follow(checked);
+    this.onAccepted();
     void this.bounds.showProgram(source, checked.definitions);
   }
 
   private view(): void {
     this.engines.viewer.drop();
     for (const pane of this.panes.values()) pane.leave?.();
+    if (this.accepted === null) return;
     const call = this.call();
-    if (call) void this.panes.get(this.tabs.current)?.show?.(call);
+    if (call) void this.pane?.show?.(call);
+    else if (this.pane !== this.bounds) this.pane?.region.put(message("hint", NOTHING));
   }
 
   private call(): Call | null {
     return this.accepted === null ? null : this.form.call(this.accepted);
-  }
-
-  /** Puts a hint in place of all that comes from a call. */
-  private say(hint: string): void {
-    this.result.put(message("hint", hint));
-    for (const pane of this.panes.values()) if (pane !== this.bounds) pane.region.put();
   }
 }

@@ -61,3 +61,10 @@ export function showProblems(answer: Answer<Checked>, editor: Editor): void {
   line.textContent = "reply" in answer ? verdict(answer.reply) : answer.failure;
   line.className = "reply" in answer && answer.reply.accepted ? "accepted" : "refused";
 }
+
+/** Takes back what was said of another program. */
+export function clearProblems(): void {
+  find("#problems", HTMLElement).replaceChildren();
+  find("#problems", HTMLElement).hidden = true;
+  Object.assign(find("#verdict", HTMLElement), { textContent: "Checking…", className: "" });
+}

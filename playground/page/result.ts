@@ -18,10 +18,18 @@ function share(cost: Digits, bound: Digits): HTMLElement {
   return element("dd", { className: "share" }, meter, `${percent || "under 1"}% used`);
 }
 
-export function result({ value, shape, cost, bound, warnings }: Outcome): Child[] {
+export function shortened(value: string): string {
   const more = value.length - LONGEST;
-  const shown = more > 0 ? `${value.slice(0, LONGEST)}… (${grouped(more)} more characters)` : value;
-  const figures = element("dl", {}, figure("value", shown), figure("cost", grouped(cost)));
+  return more > 0 ? `${value.slice(0, LONGEST)}… (${grouped(more)} more characters)` : value;
+}
+
+export function result({ value, shape, cost, bound, warnings }: Outcome): Child[] {
+  const figures = element(
+    "dl",
+    {},
+    figure("value", shortened(value)),
+    figure("cost", grouped(cost)),
+  );
   if (shape) figures.querySelector("dt")?.append(`, as ${shape}`);
   if (bound !== null) {
     figures.appendChild(figure("bound", grouped(bound))).append(share(cost, bound));

@@ -3,8 +3,8 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 
-import { argumentKey, shapeKey, type Draft } from "../page/draft.ts";
-import type { Example } from "../page/menu.ts";
+import { ENTRY, argumentKey, oracleKey, shapeKey, type Field } from "../page/programs/draft.ts";
+import type { Example } from "../page/programs/examples.ts";
 
 const GROUPS = { ".": "Examples", rejected: "Refused", repaired: "Repaired" };
 
@@ -13,6 +13,15 @@ const OPENING = ["insertion_sort.atr", "sort.atr"];
 
 /** The shape for each notation of `--as` that is not one. */
 const SHAPES: Record<string, string> = { bits: "word", number: "num", list: "num list" };
+
+/** The page has no files or programs to answer for oracles, so `stand-ins/` adds functions that do. */
+const STAND_INS: Record<string, Field[]> = {
+  "reals.atr": [
+    [oracleKey("x"), "root2"],
+    [oracleKey("y"), "root3"],
+    [shapeKey("decimal"), "num"],
+  ],
+};
 
 /** The words after `atrvm run FILE` in a comment, as a shell would split them. */
 function suggestedWords(source: string): string[] {
@@ -27,7 +36,7 @@ function usualEntry(source: string): string {
   return names.find((name) => name === "main") ?? names.at(-1) ?? "";
 }
 
-function fields(source: string): Draft["fields"] {
+function fields(source: string): Field[] {
   const words = suggestedWords(source);
   const option = (name: string): string | undefined =>
     words.find((_, index) => words[index - 1] === name);
@@ -35,17 +44,18 @@ function fields(source: string): Draft["fields"] {
     [words[index], words[index - 1]].every((word) => !word?.startsWith("--")),
   );
   const [entry, notation] = [option("--entry") ?? usualEntry(source), option("--as")];
-  const all = operands.map((text, index): [string, string] => [argumentKey(entry, index), text]);
-  if (option("--entry")) all.push(["entry", entry]);
+  const all = operands.map((text, index): Field => [argumentKey(entry, index), text]);
+  if (option("--entry")) all.push([ENTRY, entry]);
   if (notation) all.push([shapeKey(entry), SHAPES[notation] ?? notation]);
   return all;
 }
 
-/** A comment loses the command that the page's fields replace, and the editor wraps its paragraphs. */
+/** A comment loses its commands, names a repair as the menu does, and is left to the editor to wrap. */
 function forThePage(source: string): string {
   return source.replace(/^\(\*[^]*?\*\)/gm, (comment) =>
     comment
-      .replace(/\s*\n {4,}atrvm run (?:.*\\\n)*.*?(?= \*\)|$)/m, "")
+      .replace(/[:.]\s*\n {4,}atr(?:vm|c) (?:.*\\\n)*.*?(?= \*\)|$)/gm, ".")
+      .replace(/\.\.\/repaired\/(\w+)\.atr/, "“$1 (repaired)” in the menu")
       .replace(/(?<=\S)\n {3}(?=\S)/g, " "),
   );
 }
@@ -54,11 +64,19 @@ export function examples(root: string): Example[] {
   return Object.entries(GROUPS).flatMap(([folder, group]) => {
     const files = readdirSync(join(root, folder)).filter((file) => file.endsWith(".atr"));
     const opening = folder === "." ? OPENING : [];
-    return [...new Set([...opening, ...files.sort()])].map((file) => {
+    return [...new Set([...opening, ...files.sort()])].map((file): Example => {
       const source = readFileSync(join(root, folder, file), "utf8");
       const name = basename(file, ".atr").replaceAll("_", " ");
       const suffix = folder === "." ? "" : ` (${group.toLowerCase()})`;
-      return { group, name: name + suffix, source: forThePage(source), fields: fields(source) };
+      const standIns = STAND_INS[join(folder, file)];
+      const added = standIns ? `\n${readFileSync(join("scripts/stand-ins", file), "utf8")}` : "";
+      return {
+        group,
+        name: name + suffix,
+        language: "atr",
+        source: forThePage(source) + added,
+        fields: [...fields(source), ...(standIns ?? [])],
+      };
     });
   });
 }

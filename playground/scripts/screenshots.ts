@@ -1,9 +1,13 @@
-/** Photographs the built site: each pane and an error, light and dark, wide and on a phone. */
+/** Photographs the built site: each pane and an error, light and dark, on three screens. */
 
 import { Visitor, launch } from "../tests/harness.ts";
 import { serve } from "./site.ts";
 
-const SCREENS = { wide: { width: 1440, height: 810 }, phone: { width: 390, height: 1500 } };
+const SCREENS = {
+  wide: { width: 1440, height: 810 },
+  low: { width: 1280, height: 630 },
+  phone: { width: 390, height: 1500 },
+};
 const PANES = ["Bounds", "Expansion", "Plot", "Flame graph", "Machine"];
 
 const [server, browser] = await Promise.all([serve(), launch()]);
@@ -20,7 +24,7 @@ for (const [screen, viewport] of Object.entries(SCREENS)) {
       for (let step = 0; pane === "Machine" && step < 40; step++) await visitor.press("Step");
       await photograph(pane);
     }
-    await visitor.choose("#examples", "reverse (refused)");
+    await visitor.choose("#programs", "reverse (refused)");
     await photograph("error");
   }
 }

@@ -18,7 +18,7 @@ export async function bundle(): Promise<void> {
       engine: `${BINDINGS}/engine_bg.wasm`,
     },
     loader: { ".html": "copy", ".svg": "copy", ".wasm": "copy" },
-    define: { EXAMPLES: JSON.stringify(examples("../examples")) },
+    define: { BUILT_EXAMPLES: JSON.stringify(examples("../examples")) },
     outdir: SITE,
     bundle: true,
     minify: true,

@@ -26,12 +26,15 @@ export function printed(program: "atrc" | "atrvm", args: string[], source = ""):
   return execFileSync(join(PROGRAMS, program), args, { input: source, encoding: "utf8" });
 }
 
+const OWN_PROGRAMS = "optgroup[label='Your programs'] option";
+
 /** A person at the page, with a browser profile of their own. */
 export class Visitor {
-  /** Uncaught errors, and requests that went anywhere but to the site. */
-  readonly faults: string[] = [];
-
-  private constructor(readonly page: Page) {}
+  private constructor(
+    readonly page: Page,
+    /** Uncaught errors, and requests that went anywhere but to the site. */
+    readonly faults: string[],
+  ) {}
 
   static async at(
     browser: Browser,
@@ -42,15 +45,40 @@ export class Visitor {
       viewport: { width: 1440, height: 810 },
       ...options,
     });
-    const visitor = new Visitor(await context.newPage());
-    const { origin } = new URL(url);
+    const [faults, { origin }] = [[] as string[], new URL(url)];
     context.on("request", (request) => {
-      if (new URL(request.url()).origin !== origin) visitor.faults.push(request.url());
+      if (new URL(request.url()).origin !== origin) faults.push(request.url());
     });
-    visitor.page.on("pageerror", (error) => visitor.faults.push(error.message));
-    await visitor.page.goto(url);
-    await visitor.settled();
+    context.on("weberror", (error) => faults.push(error.error().message));
+    const visitor = new Visitor(await context.newPage(), faults);
+    await visitor.go(url);
     return visitor;
+  }
+
+  /** The same person in another tab. */
+  async newTab(url: string): Promise<Visitor> {
+    const tab = new Visitor(await this.page.context().newPage(), this.faults);
+    await tab.go(url);
+    return tab;
+  }
+
+  async go(url: string): Promise<void> {
+    await this.page.goto(url);
+    await this.settled();
+  }
+
+  async reload(): Promise<void> {
+    await this.page.reload();
+    await this.settled();
+  }
+
+  /** Waits for a program that is opened in the background, as a link is. */
+  async sees(source: string): Promise<void> {
+    await this.page.waitForFunction((wanted) => {
+      const lines = document.querySelectorAll("#editor .cm-line");
+      return Array.from(lines, (line) => line.textContent).join("\n") === wanted;
+    }, source);
+    await this.settled();
   }
 
   /** Waits until the page has shown all that follows from the last action. */
@@ -58,11 +86,41 @@ export class Visitor {
     await this.page.waitForSelector("main:not(.pending) #stop:disabled", { state: "attached" });
   }
 
-  async write(source: string): Promise<void> {
+  /** Presses keys in the editor, and then enters the text. */
+  async edit(keys: string[], text = ""): Promise<void> {
     await this.page.getByLabel("Program text").focus();
-    await this.page.keyboard.press("ControlOrMeta+a");
-    await this.page.keyboard.insertText(source);
+    for (const key of keys) await this.page.keyboard.press(key);
+    if (text) await this.page.keyboard.insertText(text);
     await this.settled();
+  }
+
+  write(source: string): Promise<void> {
+    return this.edit(["ControlOrMeta+a"], source);
+  }
+
+  append(text: string): Promise<void> {
+    return this.edit(["ControlOrMeta+End"], text);
+  }
+
+  /** The titles of the user's programs in the menu, without their times. */
+  async programs(): Promise<string[]> {
+    const titles = await this.page.locator(OWN_PROGRAMS).allTextContents();
+    return titles.map((title) => title.replace(/ · .*/, ""));
+  }
+
+  async open(title: string): Promise<void> {
+    const option = this.page.locator(OWN_PROGRAMS).nth((await this.programs()).indexOf(title));
+    await this.page.locator("#programs").selectOption(await option.getAttribute("value"));
+    await this.settled();
+  }
+
+  async arguments(): Promise<string[]> {
+    const inputs = await this.page.locator("#arguments input").all();
+    return Promise.all(inputs.map((input) => input.inputValue()));
+  }
+
+  value(): Promise<string> {
+    return this.text("#result .value dd");
   }
 
   async fill(label: string, text: string): Promise<void> {
@@ -85,16 +143,14 @@ export class Visitor {
     return (await this.page.locator(selector).allTextContents()).join("\n");
   }
 
-  /** The program in the editor, as the browser keeps it. */
+  /** The program in the editor, if it is short enough to be laid out whole. */
   source(): Promise<string> {
-    return this.page.evaluate(
-      () => (JSON.parse(localStorage.getItem("atr.shown") ?? "") as { source: string }).source,
-    );
+    return this.text("#editor .cm-line");
   }
 
   /** The value and the cost, as `atrvm run` prints them. */
   async result(): Promise<string> {
     const cost = (await this.text("#result .cost dd")).replaceAll(",", "");
-    return `${await this.text("#result .value dd")}\ncost ${cost}\n`;
+    return `${await this.value()}\ncost ${cost}\n`;
   }
 }

@@ -1,41 +1,18 @@
-/** Drives the built site. It needs `npm run build`, and `cargo build` for the two programs. */
+/** The page gives what the two programs give. */
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 
-import type { BrowserContextOptions } from "playwright-core";
-
-import { shapeKey, toLink } from "../page/draft.ts";
+import { shapeKey } from "../page/programs/draft.ts";
 import { examples } from "../scripts/examples.ts";
-import { SITE, serve } from "../scripts/site.ts";
-import { Visitor, launch, printed } from "./harness.ts";
-
-const [server, browser] = await Promise.all([serve(0), launch()]);
-after(() => Promise.all([server.close(), browser.close()]));
+import { SITE } from "../scripts/site.ts";
+import { Visitor, printed } from "./harness.ts";
+import { SLOW, browser, linkTo, server, visit } from "./visit.ts";
 
 const DOUBLE = "val double : N_ε -> N_◇ = fn word => cat word word";
-
-/** It makes n³ reversals, so 8,000 bits take hours. */
-const SLOW = `val spin = fn (x : N_e) => iterate (fn y => down (rev y) x) x x
-val twice = fn (x : N_e) => iterate (fn y => down (cat (spin x) y) x) x x
-val main = fn (x : N_e) => iterate (fn y => down (cat (twice x) y) x) x x`;
-
-/** A test that starts on the page, and must meet no fault there. */
-function visit(
-  name: string,
-  act: (you: Visitor) => Promise<void>,
-  as?: BrowserContextOptions,
-): void {
-  test(name, async () => {
-    const you = await Visitor.at(browser, server.url, as);
-    await act(you);
-    assert.deepEqual(you.faults, []);
-    await you.page.context().close();
-  });
-}
 
 test("the download is at most 1 MB compressed", (context) => {
   const sizes = readdirSync(SITE).map((file) => gzipSync(readFileSync(join(SITE, file))).length);
@@ -66,13 +43,12 @@ visit(
 
 visit("each example runs as under atrvm, or is refused", async (you) => {
   for (const { group, name, source, fields } of examples("../examples")) {
-    await you.choose("#examples", name);
+    await you.choose("#programs", name);
     assert.match(await you.text("#verdict"), group === "Refused" ? /^Refused/ : /^Accepted/, name);
     if (group === "Refused") continue;
     assert.equal(await you.text("#result .failure"), "", name);
     if (/^oracle/m.test(source)) continue;
-    const inputs = await you.page.locator("#arguments input").all();
-    const args = await Promise.all(inputs.map((input) => input.inputValue()));
+    const args = await you.arguments();
     const entry = await you.page.locator("#entry").inputValue();
     const shape = new Map(fields).get(shapeKey(entry));
     const options = ["--entry", entry, ...(shape ? ["--as", shape] : [])];
@@ -85,11 +61,10 @@ visit("an edit runs by itself, and survives a reload and a look at an example", 
   await you.fill("word : word", "0b110");
   const ran = printed("atrvm", ["run", "-", "0b110"], DOUBLE);
   assert.equal(await you.result(), ran);
-  await you.page.reload();
-  await you.settled();
+  await you.reload();
   assert.equal(await you.result(), ran);
-  await you.choose("#examples", "gcd");
-  await you.choose("#examples", "Your program");
+  await you.choose("#programs", "gcd");
+  await you.open("double");
   assert.equal(await you.result(), ran);
 });
 
@@ -131,7 +106,7 @@ visit("a function of the library stands in for an oracle", async (you) => {
   await you.write("oracle f : N_d -> N_bd\nval main = fn (x : N_e) => f x");
   await you.fill("oracle f", "rev");
   await you.fill("x : word", "0b1100");
-  assert.equal(await you.text("#result .value dd"), "0b0011");
+  assert.equal(await you.value(), "0b0011");
 });
 
 visit("the machine's steps are those of a trace", async (you) => {
@@ -142,8 +117,9 @@ visit("the machine's steps are those of a trace", async (you) => {
   const trace = printed("atrvm", ["trace", "-", "0b11", "--machine"], source);
   const states = [...trace.matchAll(/^C {2}(?:return )?(.*)\nE {2}(.*)\nK {2}(.*)/gm)];
   assert.match(await you.text("#machine dd"), new RegExp(`^1 of ${states.length}\n0\n`));
-  for (const [, control, environment, continuation] of states) {
-    assert.equal(await you.text(".register.control li"), control);
+  for (const [index, [, control, environment, continuation]] of states.entries()) {
+    const isLast = index === states.length - 1;
+    assert.equal(await you.text(".register.control li"), isLast ? await you.value() : control);
     assert.equal(await you.text(".environment li"), environment?.replace("∅", "empty"));
     assert.equal(await you.text(".continuation li"), continuation?.replaceAll("  ▷  ", "\n"));
     if (control === "c0 x") assert.equal(await you.text("#editor .control"), control);
@@ -171,7 +147,7 @@ visit("the plot and the flame graph have the figures of atrvm", async (you) => {
   await you.press("Plot");
   assert.equal(await you.text("#plot pre"), printed("atrvm", ["sweep", "-"], source));
   assert.equal(await you.page.locator("#plot polyline[stroke-dasharray]").count(), 2);
-  await you.choose("#inputs", "ascending and descending");
+  await you.choose("#series", "ascending and descending");
   assert.match(await you.text("#plot svg"), /ascending, exponent[^]*descending, exponent/);
   await you.press("Flame graph");
   const cost = await you.text("#result .cost dd");
@@ -200,7 +176,7 @@ visit("a program too deep for the browser gets a message, and the page lives on"
   await you.write(`val main = ${"c0 (".repeat(40_000)}1${")".repeat(40_000)}`);
   assert.match(await you.text("#verdict"), /too deeply for the browser’s stack/);
   await you.write(DOUBLE);
-  assert.equal(await you.text("#result .value dd"), "0b10111011");
+  assert.equal(await you.value(), "0b10111011");
 });
 
 visit("a link takes the program and its arguments to another browser", async (you) => {
@@ -222,11 +198,8 @@ visit("text from a link stays text", async (you) => {
   const markup = "</text><b id=planted>&lt;</b>";
   const accepted = `val main = fn (x : N_e) => c0 (* ${markup} *) x`;
   for (const source of [`${accepted} ${markup}`, accepted]) {
-    await you.page.goto(
-      server.url + (await toLink({ source, fields: [[shapeKey("main"), markup]] })),
-    );
-    await you.page.reload();
-    await you.settled();
+    await you.go(await linkTo(source, [[shapeKey("main"), markup]]));
+    await you.reload();
     for (const pane of ["Expansion", "Plot", "Flame graph", "Machine"]) await you.press(pane);
     if (source === accepted) await you.press("Step");
     assert.equal(await you.page.locator("#planted").count(), 0);
@@ -240,7 +213,7 @@ visit("the keyboard leads out of the editor, to the call and along the tabs", as
   for (const key of ["Tab", "Tab"]) await keyboard.press(key);
   await keyboard.type("[2,1]\n");
   await you.settled();
-  assert.equal(await you.text("#result .value dd"), "[1, 2]");
+  assert.equal(await you.value(), "[1, 2]");
   for (const key of ["Tab", "Tab", "Tab", "ArrowLeft"]) await keyboard.press(key);
   await you.settled();
   assert.equal(await you.text(":focus"), "Machine");
@@ -256,7 +229,7 @@ visit(
       await you.press(pane);
       assert.equal(await overflow(), 0, pane);
     }
-    await you.choose("#examples", "fibonacci (refused)");
+    await you.choose("#programs", "fibonacci (refused)");
     assert.equal(await overflow(), 0);
   },
   { viewport: { width: 340, height: 700 }, hasTouch: true },

@@ -138,7 +138,7 @@ fn sweeps_and_profiles_have_one_table() {
     let table = case.command("sweep", &["--input", "random,random"]).success();
     let inputs = Inputs::default().kind("random").kind("random");
     assert_eq!(case.api().sweep(&inputs).unwrap().to_string(), table);
-    let plot = json!({"kinds": [], "series": "random", "width": 800, "height": 600});
+    let plot = json!({"series": "random", "width": 800, "height": 600});
     assert_eq!(case.page("plot", plot)["reply"]["table"], table);
 
     let case = Case::new(case.source, &["succ", "[5, 3]"]);

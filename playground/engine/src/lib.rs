@@ -6,16 +6,20 @@
 #![forbid(unsafe_code)]
 
 mod call;
+mod latest;
 mod machine;
+mod pictures;
 mod program;
 mod source;
+mod suggestion;
 
-use atr::{Inputs, Picture};
+use atr::Picture;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use call::Invocation;
 use machine::Seek;
+use pictures::Series;
 use source::Source;
 
 /// A message for the person at the page.
@@ -24,11 +28,12 @@ type Failure = Box<dyn std::error::Error>;
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 enum Request {
-    Check { source: String },
+    Check { source: String, earlier: Vec<String> },
     Bounds { source: String },
     Expand { source: String },
-    Run { call: Invocation, shape: Option<String> },
-    Plot { call: Invocation, kinds: Vec<String>, width: u32 },
+    Run { call: Invocation },
+    HasOrder { call: Invocation },
+    Plot { call: Invocation, series: Series, width: u32, height: u32 },
     Flame { call: Invocation, width: u32 },
     Step { call: Invocation, number: u64, seek: Option<Seek> },
     Count { call: Invocation },
@@ -46,20 +51,15 @@ pub fn answer(request: &str) -> String {
 fn reply(request: Request) -> Result<Value, Failure> {
     let picture = |width| Picture::default().width(width);
     Ok(match request {
-        Request::Check { source } => program::check(&Source::of(&source)),
+        Request::Check { source, earlier } => program::check(&Source::of(&source), &earlier),
         Request::Bounds { source } => program::bounds(Source::of(&source).program()?),
         Request::Expand { source } => program::expand(&source)?,
-        Request::Run { call, shape } => call.run(shape.as_deref())?,
-        Request::Plot { call, kinds, width } => {
-            let inputs = kinds.iter().fold(Inputs::default(), |inputs, kind| inputs.kind(kind));
-            let sweep = call.with_inputs(&call.source())?.sweep(&inputs)?;
-            let warnings: Vec<_> = sweep.warnings().iter().map(ToString::to_string).collect();
-            json!({"svg": sweep.plot(&picture(width)), "table": sweep.to_string(), "warnings": warnings})
+        Request::Run { call } => call.run()?,
+        Request::HasOrder { call } => pictures::has_order(&call).into(),
+        Request::Plot { call, series, width, height } => {
+            pictures::plot(call, series, &picture(width).height(height))?
         }
-        Request::Flame { call, width } => {
-            let profile = call.of(&call.source())?.profile()?;
-            json!({"svg": profile.flame_graph(&picture(width)), "table": profile.to_string(), "warnings": []})
-        }
+        Request::Flame { call, width } => pictures::flame(call, &picture(width))?,
         Request::Step { call, number, seek } => machine::step(&call, number, seek)?,
         Request::Count { call } => call.of(&call.source())?.step_count()?.into(),
     })

@@ -59,8 +59,10 @@ pub fn step(call: &Invocation, number: u64, seek: Option<Seek>) -> Result<Value,
         }
     };
     let rule = |(name, cost): &(&str, u64)| json!({"name": name, "cost": cost.to_string()});
+    let is_last = step.returns && step.continuation.is_empty();
     Ok(json!({
         "number": number,
+        "outcome": is_last.then(|| call.run()).transpose()?,
         "control": step.control,
         "returns": step.returns,
         "span": span(&step),

@@ -5,18 +5,23 @@ use serde_json::{Value, json};
 
 use crate::Failure;
 use crate::source::Source;
+use crate::suggestion::Suggester;
 
-pub fn check(source: &Source) -> Value {
+/// `earlier` are texts of which the page wants to know where they fit.
+pub fn check(source: &Source, earlier: &[String]) -> Value {
     let program = source.compiled.as_ref().ok();
     let diagnostics = match &source.compiled {
         Ok(program) => program.diagnostics().collect(),
         Err(error) => error.diagnostics().to_vec(),
     };
-    let definitions = program.into_iter().flat_map(Program::definitions);
+    let definitions = program.into_iter().flat_map(|program| {
+        let suggester = Suggester { program, earlier };
+        program.definitions().map(move |one| definition(source, one, &suggester))
+    });
     json!({
         "accepted": program.is_some(),
         "problems": diagnostics.iter().map(|one| problem(source, one)).collect::<Value>(),
-        "definitions": definitions.map(|one| definition(source, one)).collect::<Value>(),
+        "definitions": definitions.collect::<Value>(),
         "entry": program.and_then(Program::entry).map(|entry| entry.name()),
     })
 }
@@ -38,18 +43,22 @@ fn problem(source: &Source, diagnostic: &Diagnostic) -> Value {
     })
 }
 
-fn definition(source: &Source, definition: Definition<'_>) -> Value {
-    let parameter = |Parameter { name, arity, shape, .. }| {
-        let example = shape.as_ref().map(atr::Shape::example);
-        json!({"name": name, "arity": arity, "shape": shape.map(|shape| shape.to_string()), "example": example})
+fn definition<'p>(source: &Source, definition: Definition<'p>, suggester: &Suggester<'p>) -> Value {
+    let parameter = |(index, parameter): (usize, &Parameter)| {
+        json!({
+            "name": parameter.name,
+            "arity": parameter.arity,
+            "shape": parameter.shape.as_ref().map(ToString::to_string),
+            "suggestion": suggester.for_parameter(definition, index, parameter),
+        })
     };
     json!({
         "name": definition.name(),
         "type": definition.ty(),
         "shape": definition.shape(),
-        "isOracle": definition.is_oracle(),
+        "standIn": definition.is_oracle().then(|| suggester.for_oracle(definition)),
         "offset": definition.location().and_then(|location| source.offset(&location)),
-        "parameters": definition.parameters().into_iter().map(parameter).collect::<Value>(),
+        "parameters": definition.parameters().iter().enumerate().map(parameter).collect::<Value>(),
     })
 }
 

@@ -1,6 +1,5 @@
 //! The editor's text, compiled.
 
-use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -8,6 +7,7 @@ use atr::{Error, Location, Program};
 use serde_json::{Value, json};
 
 use crate::Failure;
+use crate::latest::Latest;
 
 /// What the API calls text that is in no file.
 const FILE: &str = "source";
@@ -20,13 +20,9 @@ pub struct Source {
 }
 
 impl Source {
-    /// Most requests are about the same text as the one before, which is then not compiled again.
     pub fn of(text: &str) -> Rc<Source> {
-        thread_local!(static LAST: RefCell<Option<Rc<Source>>> = const { RefCell::new(None) });
-        let known = LAST.take().filter(|last| last.text == text);
-        let source = known.unwrap_or_else(|| Rc::new(Source::new(text)));
-        LAST.set(Some(source.clone()));
-        source
+        thread_local!(static SOURCE: Latest<String, Source> = const { Latest::new() });
+        SOURCE.with(|latest| latest.get(text.to_owned(), |text| Source::new(text)))
     }
 
     fn new(text: &str) -> Source {

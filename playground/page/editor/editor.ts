@@ -1,10 +1,18 @@
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap, history, historyField, historyKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { lintKeymap, setDiagnostics, type Action, type Diagnostic } from "@codemirror/lint";
-import { StateEffect, StateField, Transaction, type Range } from "@codemirror/state";
+import {
+  EditorState,
+  StateEffect,
+  StateField,
+  type Extension,
+  type Range,
+  type Transaction,
+} from "@codemirror/state";
 import { Decoration, EditorView, keymap, lineNumbers, type DecorationSet } from "@codemirror/view";
 
 import type { Fix, Problem, Span } from "../engine/protocol.ts";
+import { clauseAt } from "./clauses.ts";
 import { language } from "./language.ts";
 import { wrapping } from "./wrapping.ts";
 
@@ -24,15 +32,31 @@ class Layer {
   }
 }
 
+/** What is stored of the editor's state, beside its text and its selection. */
+const STORED = { history: historyField };
+
+/** Characters of a text that is worth keeping when something is typed over it. */
+const SHORTEST_PROGRAM = 8;
+
+/** Whether all of a program's text is replaced at once, and not by undoing, redoing or a fix. */
+function isTypedOver(edit: Transaction): boolean {
+  if (["undo", "redo", "input.fix"].some((event) => edit.isUserEvent(event))) return false;
+  const before = edit.startState;
+  let kept = "";
+  edit.changes.iterGaps((from, _, length) => (kept += before.sliceDoc(from, from + length)));
+  return kept.trim() === "" && before.doc.toString().trim().length >= SHORTEST_PROGRAM;
+}
+
 interface Listeners {
   /** The user changed the text. */
-  onEdit: () => void;
+  onEdit: (isTypedOver: boolean) => void;
   onRun: () => void;
 }
 
 /** The program's text, with what is known of it marked in place. */
 export class Editor {
   private readonly view: EditorView;
+  private readonly extensions: Extension;
   private readonly remarks = new Layer();
   private readonly control = new Layer();
 
@@ -41,43 +65,42 @@ export class Editor {
       onRun();
       return true;
     };
-    const isEdit = (one: Transaction): boolean => one.docChanged && !one.isUserEvent("load");
-    this.view = new EditorView({
-      parent,
-      extensions: [
-        language,
-        wrapping,
-        lineNumbers(),
-        history(),
-        bracketMatching(),
-        this.remarks.field,
-        this.control.field,
-        // Tab is left to the browser, so that the keyboard can leave the editor.
-        keymap.of([{ key: "Mod-Enter", run }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
-        EditorView.contentAttributes.of({ "aria-label": "Program text" }),
-        EditorView.updateListener.of(({ transactions }) => {
-          if (transactions.some(isEdit)) onEdit();
-        }),
-      ],
-    });
+    this.extensions = [
+      language,
+      wrapping,
+      lineNumbers(),
+      history(),
+      bracketMatching(),
+      this.remarks.field,
+      this.control.field,
+      // Tab is left to the browser, so that the keyboard can leave the editor.
+      keymap.of([{ key: "Mod-Enter", run }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+      EditorView.contentAttributes.of({ "aria-label": "Program text" }),
+      EditorView.updateListener.of(({ docChanged, transactions }) => {
+        if (docChanged) onEdit(transactions.some(isTypedOver));
+      }),
+    ];
+    this.view = new EditorView({ parent, extensions: this.extensions });
   }
 
   get text(): string {
     return this.view.state.doc.toString();
   }
 
-  /** Replaces the text. Undo brings back any that was there. */
-  load(text: string): void {
-    const { length } = this.view.state.doc;
-    this.view.dispatch({
-      changes: { from: 0, to: length, insert: text },
-      selection: { anchor: 0 },
-      scrollIntoView: true,
-      userEvent: "load",
-      annotations: Transaction.addToHistory.of(length > 0),
-    });
-    this.showProblems([]);
-    this.showRemarks([]);
+  /** The selection and the undo history, as JSON. */
+  get editing(): unknown {
+    return { ...(this.view.state.toJSON(STORED) as object), doc: undefined };
+  }
+
+  /** Shows another program. Undo reaches only into its own `editing`, if it has that. */
+  load(doc: string, editing: unknown): void {
+    const config = { extensions: this.extensions };
+    try {
+      this.view.setState(EditorState.fromJSON({ ...(editing as object), doc }, config, STORED));
+    } catch {
+      this.view.setState(EditorState.create({ doc, ...config }));
+    }
+    this.view.scrollDOM.scrollTo(0, 0);
   }
 
   /** Applies a fix for the text `source`, unless that has changed since. */
@@ -120,9 +143,11 @@ export class Editor {
     this.remarks.show(this.view, marks);
   }
 
-  /** Marks the term that the machine is at. */
-  showControl(span: Span | null): void {
-    const mark = Decoration.mark({ class: "control" });
+  /** Marks the term that the machine is at, or if that has no text, the clause that it comes from. */
+  showControl(term: Span | null): void {
+    const isSupplied = term !== null && term.from === term.to;
+    const span = isSupplied ? clauseAt(this.view.state, term.from) : term;
+    const mark = Decoration.mark({ class: isSupplied ? "control supplied" : "control" });
     const isThere = span !== null && span.from < span.to && span.to <= this.view.state.doc.length;
     this.control.show(this.view, isThere ? [mark.range(span.from, span.to)] : []);
     // Where the editor does not scroll by itself, the whole page would jump.

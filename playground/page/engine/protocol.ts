@@ -24,19 +24,27 @@ export interface Problem {
   fixes: Fix[];
 }
 
+export interface Suggestion {
+  /** It is empty if no function fits. */
+  text: string;
+  /** Those of the request's `earlier` that fit too. */
+  fitting: string[];
+}
+
 export interface Parameter {
   name: string | null;
   /** 0 for a word. */
   arity: number;
   shape: string | null;
-  example: string | null;
+  suggestion: Suggestion;
 }
 
 export interface Definition {
   name: string;
   type: string;
   shape: string | null;
-  isOracle: boolean;
+  /** For an oracle, a function to answer in its place. */
+  standIn: Suggestion | null;
   offset: number | null;
   parameters: Parameter[];
 }
@@ -62,6 +70,8 @@ export interface Call {
   /** For each declared oracle, the function that answers in its place. */
   oracles: Record<string, string>;
   fuel: Digits;
+  /** The value is shown by this shape, if it has it. */
+  shape: string | null;
 }
 
 export interface Outcome {
@@ -80,13 +90,18 @@ export interface Picture {
   warnings: string[];
 }
 
+/** The inputs of a plot: random, ascending and descending, or random and worst. */
+export type Series = "random" | "ordered" | "worst";
+
 export type Seek = "forward" | "backward";
 
 export interface Step {
   number: number;
   control: string;
   returns: boolean;
-  /** The control's text, if it is in the editor. */
+  /** At the last step. */
+  outcome: Outcome | null;
+  /** The control's text, if it is in the editor. It is empty for a term that the compiler wrote. */
   span: Span | null;
   place: string | null;
   environment: [name: string, value: string][];
@@ -98,11 +113,12 @@ export interface Step {
 }
 
 export interface Protocol {
-  check: [{ source: string }, Checked];
+  check: [{ source: string; earlier: string[] }, Checked];
   bounds: [{ source: string }, Bound[]];
   expand: [{ source: string }, string];
-  run: [{ call: Call; shape: string | null }, Outcome];
-  plot: [{ call: Call; kinds: string[]; width: number }, Picture];
+  run: [{ call: Call }, Outcome];
+  hasOrder: [{ call: Call }, boolean];
+  plot: [{ call: Call; series: Series; width: number; height: number }, Picture];
   flame: [{ call: Call; width: number }, Picture];
   step: [{ call: Call; number: number; seek: Seek | null }, Step];
   count: [{ call: Call }, number];

@@ -2,6 +2,7 @@ import { element, message, type Child } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Bound, Definition } from "../engine/protocol.ts";
+import { MOMENT } from "../region.ts";
 import { regionOf, type Pane } from "./pane.ts";
 
 function row(name: string, text: string): Child[] {
@@ -21,8 +22,8 @@ function rowsOfBound({ degree, text }: Bound): Child[] {
     });
 }
 
-function card({ name, type, shape, isOracle }: Definition, bound?: Bound): HTMLElement {
-  const badge = isOracle ? "oracle" : degreeOf(bound);
+function card({ name, type, shape, standIn }: Definition, bound?: Bound): HTMLElement {
+  const badge = standIn ? "oracle" : degreeOf(bound);
   return element(
     "article",
     {},
@@ -63,9 +64,10 @@ export class BoundsPane implements Pane {
         ? definitions.map((one) => card(one, bounds.get(one.name)))
         : [message("hint", "Write a `fun` or a `val`, and its type and bound appear here.")];
     this.retry = null;
+    this.region.wait("Finding the bounds…");
     const typesAlone = window.setTimeout(() => {
-      this.region.put(...cards(new Map()));
-    }, 100);
+      this.region.put(message("working", "Finding the bounds…"), ...cards(new Map()));
+    }, MOMENT);
     const answer = await this.engine.ask("bounds", { source });
     clearTimeout(typesAlone);
     if (!answer) return;

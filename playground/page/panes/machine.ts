@@ -2,6 +2,7 @@ import { element, find, grouped, type Child } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Call, Seek, Step } from "../engine/protocol.ts";
+import { shortened } from "../result.ts";
 import { regionOf, type Pane } from "./pane.ts";
 
 function register(letter: string, name: string, ...content: Child[]): HTMLElement {
@@ -21,16 +22,20 @@ function frame(text: string): Child[] {
   return parts.map((part) => (part === "□" ? element("mark", {}, part) : part));
 }
 
+/** What the control is, unless its mark in the editor says it all. */
+function remark({ outcome, returns, span, place }: Step): string {
+  if (outcome) return "The run is over, and this is its value.";
+  if (returns) return "a value, on its way to the continuation";
+  if (!span) return place ?? "the call itself";
+  return span.from === span.to ? "the compiler wrote this for the marked clause" : "";
+}
+
 function state(step: Step, count: number | null): Child[] {
   const figure = (name: string, value: string): HTMLElement =>
     element("div", {}, element("dt", {}, name), element("dd", {}, value));
   const rules = step.rules.map(({ name, cost }) => `${name} +${grouped(cost)}`);
   const bindings = step.environment.map(([name, value]) => [element("b", {}, name), ` = ${value}`]);
-  const where = step.returns
-    ? "a value, on its way to the continuation"
-    : step.span
-      ? null
-      : step.place;
+  const control = step.outcome ? shortened(step.outcome.value) : step.control;
   return [
     element(
       "dl",
@@ -39,7 +44,7 @@ function state(step: Step, count: number | null): Child[] {
       figure("cost so far", grouped(step.cost)),
       figure("this step charges", rules.join(", ") || "nothing"),
     ),
-    register("C", "control", list([[step.control]], 0, ""), element("p", {}, where ?? "")),
+    register("C", "control", list([[control]], 0, ""), element("p", {}, remark(step))),
     register("E", "environment", list(bindings, step.bindingsLeftOut, "empty")),
     register("K", "continuation", list(step.continuation.map(frame), step.framesLeftOut, "halt")),
   ];
@@ -92,7 +97,9 @@ export class MachinePane implements Pane {
     if (!call) return;
     this.number = number;
     const asked = this.engine.ask("step", { call, number, seek });
-    const step = await this.region.show(asked, (found) => state(found, this.count));
+    const step = await this.region.show("Running to that step…", asked, (found) =>
+      state(found, this.count),
+    );
     if (!step) return;
     this.number = step.number;
     this.editor.showControl(step.span);

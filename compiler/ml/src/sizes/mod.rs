@@ -1,12 +1,13 @@
 //! The prover: polynomials on the calls and sizes of each recursion.
 
 mod certificate;
+pub mod steps;
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::fault::Fault;
-use crate::ir::{FunctionId, Groups, Program};
+use crate::ir::{Entry, FunctionId, Groups, Program};
 
 pub use certificate::{Assumption, Certificate, Length, Measure, Size, Unproved};
 
@@ -50,5 +51,20 @@ impl<'p> Prover<'p> {
             })
         });
         Ok(Rc::clone(certificate))
+    }
+
+    /// A bound on the steps of `entry`, or on the calls of the functions named `counted` alone.
+    /// There is none where a recursion that the entry reaches has only a claim.
+    pub fn steps(
+        &mut self,
+        entry: &Entry,
+        counted: Option<&str>,
+    ) -> Result<Result<steps::Steps, Unproved>, Fault> {
+        let source = &self.program.functions[entry.function];
+        let what = counted.map_or("steps".into(), |name| format!("calls of `{name}`"));
+        Ok(Err(Unproved {
+            span: source.span,
+            fact: format!("that the {what} in `{}` are bounded", source.name),
+        }))
     }
 }

@@ -110,6 +110,7 @@ impl Term {
         binders: &mut HashMap<BinderId, BinderId>,
     ) -> ExprId {
         let mut kind = self[expr].kind.clone();
+        let mut bound = None;
         match &mut kind {
             ExprKind::Local(binder) => *binder = binders[binder],
             ExprKind::Fn { param: name, .. }
@@ -117,12 +118,20 @@ impl Term {
             | ExprKind::Crec { name, .. }
             | ExprKind::Letrec { name, .. } => {
                 let own = copy.bind(self[*name].clone());
-                binders.insert(std::mem::replace(name, own), own);
+                bound = Some((std::mem::replace(name, own), own));
             }
             _ => {}
         }
-        for operand in kind.operands_mut() {
+        let mut operands = kind.operands_mut();
+        let scoped = bound.and_then(|bound| Some((bound, operands.pop()?)));
+        for operand in operands {
             *operand = with_stack(|| self.copy_into(copy, *operand, binders));
+        }
+        // A binder is in scope in the last operand alone, where it may hide itself.
+        if let Some(((original, own), body)) = scoped {
+            let hidden = binders.insert(original, own);
+            *body = with_stack(|| self.copy_into(copy, *body, binders));
+            binders.extend(hidden.map(|hidden| (original, hidden)));
         }
         let own = copy.add(kind, self[expr].span);
         copy.notes.extend(self.notes.get(&expr).map(|notes| (own, notes.clone())));

@@ -6,6 +6,7 @@ use std::{env, fs};
 
 use atr_diagnostic::SourceFile;
 use atr_syntax::{ImportError, Loader, compile_core};
+use atr_vm::Program;
 
 const SOURCES: &str = "atr";
 
@@ -18,26 +19,36 @@ fn read(file: &str) -> Result<SourceFile, std::io::Error> {
 }
 
 impl Loader for Sources {
-    fn load(&mut self, _: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
-        read(path).map_err(|cause| ImportError { cause: cause.to_string(), is_limit: false })
+    fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
+        let file = match path.strip_prefix("../") {
+            Some(above) => above.to_owned(),
+            None if importer.identity.starts_with("ml") => format!("ml/{path}"),
+            None => path.to_owned(),
+        };
+        read(&file).map_err(|cause| ImportError { cause: cause.to_string(), is_limit: false })
     }
+}
+
+fn compile(root: &str) -> Result<Program, Box<dyn Error>> {
+    compile_core(read(root)?, &mut Sources).map_err(|error| {
+        eprintln!("{error}");
+        format!("{root} does not compile cleanly").into()
+    })
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed={SOURCES}");
-    let mut program = compile_core(read("std.atr")?, &mut Sources).map_err(|error| {
-        eprintln!("{error}");
-        "the standard library does not compile cleanly"
-    })?;
+    let mut library = compile("std.atr")?;
 
     // A definition without a doc comment is private to the library.
-    let private: Vec<_> = program
+    let private: Vec<_> = library
         .definitions()
         .filter(|(_, definition)| definition.source.iter().all(|source| source.doc.is_empty()))
         .map(|(id, _)| id)
         .collect();
-    private.into_iter().for_each(|id| program.set_visible(id, false));
+    private.into_iter().for_each(|id| library.set_visible(id, false));
 
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo sets OUT_DIR")?);
-    Ok(fs::write(out.join("std.atrb"), program.to_bytes())?)
+    fs::write(out.join("std.atrb"), library.to_bytes())?;
+    Ok(fs::write(out.join("ml.atrb"), compile("ml/runtime.atr")?.to_bytes())?)
 }

@@ -15,6 +15,15 @@ pub fn library() -> &'static Program {
     &LIBRARY
 }
 
+/// What the expansion of a Standard ML program calls: its codes, its integers and its rulers.
+pub fn ml_runtime() -> &'static Program {
+    static RUNTIME: LazyLock<Program> = LazyLock::new(|| {
+        let bytes = include_bytes!(concat!(env!("OUT_DIR"), "/ml.atrb"));
+        Program::from_bytes(bytes).expect("the build script writes valid bytecode")
+    });
+    &RUNTIME
+}
+
 /// The public definitions of one source file.
 pub struct Section {
     /// The file's name, as a heading.

@@ -5,6 +5,8 @@
 pub mod expand;
 pub mod fault;
 pub mod ir;
+pub mod lower;
+pub mod refusal;
 pub mod sizes;
 pub mod source;
 pub mod typed;

@@ -2,7 +2,7 @@
 
 use atr_core::{Binder, Compiler, GlobalId, Home, Names, Reading, Site, check_recursions};
 use atr_diagnostic::{Checked, Diagnostic};
-use atr_ml::expand::{Expander, Store};
+use atr_ml::expand::{Expander, Store, reversed_lists};
 use atr_syntax::{Binding, Tree, resolve};
 
 pub(crate) struct Definer<'d, 'l> {
@@ -45,6 +45,7 @@ impl Definer<'_, '_> {
                 check_recursions(&term).map(|_| None)
             }
             Some(term) => {
+                warnings.extend(reversed_lists(&tree, globals));
                 let typed = compiler.label(term, name.annotation.as_ref());
                 let typed = typed.map_err(|untyped| compiler.explain(*untyped, advises))?;
                 compiler.emit(site, name, typed, Reading::default()).map(Some)

@@ -4,6 +4,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod departures;
 mod drops;
 mod erasure;
 mod expansions;

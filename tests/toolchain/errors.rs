@@ -199,7 +199,9 @@ messages! {
     ];
     unproved "E507": ["fun f g [] = []\n  | f g (x :: r) = f g r @ [g x]"];
     unused_clause "W002": ["fun f _ = 0\n  | f [] = 1"];
-    rev_of_list "W003": ["fun f (x :: r) = rev r\n  | f [] = []"];
+    rev_of_list "W003": ["fun f (x :: r) = rev r\n  | f [] = []", "fun pal l = l = rev l"];
+    touching_call "W004": ["fun first a _ = a\nfun main n = first succ(5) n", "fun main n = add 1 succ(n)"];
+    bound_constructor "W005": ["fun f NONE = 0", "fun f x = let val true = x > 5 in 1 end"];
     equals_for_arrow "W001": ["val f = fn (x : N_e) = x"];
     several_definitions "E201": [
         "val a : N_e = 1\nval b = (\nval c = cons a b\nval e = haed a\nval g : N_e = c0 a",

@@ -62,6 +62,8 @@ codes! {
     EqualsForArrow = "W001",
     UnusedClause = "W002",
     RevOfList = "W003",
+    TouchingCall = "W004",
+    BoundConstructor = "W005",
 }
 
 impl Code {

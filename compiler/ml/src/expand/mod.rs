@@ -4,12 +4,14 @@
 //! | Step | Modules |
 //! |---|---|
 //! | Shapes, as ML infers types | `shapes` |
+//! | Warnings where ML would read the text otherwise | `departures` |
 //! | A draft in the core | `lower`, `patterns`, `placement`, `function`, `draft`, `provenance` |
 //! | A clock that never runs out | `clock` |
 //! | Labels, and where none fit a `down` that drops nothing | `downs`, `ruler` |
 //! | The proofs that those two need | `sizes` |
 
 mod clock;
+mod departures;
 mod downs;
 mod draft;
 mod function;
@@ -33,6 +35,7 @@ use atr_vm::{Signature, Type};
 use lower::Lowering;
 use shapes::Shapes;
 
+pub use departures::reversed_lists;
 pub use downs::harmless;
 pub use downs::harmless_downs;
 pub use shapes::library_signature;
@@ -61,8 +64,9 @@ pub struct Expander<'e, 'l> {
 impl Expander<'_, '_> {
     /// Defines `name`, and before it each `fun` inside `tree`.
     pub fn declaration(&mut self, name: &Binder, tree: &Resolved<'_>) -> Checked<GlobalId> {
-        let shapes =
-            Shapes::of(tree, name.annotation.as_ref(), &self.compiler.globals, self.warnings)?;
+        let globals = &self.compiler.globals;
+        self.warnings.extend(departures::departures(name, tree, globals));
+        let shapes = Shapes::of(tree, name.annotation.as_ref(), globals)?;
         let signature = shapes.signature(tree, tree.root)?;
         well_formed(unlabelled(&signature), name.span)?;
         let is_fun = matches!(&tree[tree.root].kind, NodeKind::Sugar(sugar) if matches!(**sugar, Sugar::Fun { .. }));

@@ -87,9 +87,3 @@ pub(super) fn ragged(span: Span) -> Diagnostic {
         .at(span, "it has numbers beside lists")
         .help("for parts of different shapes, write a tuple: `(1, [2])`")
 }
-
-pub(super) fn reversed_bits(rev: Span) -> Diagnostic {
-    Diagnostic::new(Code::RevOfList, "`rev` reverses a word's bits, and this one is a list")
-        .at(rev, "")
-        .fix("`reverse` reverses a list's elements", rev, "reverse")
-}

@@ -7,7 +7,7 @@ mod unifier;
 use std::collections::HashMap;
 
 use atr_core::{Annotation, BinderId, GlobalId, Globals, Home};
-use atr_diagnostic::{Checked, Diagnostic, Span};
+use atr_diagnostic::{Checked, Span};
 use atr_syntax::{
     Clause, Meaning, NodeId, NodeKind, Operand, Operator, Pattern, PatternId, PatternKind,
     Resolved, Spelling, Sugar,
@@ -39,24 +39,11 @@ impl Shapes {
         tree: &Resolved<'_>,
         declared: Option<&Annotation>,
         globals: &Globals<'_>,
-        warnings: &mut Vec<Diagnostic>,
     ) -> Checked<Shapes> {
-        let mut inference = Inference {
-            tree,
-            globals,
-            unifier: Unifier::new(),
-            exprs: vec![WORD; tree.nodes.len()],
-            binders: vec![WORD; tree.binders.len()],
-            generalised: HashMap::new(),
-            tests: Vec::new(),
-            reversals: Vec::new(),
-        };
+        let mut inference = Inference::new(tree, globals);
         let expected = inference.annotated(declared);
         inference.check(tree.root, expected, None)?;
-        let Inference { unifier, exprs, binders, reversals, .. } = inference;
-        let is_list = |word: NodeId| matches!(unifier.find(exprs[word.0]).1, Form::List(_));
-        let suspect = reversals.into_iter().filter(|(_, word)| is_list(*word));
-        warnings.extend(suspect.map(|(rev, _)| misfit::reversed_bits(rev)));
+        let Inference { unifier, exprs, binders, .. } = inference;
         Ok(Shapes { unifier, exprs, binders })
     }
 
@@ -91,6 +78,40 @@ impl Shapes {
     }
 }
 
+/// What a use of the library's `rev` is applied to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reversed {
+    Bits,
+    List,
+    Unknown,
+}
+
+/// Each use of the library's `rev`. Its own shape, `word -> word`, fits all and so tells nothing. Here
+/// it has `'a -> 'a`, and the uses of its argument and of its result decide.
+pub(super) fn reversals(
+    tree: &Resolved<'_>,
+    globals: &Globals<'_>,
+) -> impl Iterator<Item = (Span, Reversed)> {
+    let rev = globals.library_names.get("rev").copied();
+    let is_rev = |node: &NodeId| rev.is_some() && tree.global(*node) == rev;
+    let uses: Vec<_> = (0..tree.nodes.len()).map(NodeId).filter(is_rev).collect();
+    let mut inference = Inference::new(tree, globals);
+    inference.reversed = uses.iter().map(|&node| (node, None)).collect();
+    if !uses.is_empty() {
+        // After a misfit, what is known so far must do.
+        let _ = inference.infer(tree.root);
+    }
+    uses.into_iter().map(move |node| {
+        let what = match inference.reversed[&node].map(|shape| inference.unifier.find(shape).1) {
+            Some(Form::List(_) | Form::Tuple(_)) => Reversed::List,
+            Some(Form::Unknown(unknown)) if !unknown.is_raw => Reversed::Unknown,
+            Some(_) => Reversed::Bits,
+            None => Reversed::Unknown,
+        };
+        (tree[node].span, what)
+    })
+}
+
 struct Inference<'t> {
     tree: &'t Resolved<'t>,
     globals: &'t Globals<'t>,
@@ -101,11 +122,18 @@ struct Inference<'t> {
     generalised: HashMap<BinderId, u32>,
     /// The tests of the open `fun`s. Each is a `bool`, unless it turns out to be a `word`.
     tests: Vec<NodeId>,
-    /// Each use of the library's `rev`, and its argument.
-    reversals: Vec<(Span, NodeId)>,
+    /// The names that have the shape `'a -> 'a`, each with its `'a` once it is reached.
+    reversed: HashMap<NodeId, Option<Id>>,
 }
 
-impl Inference<'_> {
+impl<'t> Inference<'t> {
+    fn new(tree: &'t Resolved<'t>, globals: &'t Globals<'t>) -> Self {
+        let (exprs, binders) = (vec![WORD; tree.nodes.len()], vec![WORD; tree.binders.len()]);
+        let (generalised, tests, reversed) = Default::default();
+        let unifier = Unifier::new();
+        Inference { tree, globals, unifier, exprs, binders, generalised, tests, reversed }
+    }
+
     fn fit(&mut self, span: Span, found: Id, expected: Id, reason: Reason) -> Checked<()> {
         let unified = self.unifier.unify(found, expected);
         unified.map_err(|clash| self.misfit(span, clash, [found, expected], reason))
@@ -149,6 +177,10 @@ impl Inference<'_> {
         let (tree, span) = (self.tree, self.tree[expr].span);
         let found = match tree[expr].kind {
             NodeKind::Word(_, spelling) => self.constant(spelling, span)?,
+            NodeKind::Name(_) if let Some(reversed) = self.reversed.get_mut(&expr) => {
+                let word = *reversed.insert(self.unifier.value());
+                self.unifier.arrows(&[word], word)
+            }
             NodeKind::Name(name) => match tree.meaning(name) {
                 Meaning::Local(binder) if let Some(&depth) = self.generalised.get(&binder) => {
                     let instance = self.unifier.instance(self.binders[binder.0], depth);
@@ -226,9 +258,6 @@ impl Inference<'_> {
     fn call(&mut self, head: NodeId, args: &[Operand]) -> Checked<Id> {
         let tree = self.tree;
         let own = self.infer(head)?;
-        let is_rev =
-            tree.global(head).is_some_and(|id| Some(&id) == self.globals.library_names.get("rev"));
-        self.reversals.extend(is_rev.then_some((tree[head].span, args[0].expr)));
         args.iter().try_fold(own, |function, argument| {
             let (param, rest) = match self.unifier.find(function).1 {
                 Form::Arrow(param, rest) => (param, rest),

@@ -63,3 +63,26 @@ fn imports_are_kept_or_written_out() {
     assert_eq!(scratch.atrvm(["run", "alone.atr", "--no-std"]).success(), original);
     insta::assert_snapshot!(format!("{kept}\n----- standalone\n{alone}"));
 }
+
+#[test]
+fn an_expansion_keeps_the_entry() {
+    for source in [
+        "import \"lib.atr\"  val own = c1 main",
+        "val own = 0b111  import \"lib.atr\"",
+        "val own = 0b111  import \"plain.atr\"",
+        "val own = 0b111  val main = 0b11  import \"lib.atr\"",
+        "import \"lib.atr\"  val main = c1 main  val later = ε",
+        "import \"lib.atr\"  val main = 0b11  val own = c1 main  import \"lib.atr\"",
+        "import \"lib.atr\"  import \"plain.atr\"",
+    ] {
+        let scratch = Scratch::with("p.atr", source);
+        scratch
+            .write("lib.atr", "val main = 0b0  val other = 0b00")
+            .write("plain.atr", "val x = 1");
+        let original = scratch.shell("atrvm run p.atr").success();
+        for (expand, run) in [("", ""), ("--standalone", "--no-std")] {
+            let line = format!("atrc expand p.atr {expand} > q.atr && atrvm run q.atr {run}");
+            assert_eq!(scratch.shell(&line).success(), original, "{source} {expand}");
+        }
+    }
+}

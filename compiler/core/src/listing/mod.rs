@@ -42,6 +42,7 @@ impl Compiler<'_> {
         });
         let taken = defined.chain(scope.keys().cloned()).chain(["main".into()]).collect();
         let spellings = scope.iter().map(|(name, id)| (*id, name.clone())).collect();
+        let entry = entry(globals, &items, names);
         let mut listing = Listing {
             globals,
             instances,
@@ -49,15 +50,24 @@ impl Compiler<'_> {
             scope,
             spellings,
             taken,
+            last: None,
             text: String::new(),
         };
-        let mut last = None;
+        // All that is printed is the text's own, so a `main` there would be its entry.
+        let gives_way = |listing: &Listing<'_, '_>, id: GlobalId| {
+            let is_main = |id: GlobalId| &*listing.globals[id].name == "main";
+            standalone
+                && is_main(id)
+                && !listing.globals.is_oracle(id)
+                && !entry.is_some_and(is_main)
+        };
         for item in items {
             match item {
-                Item::Definition { id, is_own } if is_own || standalone => {
-                    listing.print(id, listing.globals[id].name.clone());
-                    last = Some(id).filter(|id| !listing.globals.is_oracle(*id)).or(last);
+                Item::Definition { id, .. } if gives_way(&listing, id) => {
+                    let name = listing.free_name(id);
+                    listing.print(id, name);
                 }
+                Item::Definition { id, is_own } if is_own || standalone => listing.print_named(id),
                 Item::Import { path, names } if !standalone => {
                     listing.text += &format!("import \"{path}\"\n");
                     names.into_iter().for_each(|(name, id)| listing.bind(name, id));
@@ -65,14 +75,31 @@ impl Compiler<'_> {
                 _ => {}
             }
         }
-        // A second import of a file brings its names back. The last definition stays the last.
-        let is_lost = |(name, id): &(&Rc<str>, &GlobalId)| listing.scope.get(*name) != Some(id);
+        // A second import of a file brings its names back.
+        let is_lost = |(name, id): &(&Rc<str>, &GlobalId)| {
+            listing.scope.get(*name) != Some(id) && !gives_way(&listing, **id)
+        };
         let mut lost: Vec<_> = names.iter().filter(is_lost).map(|(_, id)| *id).collect();
         lost.sort();
-        lost.extend(last.filter(|id| !lost.is_empty() && names.values().any(|it| it == id)));
-        lost.into_iter().for_each(|id| listing.print(id, listing.globals[id].name.clone()));
+        lost.into_iter().for_each(|id| listing.print_named(id));
+        // An entry that is not `main` must be the last.
+        if let Some(entry) = entry.filter(|&id| &*listing.globals[id].name != "main")
+            && listing.last.is_some_and(|last| last != entry)
+        {
+            listing.print_named(entry);
+        }
         listing.text
     }
+}
+
+/// The [default entry](atr_vm::Program::default_entry) of a file with these items and names.
+fn entry(globals: &Globals<'_>, items: &[Item], names: &Names) -> Option<GlobalId> {
+    let candidates = items.iter().filter_map(|item| match *item {
+        Item::Definition { id, is_own } if !globals.is_oracle(id) => Some((id, is_own)),
+        _ => None,
+    });
+    let visible = candidates.filter(|(id, _)| names.get(&globals[*id].name) == Some(id));
+    visible.max_by_key(|&(id, is_own)| (is_own, &*globals[id].name == "main")).map(|(id, _)| id)
 }
 
 struct Listing<'g, 'l> {
@@ -85,6 +112,8 @@ struct Listing<'g, 'l> {
     spellings: HashMap<GlobalId, Rc<str>>,
     /// The names that no copy may have.
     taken: HashSet<Rc<str>>,
+    /// The last that was printed, oracles aside.
+    last: Option<GlobalId>,
     text: String,
 }
 
@@ -103,6 +132,10 @@ impl Listing<'_, '_> {
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
         let mut names = [stem.clone()].into_iter().chain(numbered).map(Rc::<str>::from);
         names.find(|name| self.taken.insert(name.clone())).expect("there is no end to them")
+    }
+
+    fn print_named(&mut self, id: GlobalId) {
+        self.print(id, self.globals[id].name.clone());
     }
 
     fn print(&mut self, id: GlobalId, name: Rc<str>) {
@@ -124,7 +157,7 @@ impl Listing<'_, '_> {
                 };
                 with_stack(|| self.print(missing, name));
             }
-
+            self.last = Some(id);
             format!("val {name} : {ty} = {}", print::text(&term, &ty, &self.spellings))
         };
         let doc = self.globals.doc(id).filter(|_| name == self.globals[id].name);

@@ -45,6 +45,20 @@ fn spellings_and_empty_lines_are_kept() {
 }
 
 #[test]
+fn a_comment_of_several_lines_moves_as_a_block() {
+    for (source, expected) in [
+        ("    (* a\n       b\n\n         c *)\nval x = 1", "(* a\n   b\n\n     c *)\nval x = 1\n"),
+        ("\t(* a\n\t * b\n\t *)\nval x = 1", "(* a\n * b\n *)\nval x = 1\n"),
+        ("val x =\n(* a\n\n   b *)\n1", "val x =\n  (* a\n\n     b *)\n  1\n"),
+        ("val 名=1 (* a\n            b *)", "val 名 = 1 (* a\n              b *)\n"),
+        ("      (* a\n  b\n    c *)\nval x = 1", "(* a\nb\n  c *)\nval x = 1\n"),
+    ] {
+        assert_eq!(formatted(source), expected);
+        assert_eq!(formatted(expected), expected);
+    }
+}
+
+#[test]
 fn a_word_that_an_import_defines_is_a_name() {
     let scratch = Scratch::with("words.atr", "val fun = 1 val type = 0");
     scratch.write("p.atr", "import \"words.atr\" import \"missing.atr\" val x = cat\nfun\ntype");

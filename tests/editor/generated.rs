@@ -95,7 +95,7 @@ fn respaced(source: &str, gaps: &[&str], rng: &mut Rng) -> String {
     source.split_whitespace().enumerate().map(gap).collect()
 }
 
-/// The bytecode without its source, and each definition's comment.
+/// The bytecode without its source, and each definition's comment without its indentation.
 fn compiled(source: &str) -> (Vec<u8>, Vec<String>) {
     let file = SourceFile::named("p.atr", source);
     let compilation = atr_compiler::compile(file, Some(atr_stdlib::library()), &mut NoImports);
@@ -103,7 +103,8 @@ fn compiled(source: &str) -> (Vec<u8>, Vec<String>) {
     let mut program = compilation.program.unwrap_or_else(|| panic!("{}", reports.join("\n")));
     let docs =
         program.definitions().filter_map(|(_, found)| Some(found.source.as_ref()?.doc.clone()));
-    let docs = docs.collect();
+    let docs =
+        docs.map(|doc| doc.lines().map(str::trim_start).collect::<Vec<_>>().join("\n")).collect();
     program.strip();
     (program.to_bytes(), docs)
 }

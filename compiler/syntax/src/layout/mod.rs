@@ -3,6 +3,7 @@
 //! Only the space between tokens is chosen. No token or comment is added, dropped or respelt, and a
 //! `(` that touches a name stays there, so the text means what it meant.
 
+mod comment;
 mod phrases;
 mod stream;
 

@@ -7,6 +7,7 @@
 use atr_vm::limits::with_stack;
 use pretty::{Arena, DocAllocator, DocBuilder};
 
+use super::comment::Comment;
 use super::stream::Stream;
 use crate::keyword::Keyword;
 use crate::token::Token;
@@ -20,7 +21,7 @@ const SHORT: usize = 60;
 /// of its depth.
 const DEEPEST_INDENTED: usize = 32;
 
-type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+pub(super) type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
 /// What stands between two tokens where there is no comment.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,7 +41,9 @@ pub(super) fn lay_out(mut stream: Stream<'_>) -> String {
         let arena = Arena::new();
         let is_last = stream.peek().token == Token::EndOfFile;
         let mut phrases = Phrases { arena: &arena, stream: &mut stream, depth: 0, printed: 0 };
-        let gap = phrases.gap(Gap::Paragraph);
+        // A comment may go on with the last line, and must know its column.
+        let last_line = text.split_off(text.rfind('\n').map_or(0, |end| end + 1));
+        let gap = arena.text(last_line) + phrases.gap(Gap::Paragraph);
         let doc = if is_last { gap } else { gap + phrases.declaration() };
         doc.render_fmt(WIDTH, &mut text).expect("a string takes any text");
         if is_last {
@@ -97,9 +100,10 @@ impl<'a> Phrases<'a, '_> {
         let Some(&(last_breaks, _)) = comments.last() else {
             return separator(if usual == Gap::Paragraph { breaks } else { 0 }, usual);
         };
-        let comment = |(index, (breaks, text)): (usize, (usize, &'a str))| {
+        let comment = |(index, (breaks, comment)): (usize, (usize, Comment<'a>))| {
             let starts_file = index == 0 && self.stream.is_at_start();
-            separator(breaks, if starts_file { Gap::None } else { Gap::Space }) + text
+            separator(breaks, if starts_file { Gap::None } else { Gap::Space })
+                + comment.laid_out(arena)
         };
         let is_inline = usual == Gap::None || usual == Gap::Line && last_breaks > 0;
         arena.concat(comments.into_iter().enumerate().map(comment))

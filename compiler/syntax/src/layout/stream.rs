@@ -2,6 +2,7 @@
 
 use atr_diagnostic::Span;
 
+use super::comment::Comment;
 use crate::keyword::Keyword;
 use crate::token::{Token, Tokens};
 use crate::{Operator, Rebound};
@@ -104,7 +105,7 @@ impl<'s> Stream<'s> {
 
     /// The gap before the token: each comment after the count of line breaks that comes before it,
     /// and then the count of those that remain.
-    pub fn gap(&self) -> (Vec<(usize, &'s str)>, usize) {
+    pub fn gap(&self) -> (Vec<(usize, Comment<'s>)>, usize) {
         let (mut from, to) = (self.previous_end(), self.peek().span.start);
         let mut breaks_up_to = |span: Span| {
             let space = std::mem::replace(&mut from, span.end) as usize..span.start as usize;
@@ -113,7 +114,7 @@ impl<'s> Stream<'s> {
         let first = self.comments.partition_point(|comment| comment.start < self.previous_end());
         let comments = self.comments[first..].iter().take_while(|comment| comment.start < to);
         let comments =
-            comments.map(|&comment| (breaks_up_to(comment), &self.text[comment.range()]));
+            comments.map(|&comment| (breaks_up_to(comment), Comment::at(self.text, comment)));
         (comments.collect(), breaks_up_to(self.peek().span))
     }
 

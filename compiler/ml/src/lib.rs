@@ -7,6 +7,8 @@ pub mod fault;
 pub mod ir;
 pub mod lower;
 pub mod refusal;
+pub mod simplify;
 pub mod sizes;
 pub mod source;
+pub mod translate;
 pub mod typed;

@@ -20,7 +20,7 @@ mod groups;
 mod value;
 mod walk;
 
-use atr_vm::coding::Signature;
+use atr_vm::coding::{Exceptions, Signature};
 use la_arena::{Arena, Idx};
 use num_bigint::BigInt;
 
@@ -47,6 +47,8 @@ pub struct Program {
     pub bool: DatatypeId,
     /// It has a constructor for each exception that the program uses.
     pub exception: DatatypeId,
+    /// Those constructors with their ML types. The lowering adds the places.
+    pub exceptions: Exceptions,
     /// What can be run, in the order of the source.
     pub entries: Vec<Entry>,
 }

@@ -3,6 +3,25 @@
 //! Each variable gets a *peak*, which bounds it at every step. One that ranks the steps or that grows
 //! also gets a bound in the steps done and left, over which costs are summed in closed form. The
 //! order is: what feeds the clock, the number of steps, the other parameters, the value, the cost.
+//!
+//! # Prefixes, blocks and remainders
+//!
+//! A list writes each bit of an element after a 1, and ends the element with a 0:
+//!
+//! ```text
+//! [5, 1]  =  11 10 11   0   11 0
+//!            └prefix┘ extra └remainder
+//! ```
+//!
+//! `head` and `tail` both pass over the *prefix* of *blocks* that are 2 bits wide and start with 1.
+//! Here there are 3 blocks, so each takes 3 rounds. `tail` drops 1 extra bit, and returns the
+//! *remainder*, `[1]`.
+//!
+//! Take a recursion on a list of `n` bits that calls `head`, and goes on with `tail`. A step that
+//! scans `b` blocks costs about `b·n`. By lengths alone `b ≤ n/2` in each of `n` steps, which gives
+//! `n³/2`. But the next step gets only the remainder, so the prefixes do not overlap and `Σ b ≤ n/2`.
+//! All the scans together cost `n²/2`. [`Solver::remainder`] finds that a function returns a
+//! remainder, and [`Solver::amortised`] charges its blocks once.
 
 use std::rc::Rc;
 

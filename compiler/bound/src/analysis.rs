@@ -93,29 +93,34 @@ impl<'p> Analysis<'p> {
         self.judge_uses(id, arguments);
         let entry = Entry::new(self.program, id, arguments, sizes, &mut self.known);
         let name = || entry.name().to_owned();
-        let in_bits = self.finding(id, &entry, Precision::Bits).map_err(|cause| match cause {
+        let in_bits = self.finding(id, &entry, Precision::Bits).0.map_err(|cause| match cause {
             Cause::Limit(limit) => BoundError::OverLimit { name: name(), limit },
             Cause::Flaw(flaw) => BoundError::IllTyped { name: name(), flaw },
         })?;
+        let (in_sums, is_worth_capping) = self.finding(id, &entry, Precision::Sums);
         let mut findings = vec![in_bits];
-        findings.extend(self.finding(id, &entry, Precision::Sums));
-        if self.known.is_worth_capping && sizes.iter().any(|size| size.depth() > 0) {
-            findings.extend(self.finding(id, &entry, Precision::Caps));
+        findings.extend(in_sums);
+        if is_worth_capping && sizes.iter().any(|size| size.depth() > 0) {
+            findings.extend(self.finding(id, &entry, Precision::Caps).0);
         }
         Ok(entry.bound(findings, sizes))
     }
 
+    /// Also tells whether [`Precision::Caps`] would make a difference, as far as this got.
     fn finding(
         &mut self,
         id: DefId,
         entry: &Entry,
         precision: Precision,
-    ) -> Result<Finding, Cause> {
-        let log = self.is_explaining.then(Log::default);
-        self.attempt(id, precision, |evaluator| {
+    ) -> (Result<Finding, Cause>, bool) {
+        let (log, mut is_worth_capping) = (self.is_explaining.then(Log::default), false);
+        let finding = self.attempt(id, precision, |evaluator| {
             evaluator.log = log;
-            entry.finding(evaluator)
-        })
+            let finding = entry.finding(evaluator);
+            is_worth_capping = evaluator.is_worth_capping;
+            finding
+        });
+        (finding, is_worth_capping)
     }
 
     /// Analyses in bits all that `id` uses or is passed, each after those before it and on its own
@@ -191,10 +196,25 @@ fn typical(shape: &Shape) -> Size {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::Limit;
     use atr_diagnostic::SourceFile;
     use atr_syntax::{NoImports, compile_core};
+
+    use super::*;
+    use crate::Limit;
+
+    #[test]
+    fn what_is_tried_for_a_definition_depends_on_none_before_it() {
+        let source = include_str!("lemmas.atr").to_owned()
+            + "val capped = fn x list => down (cons x list) x
+               val user = fn x list => capped x list
+               val plain = fn x list => cons x list";
+        let program = compile_core(SourceFile::named("t", source), &mut NoImports).unwrap();
+        let sizes = ["8", "4x8"].map(|size| size.parse::<Size>().unwrap());
+        let mut analysis = Analysis::new(&program);
+        let tries = ["plain", "capped", "plain", "user", "user"]
+            .map(|name| analysis.sized(program.find(name).unwrap(), &sizes).unwrap().costs.len());
+        assert_eq!(tries, [2, 3, 2, 3, 3]);
+    }
 
     #[test]
     fn a_file_has_one_reserve_and_cheap_definitions_need_none() {

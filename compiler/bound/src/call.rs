@@ -135,13 +135,13 @@ impl Evaluator<'_> {
     ) -> Result<T, Cause> {
         let key = (self.precision, self.templates(words));
         if let Some(known) = closure.analysed.borrow().get(&key) {
-            return Ok(known.clone());
+            return Ok(self.reuse(known.clone()));
         }
         self.budget.spend(SUMMARY_STEPS);
-        let found = self.apart(closure.is_logged, analyse)?;
+        let found = self.share(closure.is_logged, analyse)?;
         self.budget.check()?;
         closure.analysed.borrow_mut().insert(key, found.clone());
-        Ok(found)
+        Ok(self.reuse(found))
     }
 
     /// The cost of an abstraction and of its application to `words`, and the value.

@@ -37,11 +37,17 @@ pub(super) struct Known {
     /// The definitions that have been analysed in bits, and why any has no bound.
     pub verdicts: BTreeMap<DefId, Result<(), Cause>>,
     /// The cost and the value of the term of each definition below level 2.
-    values: BTreeMap<(DefId, Precision), (Polynomial, Value)>,
-    /// Whether any `down` has been met for which [`Precision::Caps`] makes a difference.
-    pub is_worth_capping: bool,
+    values: BTreeMap<(DefId, Precision), Shared<(Polynomial, Value)>>,
+
     /// The first name that has not been given out.
     pub next_var: Var,
+}
+
+/// A result that is found once and used again, perhaps for another definition.
+#[derive(Clone)]
+pub(super) struct Shared<T> {
+    result: T,
+    is_worth_capping: bool,
 }
 
 impl Known {
@@ -73,6 +79,8 @@ pub(super) struct Evaluator<'a> {
     pub precision: Precision,
     pub context: Context,
     pub log: Option<Log>,
+    /// Whether the result so far rests on a `down` for which [`Precision::Caps`] makes a difference.
+    pub is_worth_capping: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -82,7 +90,8 @@ impl<'a> Evaluator<'a> {
         precision: Precision,
         budget: &'a Budget,
     ) -> Self {
-        Evaluator { program, known, budget, precision, context: Context::default(), log: None }
+        let (context, log, is_worth_capping) = Default::default();
+        Evaluator { program, known, budget, precision, context, log, is_worth_capping }
     }
 
     /// Evaluates a definition's own term.
@@ -102,10 +111,10 @@ impl<'a> Evaluator<'a> {
         }
         let key = (id, self.precision);
         if !self.known.values.contains_key(&key) {
-            let value = self.apart(false, |evaluator| evaluator.shared_value(id))?;
+            let value = self.share(false, |evaluator| evaluator.shared_value(id))?;
             self.known.values.insert(key, value);
         }
-        let (cost, value) = self.known.values[&key].clone();
+        let (cost, value) = self.reuse(self.known.values[&key].clone());
         self.applied(cost, value, pending)
     }
 
@@ -127,6 +136,24 @@ impl<'a> Evaluator<'a> {
         let result = evaluate(self);
         (self.context, self.log) = (context, self.log.take().or(muted));
         result
+    }
+
+    /// Like [`Self::apart`], for a result that is kept.
+    pub fn share<R>(
+        &mut self,
+        is_logged: bool,
+        evaluate: impl FnOnce(&mut Self) -> Result<R, Cause>,
+    ) -> Result<Shared<R>, Cause> {
+        let before = std::mem::take(&mut self.is_worth_capping);
+        let result = self.apart(is_logged, evaluate);
+        let is_worth_capping = self.is_worth_capping;
+        self.is_worth_capping |= before;
+        Ok(Shared { result: result?, is_worth_capping })
+    }
+
+    pub fn reuse<R>(&mut self, shared: Shared<R>) -> R {
+        self.is_worth_capping |= shared.is_worth_capping;
+        shared.result
     }
 
     pub fn term(&mut self, pc: Pc, scope: &Scope, pending: Pending) -> Result<Complexity, Cause> {
@@ -236,7 +263,7 @@ impl<'a> Evaluator<'a> {
         let [word, bound] = self.program.operands(pc);
         let ((word_cost, word), (bound_cost, bound)) =
             (self.word(word, scope)?, self.word(bound, scope)?);
-        self.known.is_worth_capping |= word.outgrows(&bound);
+        self.is_worth_capping |= word.outgrows(&bound);
         let cost = word_cost.then(bound_cost)?.then(price(Rule::Down, &self.length(&bound)))?;
         Ok((cost, word.down(bound, &self.context.facts, self.precision, self.budget).into()))
     }

@@ -11,6 +11,7 @@ use atr_vm::{Pc, Type};
 use super::atom::{Atom, Head, Measure, Opaque, Var};
 use super::budget::Budget;
 use super::envelope::Envelope;
+use super::evaluate::Shared;
 use super::lemma::Lemma;
 use super::polynomial::Polynomial;
 use super::potential::Potential;
@@ -69,7 +70,7 @@ pub(super) struct Closure<T> {
     pub scope: Scope,
     /// Whether it is part of the definition that is being explained.
     pub is_logged: bool,
-    pub analysed: RefCell<BTreeMap<(Precision, Vec<Template>), T>>,
+    pub analysed: RefCell<BTreeMap<(Precision, Vec<Template>), Shared<T>>>,
 }
 
 /// A function's bounds in terms of its parameters.

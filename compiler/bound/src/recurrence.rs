@@ -8,7 +8,9 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use atr_vm::Pc;
-use num_bigint::BigUint;
+use petgraph::algo::tarjan_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, VisitMap};
 
 use super::atom::{Atom, Head, Var};
 use super::budget::Budget;
@@ -263,25 +265,25 @@ fn components(
     budget: &Budget,
 ) -> (Vec<Vec<Var>>, usize) {
     budget.spend(variables.len() * variables.len() / 16);
-    let index = |variable: Var| variable - variables.start;
-    // Bit `j` of `sources[i]` is set if `j` is `i` or feeds it, in any number of steps.
-    let mut sources = vec![BigUint::ZERO; variables.len()];
-    for (variable, set) in variables.clone().zip(&mut sources) {
-        let direct =
-            read(variable).into_iter().filter(|one| variables.contains(one)).chain([variable]);
-        direct.for_each(|source| set.set_bit(index(source) as u64, true));
+    let node = |variable: Var| NodeIndex::new(variable - variables.start);
+    let mut reads = DiGraph::<Var, ()>::new();
+    variables.clone().for_each(|variable| _ = reads.add_node(variable));
+    for variable in variables.clone() {
+        for source in read(variable).into_iter().filter(|source| variables.contains(source)) {
+            reads.update_edge(node(variable), node(source), ());
+        }
     }
-    for via in 0..sources.len() {
-        let further = sources[via].clone();
-        sources.iter_mut().filter(|set| set.bit(via as u64)).for_each(|set| *set |= &further);
-    }
+    let mut search = Dfs::empty(&reads);
+    search.stack.extend(leaders.map(node));
+    while search.next(&reads).is_some() {}
+    let leads = |component: &Vec<Var>| search.discovered.is_visited(&node(component[0]));
 
-    let of = |variable: Var| &sources[index(variable)];
-    let leads =
-        |variable: Var| leaders.clone().any(|leader| of(leader).bit(index(variable) as u64));
-    let mut order: Vec<Var> = variables.clone().collect();
-    order.sort_by_key(|&variable| (!leads(variable), of(variable).count_ones(), of(variable)));
-    let components: Vec<_> = order.chunk_by(|&a, &b| of(a) == of(b)).map(<[Var]>::to_vec).collect();
-    let leading = components.partition_point(|component| leads(component[0]));
+    let members = |mut nodes: Vec<NodeIndex>| {
+        nodes.sort();
+        nodes.into_iter().map(|node| reads[node]).collect()
+    };
+    let mut components: Vec<Vec<Var>> = tarjan_scc(&reads).into_iter().map(members).collect();
+    components.sort_by_key(|component| !leads(component));
+    let leading = components.partition_point(leads);
     (components, leading)
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use atr_diagnostic::{Checked, Code, Diagnostic};
 use atr_vm::Type;
 use atr_vm::limits::{self, with_stack};
+use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 
 use crate::check::{described, let_binds_function, too_many_arguments};
 use crate::decompile::decompile;
@@ -25,18 +26,43 @@ pub(super) struct Survey {
     pub uses: Vec<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Id(usize);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Id(u32);
 
 const WORD: Id = Id(0);
 
-#[derive(Clone, Copy)]
+/// What is known of a class of types that must be equal.
+#[derive(Clone, Copy, Debug)]
 enum Form {
     /// A word, unless something says otherwise.
     Unknown,
-    Same(Id),
     Word,
     Arrow(Id, Id),
+}
+
+impl UnifyKey for Id {
+    type Value = Form;
+
+    fn index(&self) -> u32 {
+        self.0
+    }
+
+    fn from_index(index: u32) -> Id {
+        Id(index)
+    }
+
+    fn tag() -> &'static str {
+        "skeleton"
+    }
+}
+
+/// [`Unifier::unify`] compares the forms, and joins only those that may agree.
+impl UnifyValue for Form {
+    type Error = NoError;
+
+    fn unify_values(first: &Form, second: &Form) -> Result<Form, NoError> {
+        Ok(if matches!(second, Form::Unknown) { *first } else { *second })
+    }
 }
 
 pub(super) fn survey(
@@ -110,7 +136,7 @@ pub(crate) fn open_term(globals: &Globals<'_>, id: GlobalId) -> Option<Term> {
 struct Unifier<'t> {
     term: &'t Term,
     globals: &'t Globals<'t>,
-    forms: Vec<Form>,
+    classes: InPlaceUnificationTable<Id>,
     binders: Vec<Id>,
     arguments: Vec<(ExprId, Id)>,
     has_label: Vec<bool>,
@@ -125,8 +151,20 @@ impl<'t> Unifier<'t> {
         let (exprs, binders) = (term.exprs.len(), term.binders.len());
         let (has_label, uses, binders) =
             (vec![false; exprs], vec![0; binders], vec![WORD; binders]);
-        let (forms, arguments, open_uses) = (vec![Form::Word], Vec::new(), Vec::new());
-        Unifier { term, globals, forms, binders, arguments, has_label, uses, principals, open_uses }
+        let (mut classes, arguments, open_uses) =
+            (InPlaceUnificationTable::new(), Vec::new(), Vec::new());
+        classes.new_key(Form::Word);
+        Unifier {
+            term,
+            globals,
+            classes,
+            binders,
+            arguments,
+            has_label,
+            uses,
+            principals,
+            open_uses,
+        }
     }
 
     /// Adds `id` to `forms`, unless it is too large to be a type.
@@ -134,15 +172,15 @@ impl<'t> Unifier<'t> {
         &mut self,
         id: Id,
         forms: &mut Vec<Form>,
-        places: &mut HashMap<usize, Id>,
+        places: &mut HashMap<Id, Id>,
     ) -> Option<Id> {
-        let (id, form) = self.find(id);
-        if let Some(place) = places.get(&id.0) {
+        let (id, form) = (self.classes.find(id), self.form(id));
+        if let Some(place) = places.get(&id) {
             return Some(*place);
         }
         (places.len() < limits::ARITY).then_some(())?;
         // A form that holds itself finds this.
-        places.insert(id.0, WORD);
+        places.insert(id, WORD);
         let form = match form {
             Form::Arrow(param, rest) => with_stack(|| {
                 Some(Form::Arrow(
@@ -153,8 +191,8 @@ impl<'t> Unifier<'t> {
             other => other,
         };
         forms.push(form);
-        places.insert(id.0, Id(forms.len() - 1));
-        Some(Id(forms.len() - 1))
+        places.insert(id, Id(forms.len() as u32 - 1));
+        Some(Id(forms.len() as u32 - 1))
     }
 
     fn global(&mut self, expr: ExprId, global: GlobalId) -> Id {
@@ -162,20 +200,22 @@ impl<'t> Unifier<'t> {
         else {
             return self.of_type(self.globals.ty(global));
         };
-        let start = self.forms.len();
-        self.forms.extend(forms.iter().map(|form| match *form {
-            Form::Arrow(param, rest) => Form::Arrow(Id(start + param.0), Id(start + rest.0)),
-            Form::Word => Form::Same(WORD),
-            other => other,
-        }));
-        let id = Id(self.forms.len() - 1);
+        let start = self.classes.len() as u32;
+        for form in forms.iter() {
+            match *form {
+                Form::Arrow(param, rest) => {
+                    self.add(Form::Arrow(Id(start + param.0), Id(start + rest.0)))
+                }
+                other => self.add(other),
+            };
+        }
+        let id = Id(self.classes.len() as u32 - 1);
         self.open_uses.push((expr, global, id));
         id
     }
 
     fn add(&mut self, form: Form) -> Id {
-        self.forms.push(form);
-        Id(self.forms.len() - 1)
+        self.classes.new_key(form)
     }
 
     fn of_type(&mut self, ty: &Type) -> Id {
@@ -192,40 +232,37 @@ impl<'t> Unifier<'t> {
         }
     }
 
-    fn find(&mut self, mut id: Id) -> (Id, Form) {
-        while let Form::Same(next) = self.forms[id.0] {
-            if let further @ Form::Same(_) = self.forms[next.0] {
-                self.forms[id.0] = further;
-            }
-            id = next;
-        }
-        (id, self.forms[id.0])
+    fn form(&mut self, id: Id) -> Form {
+        self.classes.probe_value(id)
     }
 
     /// Two arrows are joined before their parts are, so that a type that holds itself ends this.
-    fn unify(&mut self, a: Id, b: Id) -> bool {
-        match (self.find(a), self.find(b)) {
-            ((a, _), (b, _)) if a == b => true,
-            ((unknown, Form::Unknown), (other, _)) | ((other, _), (unknown, Form::Unknown)) => {
-                self.forms[unknown.0] = Form::Same(other);
-                true
+    /// So a failure gives the two types anew, as far as they had been made to agree.
+    fn unify(&mut self, a: Id, b: Id) -> Result<(), [Id; 2]> {
+        match (self.form(a), self.form(b)) {
+            (Form::Word, Form::Arrow(..)) | (Form::Arrow(..), Form::Word) => Err([a, b]),
+            (Form::Arrow(p, r), Form::Arrow(q, s)) if !self.classes.unioned(a, b) => {
+                with_stack(|| {
+                    self.classes.union(a, b);
+                    let parts = self.unify(p, q).map_err(|[p, q]| [(p, r), (q, s)]);
+                    let parts =
+                        parts.and_then(|()| self.unify(r, s).map_err(|[r, s]| [(p, r), (q, s)]));
+                    parts.map_err(|both| {
+                        both.map(|(param, rest)| self.add(Form::Arrow(param, rest)))
+                    })
+                })
             }
-            ((a, own @ Form::Arrow(p, r)), (b, Form::Arrow(q, s))) => {
-                self.forms[a.0] = Form::Same(b);
-                let agree = with_stack(|| self.unify(p, q) && self.unify(r, s));
-                if !agree {
-                    self.forms[a.0] = own;
-                }
-                agree
+            _ => {
+                self.classes.union(a, b);
+                Ok(())
             }
-            _ => false,
         }
     }
 
     /// The type `id` of `expr`, which may have at most this level.
     fn read(&mut self, mut id: Id, level: usize, expr: ExprId) -> Checked<Type> {
         let (mut ty, span) = (Type::word(HOLE), self.term[expr].span);
-        while let (_, Form::Arrow(param, rest)) = self.find(id) {
+        while let Form::Arrow(param, rest) = self.form(id) {
             if level == 0 {
                 return Err(level_too_high(span));
             }
@@ -244,9 +281,7 @@ impl<'t> Unifier<'t> {
 
     fn expect(&mut self, expr: ExprId, expected: Id) -> Checked<()> {
         let found = self.visit(expr)?;
-        if self.unify(found, expected) {
-            return Ok(());
-        }
+        let Err([found, expected]) = self.unify(found, expected) else { return Ok(()) };
         let found = self.read(found, Type::MAX_LEVEL, expr)?;
         let expected = self.read(expected, Type::MAX_LEVEL, expr)?;
         let message = format!("expected {}, found {}", described(&expected), described(&found));
@@ -295,7 +330,7 @@ impl<'t> Unifier<'t> {
                         too_many_arguments(term, head, &holes(given), argument.expr)
                     })?;
                     self.expect(argument.expr, param)?;
-                    if self.find(param).0 != WORD {
+                    if !matches!(self.form(param), Form::Word) {
                         self.arguments.push((argument.expr, param));
                     }
                 }
@@ -308,7 +343,7 @@ impl<'t> Unifier<'t> {
             ExprKind::Let { name, value, body } => {
                 let id = self.bind(name);
                 self.expect(value, id)?;
-                if !self.unify(id, WORD) {
+                if self.unify(id, WORD).is_err() {
                     return Err(let_binds_function(term, name));
                 }
                 self.visit(body)
@@ -330,14 +365,14 @@ impl<'t> Unifier<'t> {
 
     /// The parameter and the rest of a function's type.
     fn arrow(&mut self, id: Id) -> Option<(Id, Id)> {
-        match self.find(id) {
-            (_, Form::Arrow(param, rest)) => Some((param, rest)),
-            (id, Form::Unknown) => {
+        match self.form(id) {
+            Form::Arrow(param, rest) => Some((param, rest)),
+            Form::Unknown => {
                 let (param, rest) = (self.add(Form::Unknown), self.add(Form::Unknown));
-                self.forms[id.0] = Form::Arrow(param, rest);
+                self.classes.union_value(id, Form::Arrow(param, rest));
                 Some((param, rest))
             }
-            _ => None,
+            Form::Word => None,
         }
     }
 }

@@ -134,7 +134,8 @@ impl Call<'_> {
     }
 
     /// Searches for the dearest run, given a size for each input that a [sweep](Call::sweep) would
-    /// make, or none for small ones that suit. It does a fixed amount of work, of a few seconds, so a seed repeats its result.
+    /// make, or none for small ones that suit. It does a fixed amount of work, of a few seconds, so
+    /// a seed repeats its result.
     ///
     /// The limits apply to each run, and one that reaches a limit ends the search.
     pub fn worst(self, sizes: &[Size], seed: u64) -> Result<Worst, Error> {

@@ -46,16 +46,28 @@ pub fn argument_in_file(
         return Err(Failure::Reports(vec![Report { file, diagnostic }]));
     }
     let rows = sheet.values(shape).map_err(|fault| Failure::faulty(placed(fault)))?;
-    let written = arranged(&rows, shape).map_err(|(row, Diagnostic { code, message, .. })| {
+    let written = arranged(&rows, shape).map_err(|Misfit { row, code, message }| {
         let status = if code == Code::OverLimit { Status::Limit } else { Status::Faulty };
         Failure::Message(status, placed((sheet.rows[row].line, message)))
     })?;
     Ok((written, sheet.notes.into_iter().map(placed).collect()))
 }
 
-/// A lone row or column is a list of its cells, unless the shape asks for one cell or for rows. A
-/// misfit comes with the index of its row.
-fn arranged(rows: &[Vec<String>], shape: &Shape) -> Result<Written, (usize, Diagnostic)> {
+/// Why the row with this index does not suit a shape.
+struct Misfit {
+    row: usize,
+    code: Code,
+    message: String,
+}
+
+/// A lone row or column is a list of its cells, unless the shape asks for one cell or for rows.
+fn arranged(rows: &[Vec<String>], shape: &Shape) -> Result<Written, Misfit> {
+    // A literal has a row to a line.
+    let parse = |literal: &str| {
+        parse_argument_as(literal, shape).map_err(|Diagnostic { code, message, marks, .. }| {
+            Misfit { row: literal[..marks[0].span.start].matches('\n').count(), code, message }
+        })
+    };
     let list = |items: &[String]| format!("[{}]", items.join(", "));
     let is_column = rows.iter().all(|row| row.len() == 1);
     let wants_rows = matches!(shape, Shape::List(element) if !element.parts().is_empty());
@@ -64,16 +76,13 @@ fn arranged(rows: &[Vec<String>], shape: &Shape) -> Result<Written, (usize, Diag
             (Shape::Num | Shape::Bool, [cell]) => cell.clone(),
             (_, cells) => list(cells),
         };
-        match parse_argument_as(&literal, shape) {
+        match parse(&literal) {
             Ok(written) => return Ok(written),
-            Err(misfit) if !wants_rows && rows.len() == 1 => return Err((0, misfit)),
+            Err(misfit) if !wants_rows && rows.len() == 1 => return Err(misfit),
             Err(_) => {}
         }
     }
     let row = |row: &Vec<String>| if is_column && !wants_rows { row[0].clone() } else { list(row) };
     let rows: Vec<_> = rows.iter().map(row).collect();
-    // With a row to a line, a misfit's place tells its row.
-    let literal = format!("[{}]", rows.join(",\n"));
-    parse_argument_as(&literal, shape)
-        .map_err(|misfit| (literal[..misfit.marks[0].span.start].matches('\n').count(), misfit))
+    parse(&format!("[{}]", rows.join(",\n")))
 }

@@ -101,6 +101,19 @@ visit("Back and Forward lead through links, examples and programs", async (you) 
   assert.deepEqual(await you.programs(), ["two", "one"]);
 });
 
+visit("the address never holds an earlier version of the program", async (you) => {
+  await you.write(ONE);
+  await you.press("Share");
+  await you.page.waitForURL(/#program=/);
+  await you.choose("#programs", "gcd");
+  await you.open("one");
+  await you.append("0");
+  await you.page.goBack();
+  await you.page.goBack();
+  await you.sees(`${ONE}0`);
+  await you.page.waitForURL(server.url);
+});
+
 visit("a program is deleted only once that is confirmed", async (you) => {
   await you.write(ONE);
   await you.write(TWO);

@@ -58,7 +58,12 @@ export class Session {
   /** Shows what the history's entry stands for. */
   async open(): Promise<void> {
     const [entry, { hash }] = [history.state as unknown, location];
-    if (this.showIfKnown(entry)) return;
+    if (this.showIfKnown(entry)) {
+      // The program may have changed since its link was put in the address.
+      const isStale = isLink(hash) && hash !== (await toLink(this.desk.get()));
+      if (isStale && hash === location.hash) history.replaceState(entry, "", withoutLink());
+      return;
+    }
     const linked = isLink(hash) ? await fromLink(hash) : "";
     if (hash !== location.hash) return;
     if (typeof linked !== "string") {

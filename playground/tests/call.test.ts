@@ -105,7 +105,7 @@ visit("a suggested argument fits", async (you) => {
     "fun main f l = sum l + sum (f l)",
     "fun main f l = sum l + f l",
     "fun main p l = filter p (0 :: l)",
-    "fun wrap x = [x + 1]\nfun main f = sum (f 1)",
+    "fun short l = length l < 2\nfun main p = filter p [[1], [1, 2]]",
     "val main = fn (f : N_e -> N_e) (x : N_e) => f x",
     "oracle f : N_e -> N_e -> N_e -> N_d\nfun three a b c = a + b + c\nval main = f 1 2 3",
     "fun succ a b = a + b\nfun main f = 1 + f 1",

@@ -107,7 +107,7 @@ visit("a suggested argument fits", async (you) => {
     "fun main p l = filter p (0 :: l)",
     "fun short l = length l < 2\nfun main p = filter p [[1], [1, 2]]",
     "val main = fn (f : N_e -> N_e) (x : N_e) => f x",
-    "oracle f : N_e -> N_e -> N_e -> N_d\nfun three a b c = a + b + c\nval main = f 1 2 3",
+    "oracle f : N_e -> N_e -> N_d\nval main = fn (x : N_e) => f x x",
     "fun succ a b = a + b\nfun main f = 1 + f 1",
   ]) {
     await you.write(source);

@@ -49,7 +49,8 @@ impl<'p> Suggester<'p> {
         self.reply(self.functions().find(|name| suits(name)), suits)
     }
 
-    /// Any function of as many words can answer for an oracle.
+    /// Any function of as many words can answer for an oracle. Only the library's are suggested, as
+    /// the program's may ask an oracle themselves.
     pub fn for_oracle(&self, oracle: Definition<'p>) -> Value {
         let arities = |of: Definition<'_>| -> Vec<_> {
             of.parameters().iter().map(|parameter| parameter.arity).collect()

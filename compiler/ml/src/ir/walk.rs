@@ -1,6 +1,8 @@
-//! Ways through the IR that need no native stack.
+//! Ways through the IR that cannot overflow the native stack.
 
 use std::collections::{HashMap, HashSet};
+
+use atr_vm::limits::with_stack;
 
 use super::{Block, Decision, Function, FunctionId, Operation, Program, Var};
 use crate::source::Span;
@@ -127,5 +129,25 @@ impl Function {
             }
         }
         vars
+    }
+}
+
+/// Blocks and decisions nest as deeply as the source does.
+impl Drop for Block {
+    fn drop(&mut self) {
+        with_stack(|| self.statements.clear());
+    }
+}
+
+impl Drop for Decision {
+    fn drop(&mut self) {
+        let leaf = || Decision::Arm { index: 0, args: Vec::new() };
+        with_stack(|| match self {
+            Decision::Arm { .. } => {}
+            Decision::Constructors { cases, default, .. } => {
+                (*cases, *default) = Default::default()
+            }
+            Decision::Numbers { cases, default, .. } => (*cases, **default) = (Vec::new(), leaf()),
+        });
     }
 }

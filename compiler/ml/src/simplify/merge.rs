@@ -170,7 +170,7 @@ impl Merger<'_> {
                 }
             };
             body.statements.append(&mut rest.statements);
-            body.results = rest.results;
+            body.results = std::mem::take(&mut rest.results);
         }
     }
 

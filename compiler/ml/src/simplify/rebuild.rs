@@ -226,7 +226,7 @@ impl Rebuilder<'_> {
                 };
                 if !body.all_statements().any(may_raise) {
                     self.statements.append(&mut body.statements);
-                    return Ok(body.results);
+                    return Ok(std::mem::take(&mut body.results));
                 }
                 let (exception, handler) = (self.bind_fresh(&[*exception])[0], self.block(handler));
                 self.push(old, Operation::Handle { body, exception, handler })

@@ -6,7 +6,7 @@
 //! use has a copy of its own, so that the lambdas given to one never reach another. Only the
 //! recursive calls inside a copy come back to it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use atr_vm::limits::with_stack;
 use la_arena::Idx;
@@ -72,30 +72,39 @@ impl<'p> Specialiser<'p> {
             self.load(declaration)?;
             self.scope = top;
         }
-        source.exports.iter().try_for_each(|export| self.entry(export))?;
+        let mut taken = HashSet::new();
+        source.exports.iter().try_for_each(|export| self.entry(export, &mut taken))?;
         while let Some(job) = self.pending.pop() {
             self.finish(job)?;
         }
         Ok(())
     }
 
-    fn entry(&mut self, export: &typed::Export) -> Result<(), Fault> {
+    fn entry(
+        &mut self,
+        export: &typed::Export,
+        taken: &mut HashSet<FunctionId>,
+    ) -> Result<(), Fault> {
         let (value, span) = (&self.source.exprs[export.value], export.span);
         let Some((params, result)) = self.flows.first_order(value.ty) else { return Ok(()) };
         self.blamed = span;
-        let callee = if let ExprKind::Var(var, types) = &value.kind
+        let head = if let ExprKind::Var(var, types) = &value.kind
             && let (Meaning::Definition(definition), _) = self.look_up(*var)
         {
-            self.shared(definition, types.clone(), &params, result)?
+            Head::Callee(self.shared(definition, types.clone(), &params, result)?)
         } else {
-            let head = self.head(export.value, &[])?;
-            let role = Role { answers_at: Some(span), ..Role::default() };
-            self.wrap(head, (&export.name, span), role, &params, result)?
+            self.head(export.value, &[])?
         };
-        if let Target::Function(function) = callee.target {
-            let name = export.name.clone();
-            self.program.entries.push(Entry { name, function, params, result, span });
-        }
+        // Each entry has a function of its own, even if `open` gave one definition two names.
+        let function = match head {
+            Head::Callee(Callee { target: Target::Function(id), .. }) if taken.insert(id) => id,
+            _ => {
+                let role = Role { answers_at: Some(span), ..Role::default() };
+                self.wrap(head, (&export.name, span), role, &params)?
+            }
+        };
+        let name = export.name.clone();
+        self.program.entries.push(Entry { name, function, params, result, span });
         Ok(())
     }
 
@@ -273,7 +282,10 @@ impl<'p> Specialiser<'p> {
         } else {
             let inner = Head::Callee(self.instance(definition, scope, None, None)?);
             let title = (&self.source.variables[var].name[..], definition.span());
-            self.wrap(inner, title, Role { claim, answers_at, ..Role::default() }, params, result)?
+            let role = Role { claim, answers_at, ..Role::default() };
+            let target = Target::Function(self.wrap(inner, title, role, params)?);
+            let params = params.iter().copied().map(Flow::Plain).collect();
+            Callee { target, params, result: Flow::Plain(result) }
         };
         self.instances.insert(key, callee.clone());
         Ok(callee)
@@ -286,15 +298,14 @@ impl<'p> Specialiser<'p> {
         (name, span): (&str, Span),
         role: Role,
         params: &[TypeId],
-        result: TypeId,
-    ) -> Result<Callee, Fault> {
+    ) -> Result<FunctionId, Fault> {
         let params: Vec<Flow> = params.iter().copied().map(Flow::Plain).collect();
         let function = self.declare(name, span, role, &params);
         self.define(function, |this, params| {
             let args: Vec<TermId> = params.iter().map(|&param| this.read(param, span)).collect();
             this.apply(head, &args, span)
         })?;
-        Ok(Callee { target: Target::Function(function), params, result: Flow::Plain(result) })
+        Ok(function)
     }
 
     /// The function for a definition in one copy of its declaration.

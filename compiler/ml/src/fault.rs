@@ -69,6 +69,11 @@ impl Fault {
         Self::new(Kind::OverLimit, format!("{what} is over the limit of {limit}")).at(span, "")
     }
 
+    /// Refuses `what`, a plural, as outside the pure language.
+    pub fn unsupported(span: Span, what: &str) -> Self {
+        Self::new(Kind::Unsupported, format!("{what} are outside the pure language")).at(span, "")
+    }
+
     pub fn at(mut self, span: Span, label: impl Into<String>) -> Self {
         self.marks.push((span, label.into()));
         self

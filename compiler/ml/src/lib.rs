@@ -2,6 +2,7 @@
 //!
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+pub mod elaborate;
 pub mod expand;
 pub mod fault;
 pub mod ir;
@@ -10,5 +11,6 @@ pub mod refusal;
 pub mod simplify;
 pub mod sizes;
 pub mod source;
+mod syntax;
 pub mod translate;
 pub mod typed;

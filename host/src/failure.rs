@@ -78,6 +78,7 @@ impl From<CallError> for Failure {
         match error {
             CallError::Count { .. } => Failure::wrong_call(error),
             CallError::Misfit { .. } => Failure::faulty(error),
+            CallError::OverLimit { .. } => Failure::limit(error),
         }
     }
 }

@@ -1,6 +1,9 @@
 //! An entry with its arguments: the term `entry K1 … Kn`, whose derivation a run is.
 
-use crate::{DefId, Program, Type, Word};
+use std::sync::Arc;
+
+use crate::coding::Guard;
+use crate::{DefId, Pc, Program, Type, Word, limits};
 
 /// What an entry's parameter is given.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,6 +22,8 @@ pub enum CallError {
     Count { entry: String, ty: Type, given: usize },
     #[error("argument {position} of `{entry} : {ty}` must {problem}")]
     Misfit { entry: String, ty: Type, position: usize, problem: String },
+    #[error("`{entry}` cannot be run: {what} is over the limit of {} bits", limits::WORD_BITS)]
+    OverLimit { entry: String, what: &'static str },
 }
 
 fn counted(arguments: usize) -> String {
@@ -53,6 +58,7 @@ pub struct Call<'p> {
     entry: DefId,
     arguments: Vec<Argument>,
     machine: Machine,
+    is_guarded: bool,
 }
 
 impl<'p> Call<'p> {
@@ -92,13 +98,24 @@ impl<'p> Call<'p> {
 
     /// A call whose arguments may not fit, to be looked at and not run.
     pub fn unchecked(program: &'p Program, entry: DefId, arguments: Vec<Argument>) -> Self {
-        Call { program, entry, arguments, machine: Machine::default() }
+        Call { program, entry, arguments, machine: Machine::default(), is_guarded: true }
     }
 
     /// The same call, to run on this machine.
     #[must_use]
     pub fn on(self, machine: Machine) -> Self {
         Call { machine, ..self }
+    }
+
+    /// The same call, to run as the paper would: no [`Guard`] ends it.
+    #[must_use]
+    pub fn unguarded(self) -> Self {
+        Call { is_guarded: false, ..self }
+    }
+
+    /// What ends the run if the `crec` at `pc` is cut off, or the `down` there drops a word.
+    pub fn guard(&self, pc: Pc) -> Option<&'p Arc<Guard>> {
+        self.program.definition(self.program.owner(pc)).guard.as_ref().filter(|_| self.is_guarded)
     }
 
     pub fn machine(&self) -> Machine {

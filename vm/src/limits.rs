@@ -47,6 +47,9 @@ pub const SUPPLIED_DOWNS: usize = 200;
 /// Parts of one shape. Inferred shapes can double with each definition.
 pub const SHAPE_SIZE: usize = 1_000;
 
+/// Depth of lists and records in the type of an ML entry.
+pub const ML_TYPE_DEPTH: usize = 200;
+
 /// Cases that the patterns of one definition expand to, besides two for each of its patterns.
 pub const PATTERN_TESTS: usize = 20_000;
 

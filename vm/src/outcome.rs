@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
+use crate::coding::Breach;
 use crate::{Pc, Word, abridged, limits};
 
 /// What a run may use.
@@ -81,6 +82,9 @@ pub enum RunError {
     /// `cause` is absent if nothing is bound to the name.
     #[error("oracle `{name}` was asked {}, but {}", listed(question), cause.as_deref().unwrap_or("it is not bound"))]
     Oracle { name: String, question: Vec<Word>, cause: Option<String> },
+    /// A clock ran out, or a word was dropped, under a guard.
+    #[error("{0}")]
+    Breach(Breach),
     /// The budget's watcher or the observer said so.
     #[error("the run was stopped")]
     Stopped,
@@ -88,7 +92,7 @@ pub enum RunError {
 
 impl RunError {
     pub fn is_limit(&self) -> bool {
-        !matches!(self, RunError::Oracle { .. } | RunError::Stopped)
+        !matches!(self, RunError::Oracle { .. } | RunError::Breach(_) | RunError::Stopped)
     }
 }
 

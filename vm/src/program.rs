@@ -280,8 +280,8 @@ impl Program {
         self.exceptions.is_some()
     }
 
-    pub fn exceptions(&self) -> Option<&Exceptions> {
-        self.exceptions.as_deref()
+    pub fn exceptions(&self) -> Option<&Arc<Exceptions>> {
+        self.exceptions.as_ref()
     }
 
     /// Drops source text, positions and the names of variables.
@@ -304,11 +304,13 @@ impl Program {
         self.definitions().rfind(|(_, def)| def.visible && def.title() == name).map(|(id, _)| id)
     }
 
-    /// The file's own `main`, else its last `val`, else the last that it imports.
+    /// The file's own `main`, else its last `val` or ML function, else the last that it imports.
     pub fn default_entry(&self) -> Option<DefId> {
         let candidates = self.definitions().filter(|(id, def)| def.visible && !self.is_oracle(*id));
-        let best =
-            candidates.max_by_key(|(_, def)| (def.origin == Origin::Own, def.title() == "main"));
+        let best = candidates.max_by_key(|(_, def)| {
+            let is_ml_function = def.ml.as_ref().is_some_and(|it| !it.signature.params.is_empty());
+            (def.ml.is_some(), def.origin == Origin::Own, def.title() == "main", is_ml_function)
+        });
         best.map(|(id, _)| id)
     }
 

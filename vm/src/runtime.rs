@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
+use crate::coding::{Breach, Shortfall};
 use crate::comparisons::Comparisons;
 use crate::cost::Tariff;
 use crate::heap::{Bits, Heap};
@@ -87,10 +88,11 @@ impl<'r, 'o> Runtime<'r, 'o> {
         self.heap.load(&answer.ok_or(too_long)?)
     }
 
-    /// Counts a clock of this `crec` that has run out.
+    /// Counts a clock of this `crec` that has run out, against a first argument of this `length`.
     #[inline(never)]
-    pub fn cut_off(&mut self, crec: Pc) {
+    pub fn cut_off(&mut self, crec: Pc, length: u32) -> Result<(), RunError> {
         *self.cut_offs.entry(crec).or_default() += 1;
+        self.check_guard(crec, Shortfall::Clock(length))
     }
 
     /// Whether the result of the `down` at this place is only tested.
@@ -100,8 +102,14 @@ impl<'r, 'o> Runtime<'r, 'o> {
 
     /// Counts a word of this `length` that a `down` has dropped.
     #[inline(never)]
-    pub fn dropped(&mut self, down: Pc, length: u32, bound: u32) {
+    pub fn dropped(&mut self, down: Pc, length: u32, bound: u32) -> Result<(), RunError> {
         self.drops.entry(down).or_insert(Drops { count: 0, length, bound }).count += 1;
+        self.check_guard(down, Shortfall::Ruler { word: length, ruler: bound })
+    }
+
+    fn check_guard(&self, pc: Pc, shortfall: Shortfall) -> Result<(), RunError> {
+        let breach = self.call.guard(pc).map(|guard| Breach { guard: guard.clone(), shortfall });
+        breach.map_or(Ok(()), |breach| Err(RunError::Breach(breach)))
     }
 
     #[inline]

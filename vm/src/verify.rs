@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::coding::{Entry, Exceptions};
+use crate::coding::{Datatype, Entry, Exceptions, MlType};
 use crate::limits::{self, with_stack};
 use crate::{Definition, Instr, Pc, Program, Signature, Source, Type};
 
@@ -33,8 +33,7 @@ pub(crate) fn definition(
     definition: &Definition,
     code: &[Instr],
 ) -> Result<Vec<Pc>, VerifyError> {
-    ensure(!definition.name.is_empty(), "the name is empty")?;
-    ensure(definition.name.chars().all(is_name_char), "the name is not one word")?;
+    check_name(&definition.name)?;
     within(program.code_len() + code.len(), limits::INSTRUCTIONS, "the number of instructions")?;
     within(program.definitions().len() + 1, limits::DEFINITIONS, "the number of definitions")?;
     within(
@@ -60,6 +59,10 @@ pub(crate) fn definition(
 }
 
 pub(crate) fn ml_entry(entry: &Entry, ty: &Type) -> Result<(), VerifyError> {
+    let signature = &entry.signature;
+    check_name(&entry.name)?;
+    check_ml_types(signature.params.iter().chain([&signature.result]), &signature.datatypes)?;
+    within(signature.params.len(), limits::ARITY, "the number of parameters")?;
     let takes_its_words = ty.level() <= 1 && ty.arity() == entry.arity();
     ensure(takes_its_words, "the ML types do not match the type")?;
     let parts = entry.signature.parts().len();
@@ -67,8 +70,38 @@ pub(crate) fn ml_entry(entry: &Entry, ty: &Type) -> Result<(), VerifyError> {
 }
 
 pub(crate) fn exceptions(exceptions: &Exceptions) -> Result<(), VerifyError> {
-    let mut names = exceptions.constructors.iter().map(|exception| &exception.name);
-    ensure(names.all(|name| name.chars().all(is_name_char)), "a name is not one word")
+    let Exceptions { constructors, datatypes, .. } = exceptions;
+    constructors.iter().try_for_each(|exception| check_name(&exception.name))?;
+    check_ml_types(constructors.iter().flat_map(|exception| &exception.argument), datatypes)
+}
+
+fn check_ml_types<'t>(
+    types: impl Iterator<Item = &'t MlType>,
+    datatypes: &'t [Datatype],
+) -> Result<(), VerifyError> {
+    for Datatype { name, constructors } in datatypes {
+        ensure(!name.contains(char::is_control), "a datatype's name is not one line")?;
+        constructors.iter().try_for_each(|constructor| check_name(&constructor.name))?;
+    }
+    let roots = types.chain(datatypes.iter().flat_map(Datatype::arguments));
+    let mut pending: Vec<_> = roots.map(|ty| (ty, 0)).collect();
+    while let Some((ty, depth)) = pending.pop() {
+        within(depth, limits::ML_TYPE_DEPTH, "the depth of an ML type")?;
+        match ty {
+            MlType::Data(index) => ensure(*index < datatypes.len(), "a datatype is missing")?,
+            MlType::Record(members) => {
+                members.iter().try_for_each(|(label, _)| check_name(label))?
+            }
+            _ => {}
+        }
+        pending.extend(ty.members().into_iter().map(|member| (member, depth + 1)));
+    }
+    Ok(())
+}
+
+fn check_name(name: &str) -> Result<(), VerifyError> {
+    ensure(!name.is_empty(), "the name is empty")?;
+    ensure(name.chars().all(is_name_char), "the name is not one word")
 }
 
 /// How many labels a definition's type and its recursions' types hold.

@@ -102,7 +102,10 @@ impl<'u> Emitter<'u> {
     fn statement(&mut self, statement: &'u Statement) {
         match statement {
             Statement::Charge(charge) => self.charge(charge),
-            Statement::CutOff(crec) => self.push(Op::CutOff { crec: *crec }),
+            Statement::CutOff(crec, first) => {
+                let first = self.register(*first);
+                self.push(Op::CutOff { crec: *crec, first });
+            }
             Statement::Dropped(down, words) => {
                 let [word, bound] = words.map(|word| self.register(word));
                 self.push(Op::Dropped { word, bound, down: *down });

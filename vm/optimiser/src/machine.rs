@@ -99,7 +99,7 @@ impl Machine<'_> {
                         r.set(to, r.get(from));
                     } else {
                         std::hint::cold_path();
-                        runtime.dropped(down, r.len(from), r.len(bound));
+                        runtime.dropped(down, r.len(from), r.len(bound))?;
                         r.set(to, Bits::EMPTY);
                     }
                 }
@@ -143,9 +143,9 @@ impl Machine<'_> {
                 Op::Charge2 { fixed, ref summands } => cost += price(fixed, summands, &r),
                 Op::Charge3 { fixed, ref summands } => cost += price(fixed, summands, &r),
                 Op::Charge4 { fixed, ref summands } => cost += price(fixed, summands, &r),
-                Op::CutOff { crec } => runtime.cut_off(crec),
+                Op::CutOff { crec, first } => runtime.cut_off(crec, r.len(first))?,
                 Op::Dropped { word, bound, down } => {
-                    runtime.dropped(down, r.len(word), r.len(bound))
+                    runtime.dropped(down, r.len(word), r.len(bound))?
                 }
 
                 Op::Jump { target } => next = target as usize,

@@ -59,7 +59,7 @@ pub(crate) enum Op {
     Charge3 { fixed: u32, summands: [Weight; 3] },
     Charge4 { fixed: u32, summands: [Weight; 4] },
     /// Counts a cut-off of this `crec`.
-    CutOff { crec: Pc },
+    CutOff { crec: Pc, first: Reg },
     /// Counts a word that this `down` drops.
     Dropped { word: Reg, bound: Reg, down: Pc },
 

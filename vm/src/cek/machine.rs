@@ -152,7 +152,7 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
             Awaits::Bound(word) => {
                 let bound = value.word();
                 if word.len > bound.len && !self.runtime.is_comparison(subterm.pc) {
-                    self.runtime.dropped(subterm.pc, word.len, bound.len);
+                    self.runtime.dropped(subterm.pc, word.len, bound.len)?;
                     self.observer.dropped(subterm, depth, word.len, bound.len);
                 }
                 self.charge(subterm, depth, Rule::Down, bound.len, None)?;
@@ -328,7 +328,7 @@ impl<'r, 'o, O: Observer, T: Tier> Machine<'r, 'o, O, T> {
         if verdict.len > 0 {
             return Ok(Control::Eval { pc: crec + 1, env, depth: depth + 1 });
         }
-        self.runtime.cut_off(crec);
+        self.runtime.cut_off(crec, first.len)?;
         self.value(at(Part::CutOff), depth + 1, Value::Word(Bits::EMPTY))
     }
 

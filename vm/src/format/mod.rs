@@ -2,6 +2,7 @@
 //!
 //! Files are kept for ever: a number below never changes its meaning.
 
+mod ml;
 mod read;
 mod write;
 
@@ -25,6 +26,8 @@ fn checksum(file: &[u8]) -> u32 {
 
 mod section {
     pub const DEFINITIONS: u8 = 0x01;
+    /// A reader that passed over it would run without the guards, and could give a wrong value.
+    pub const ML: u8 = 0x02;
     /// A reader skips a section from here up if it does not know it, and refuses any other.
     pub const FIRST_OPTIONAL: u8 = 0x80;
     pub const SOURCES: u8 = 0x80;

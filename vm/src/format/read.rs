@@ -48,12 +48,14 @@ impl Program {
     /// Reads and verifies the contents of an `.atrb` file.
     pub fn from_bytes(file: &[u8]) -> Result<Program, LoadError> {
         check_header(file)?;
-        let (mut definitions, mut sources, mut shapes, mut names) = (None, None, None, None);
+        let (mut definitions, mut ml, mut sources, mut shapes, mut names) =
+            (None, None, None, None, None);
         let mut body = Reader { file, unread: HEADER_BYTES..file.len(), labels: 0 };
         while !body.unread.is_empty() {
             let (tag, payload) = (body.byte()?, body.block()?);
             let earlier = match tag {
                 section::DEFINITIONS => definitions.replace(payload),
+                section::ML => ml.replace(payload),
                 section::SOURCES => sources.replace(payload),
                 section::SHAPES => shapes.replace(payload),
                 section::SUPPLIED_NAMES => names.replace(payload),
@@ -64,6 +66,10 @@ impl Program {
         }
         let mut definitions = definitions.ok_or(body.malformed("the definitions are missing"))?;
         let mut program = Program::default();
+        if let Some(ml) = &mut ml {
+            let exceptions = ml.exceptions()?;
+            program.set_ml(exceptions).map_err(|_| ml.malformed("an exception is ill-formed"))?;
+        }
         for index in 0..definitions.count()? {
             let mut source = sources.as_mut().map(Reader::source).transpose()?.flatten();
             if let Some((source, names)) = source.as_mut().zip(names.as_mut()) {
@@ -71,13 +77,15 @@ impl Program {
             }
             let mut definition = definitions.definition(source)?;
             shapes.iter_mut().try_for_each(|shapes| shapes.shapes(&mut definition))?;
+            ml.iter_mut().try_for_each(|ml| ml.ml(&mut definition))?;
             let code = definitions.sequence(Reader::instruction)?;
             program.define(definition, code).map_err(|cause| match cause {
                 VerifyError::OverLimit(what, limit) => LoadError::OverLimit(what, limit),
                 _ => LoadError::Unverifiable(index, cause),
             })?;
         }
-        for section in sources.iter().chain(&shapes).chain(&names).chain([&definitions]) {
+        for section in sources.iter().chain(&shapes).chain(&names).chain(&ml).chain([&definitions])
+        {
             section.ensure(section.unread.is_empty(), "a section goes on after its last item")?;
         }
         Ok(program)
@@ -102,17 +110,17 @@ fn check_header(file: &[u8]) -> Result<(), LoadError> {
     }
 }
 
-struct Reader<'f> {
+pub(super) struct Reader<'f> {
     file: &'f [u8],
     unread: Range<usize>,
     /// Labels read so far. Each takes far more memory than file.
     labels: usize,
 }
 
-type Read<T> = Result<T, LoadError>;
+pub(super) type Read<T> = Result<T, LoadError>;
 
 impl<'f> Reader<'f> {
-    fn malformed(&self, what: &'static str) -> LoadError {
+    pub fn malformed(&self, what: &'static str) -> LoadError {
         LoadError::Malformed(self.unread.start, what)
     }
 
@@ -126,11 +134,11 @@ impl<'f> Reader<'f> {
         Ok(self.unread.start - count..self.unread.start)
     }
 
-    fn byte(&mut self) -> Read<u8> {
+    pub fn byte(&mut self) -> Read<u8> {
         Ok(self.file[self.take(1)?.start])
     }
 
-    fn number(&mut self) -> Read<u32> {
+    pub fn number(&mut self) -> Read<u32> {
         let mut number = 0u64;
         for shift in (0..35).step_by(7) {
             let byte = self.byte()?;
@@ -149,7 +157,7 @@ impl<'f> Reader<'f> {
         Ok(count)
     }
 
-    fn sequence<T>(&mut self, mut item: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
+    pub fn sequence<T>(&mut self, mut item: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
         (0..self.count()?).map(|_| item(self)).collect()
     }
 
@@ -159,7 +167,7 @@ impl<'f> Reader<'f> {
         Ok(Reader { file: self.file, unread: self.take(length)?, labels: 0 })
     }
 
-    fn text(&mut self) -> Read<String> {
+    pub fn text(&mut self) -> Read<String> {
         let bytes = &self.file[self.block()?.unread];
         str::from_utf8(bytes).map(str::to_owned).map_err(|_| self.malformed("text is not UTF-8"))
     }

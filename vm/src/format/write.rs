@@ -13,6 +13,9 @@ impl Program {
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut body = Writer::default();
         body.section(section::DEFINITIONS, |out| out.definitions(self));
+        if let Some(exceptions) = self.exceptions() {
+            body.section(section::ML, |out| out.ml(self, exceptions));
+        }
         if self.definitions().any(|(_, definition)| definition.source.is_some()) {
             body.section(section::SOURCES, |out| {
                 self.definitions()
@@ -41,16 +44,16 @@ impl Program {
 }
 
 #[derive(Default)]
-struct Writer(Vec<u8>);
+pub(super) struct Writer(Vec<u8>);
 
 impl Writer {
-    fn byte(&mut self, byte: u8) -> &mut Self {
+    pub fn byte(&mut self, byte: u8) -> &mut Self {
         self.0.push(byte);
         self
     }
 
     /// Unsigned LEB128.
-    fn number(&mut self, mut number: u32) -> &mut Self {
+    pub fn number(&mut self, mut number: u32) -> &mut Self {
         while number >= 0x80 {
             self.byte(number as u8 | 0x80);
             number >>= 7;
@@ -58,7 +61,7 @@ impl Writer {
         self.byte(number as u8)
     }
 
-    fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
+    pub fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
         self.number(bytes.len() as u32).0.extend(bytes);
         self
     }

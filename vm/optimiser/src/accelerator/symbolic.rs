@@ -162,7 +162,7 @@ impl<'l> Execution<'l> {
                     self.written.set(*target, word);
                 }
                 Statement::Kernel(kernel) => self.kernel(kernel)?,
-                Statement::CutOff(_) | Statement::Dropped(..) => return Err(Stop::Beyond),
+                Statement::CutOff(..) | Statement::Dropped(..) => return Err(Stop::Beyond),
             }
         }
         match &block.end {
@@ -364,7 +364,7 @@ fn expected_way(branch: &Branch) -> Option<bool> {
     let Test::Fits(word, bound) = branch.test else { return None };
     let is_short = |word: View| word.is_constant() && word.added <= SHORT;
     let reports =
-        |statement: &Statement| matches!(statement, Statement::CutOff(_) | Statement::Dropped(..));
+        |statement: &Statement| matches!(statement, Statement::CutOff(..) | Statement::Dropped(..));
     if (is_short(word) || is_short(bound)) && !branch.arms[1].statements.iter().any(reports) {
         return None;
     }

@@ -63,7 +63,10 @@ impl Simplifier<'_> {
                 let charge = self.charge(charge, out);
                 out.extend((!charge.is_zero()).then_some(Statement::Charge(charge)));
             }
-            Statement::CutOff(_) => out.push(statement),
+            Statement::CutOff(crec, first) => {
+                let first = self.view(first, out);
+                out.push(Statement::CutOff(crec, first));
+            }
             Statement::Dropped(down, words) => {
                 let words = words.map(|word| self.view(word, out));
                 out.push(Statement::Dropped(down, words));

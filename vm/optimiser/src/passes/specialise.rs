@@ -425,7 +425,8 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
         self.open_loops -= 1;
         self.may_recur = enclosing;
         let cut_off = self.block(|this| {
-            this.statements.push(Statement::CutOff(crec));
+            let first = this.job.runtime.call.guard(crec).map_or(View::EMPTY, |_| params[0].into());
+            this.statements.push(Statement::CutOff(crec, first));
             Ok(this.value(Known::Word(View::EMPTY)))
         })?;
         let mut clock_test = Charge::default();

@@ -35,7 +35,7 @@ impl<'l> Listing<'l, '_> {
         for statement in &block.statements {
             match statement {
                 Statement::Charge(charge) => self.line(depth, format_args!("charge {charge}"))?,
-                Statement::CutOff(_) => self.line(depth, "cut off")?,
+                Statement::CutOff(..) => self.line(depth, "cut off")?,
                 Statement::Dropped(..) => self.line(depth, "drop")?,
                 Statement::Kernel(kernel) => self.kernel(kernel, depth)?,
                 Statement::Let(target, value) => {

@@ -62,8 +62,9 @@ pub(crate) struct Block {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Statement {
     Charge(Charge),
-    /// Notes that the clock of this `crec` has run out.
-    CutOff(Pc),
+    /// Notes that the clock of this `crec` has run out. Under a guard, the word is its first
+    /// argument.
+    CutOff(Pc, View),
     /// Notes that the `down` at this place has dropped the first word, as the second is shorter.
     Dropped(Pc, [View; 2]),
     Let(Reg, Value),
@@ -166,7 +167,7 @@ impl Statement {
             Statement::Charge(charge) => {
                 charge.summands.iter().map(|summand| summand.word()).collect()
             }
-            Statement::CutOff(_) => Vec::new(),
+            Statement::CutOff(_, first) => vec![*first],
             Statement::Dropped(_, words) => words.to_vec(),
             Statement::Kernel(kernel) => kernel.operands().collect(),
             Statement::Let(_, value) => match value {

@@ -36,7 +36,8 @@ impl<'a> Call<'a> {
     }
 
     /// Gives the next parameter a word. Any word suits any label, but a `fun` needs one of its shape,
-    /// and gets each `num` without leading zeros.
+    /// and gets each `num` without leading zeros. An ML entry needs the code of a value, such as
+    /// [`Outcome::value`] gives where no exception can be raised.
     pub fn word(mut self, word: Word) -> Self {
         self.arguments.push(Given::Word(word.0));
         self
@@ -60,7 +61,7 @@ impl<'a> Call<'a> {
     }
 
     /// Gives the next parameter what `atrvm run` would make of this text: a literal such as `42`,
-    /// `0b0110` or `[(1, true)]`, or for a function, a name. No file is read.
+    /// `0b0110` or `[(1, true)]`, an ML constant, or for a function, a name. No file is read.
     pub fn argument(mut self, text: &str) -> Self {
         self.arguments.push(Given::Text(text.to_owned()));
         self
@@ -124,7 +125,10 @@ impl<'a> Call<'a> {
 
     /// Runs the call to its end, on this thread.
     pub fn run(self) -> Result<Outcome, Error> {
-        self.with_call(|call, oracles, budget| Ok(Outcome::new(call, call.run(oracles, budget)?)))
+        let outcome = self.with_call(|call, oracles, budget| {
+            Ok(Outcome::new(call, call.run(oracles, budget)?))
+        })?;
+        outcome.exception().map_or(Ok(outcome), |exception| Err(Error::raised(exception)))
     }
 
     /// The most that the call can cost, without running it. This holds for all arguments of the

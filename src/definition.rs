@@ -5,6 +5,7 @@ use std::fmt;
 use atr_compiler::bound::Analysis;
 use atr_views::Position;
 use atr_vm::DefId;
+use atr_vm::coding::{Footing, Interface};
 use atr_vm::limits::guard_stack;
 
 use crate::{Call, Error, Location, Shape, Size};
@@ -30,17 +31,32 @@ pub struct Parameter {
     pub shape: Option<Shape>,
     /// Those of the words that the function takes, if they are known.
     pub takes: Vec<Shape>,
+    /// Its type, in ML.
+    pub ml_type: Option<String>,
+    /// A small constant of that type, for a first try.
+    pub ml_example: Option<String>,
 }
 
 impl<'p> Definition<'p> {
     /// Its name.
     pub fn name(&self) -> &'p str {
-        &self.stored().name
+        self.stored().title()
     }
 
-    /// Its type, as `atrc check` prints it: `N_ε -> N_◇`.
+    /// Its type, as `atrc check` prints it: `N_ε -> N_◇`, or in ML `int list -> int`.
     pub fn ty(&self) -> String {
-        self.stored().ty.to_string()
+        let stored = self.stored();
+        stored.ml.as_ref().map_or_else(|| stored.ty.to_string(), |ml| ml.signature.to_string())
+    }
+
+    /// Whether it is ML whose runs a claim may end with [`ErrorKind::Claim`](crate::ErrorKind).
+    pub fn is_claimed(&self) -> bool {
+        self.stored().ml.as_ref().is_some_and(|ml| ml.footing == Footing::Claimed)
+    }
+
+    /// Whether it is ML whose cost is polynomial only in the value of a number, and not in its bits.
+    pub fn is_pseudo_polynomial(&self) -> bool {
+        self.stored().ml.as_ref().is_some_and(|ml| !ml.tallied.is_empty())
     }
 
     /// The shapes of its parameters and its result, if they are known: `num list -> num`.
@@ -50,6 +66,20 @@ impl<'p> Definition<'p> {
 
     /// What a call of it takes, in order.
     pub fn parameters(&self) -> Vec<Parameter> {
+        if self.stored().ml.is_some() {
+            let parameter = |it: atr_views::Parameter| Parameter {
+                name: it.name,
+                arity: 0,
+                shape: None,
+                takes: Vec::new(),
+                ml_type: it.codec.as_ref().map(|codec| codec.name()),
+                ml_example: it.codec.as_ref().and_then(atr_views::ml_example),
+            };
+            return atr_views::Parameter::all(self.home, self.id)
+                .into_iter()
+                .map(parameter)
+                .collect();
+        }
         let (stored, names) = (self.stored(), self.home.parameter_names(self.id));
         let parameter = |(index, ty): (usize, &atr_vm::Type)| {
             let signature = stored.signature.as_ref().map(|all| &all.params[index]);
@@ -59,6 +89,8 @@ impl<'p> Definition<'p> {
                 arity: ty.arity(),
                 shape: signature.map(result),
                 takes: signature.iter().flat_map(|it| &it.params).map(result).collect(),
+                ml_type: None,
+                ml_example: None,
             }
         };
         stored.ty.params.iter().enumerate().map(parameter).collect()
@@ -75,6 +107,9 @@ impl<'p> Definition<'p> {
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn accepts(&self, index: usize, text: &str) -> bool {
+        if let Some(interface) = Interface::of(self.home, self.id) {
+            return interface.params.get(index).is_some_and(|codec| codec.parse(text).is_ok());
+        }
         let stored = self.stored();
         let Some(wanted) = stored.ty.params.get(index) else { return false };
         if wanted.is_word() {
@@ -124,6 +159,7 @@ impl<'p> Definition<'p> {
     /// ```
     pub fn bound_at(&self, sizes: &[Size]) -> Result<Figures, Error> {
         let sizes: Vec<_> = sizes.iter().map(|size| size.0.clone()).collect();
+        let sizes = atr_views::word_sizes(self.home, self.id, &sizes)?;
         let bound = guard_stack(|| Analysis::new(self.home).sized(self.id, &sizes))??;
         Ok(Figures(bound.at_sizes(&sizes)?))
     }

@@ -8,7 +8,7 @@ use atr_views::SizeError;
 use atr_vm::limits::OutOfStack;
 use atr_vm::{CallError, RunError};
 
-use crate::Diagnostic;
+use crate::{Diagnostic, Exception};
 
 /// Why something could not be done.
 ///
@@ -27,6 +27,7 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     diagnostics: Vec<Diagnostic>,
+    exception: Option<Box<Exception>>,
     source: Option<OracleError>,
 }
 
@@ -62,6 +63,10 @@ pub enum ErrorKind {
     /// A bound has no figure, as it depends on an oracle or a function, or there is no bound, as the
     /// bytecode is ill-typed.
     NoBound,
+    /// An ML program raised an [`exception`](Error::exception) that it did not handle.
+    Exception,
+    /// A run showed that a claim or an assumption in an ML program does not hold.
+    Claim,
 }
 
 impl Error {
@@ -75,8 +80,24 @@ impl Error {
         &self.diagnostics
     }
 
+    /// The exception that ended a run of ML.
+    pub fn exception(&self) -> Option<&Exception> {
+        self.exception.as_deref()
+    }
+
+    pub(crate) fn raised(exception: Exception) -> Error {
+        let error = Error::new(ErrorKind::Exception, &exception);
+        Error { exception: Some(exception.into()), ..error }
+    }
+
     pub(crate) fn new(kind: ErrorKind, message: impl ToString) -> Error {
-        Error { kind, message: message.to_string(), diagnostics: Vec::new(), source: None }
+        Error {
+            kind,
+            message: message.to_string(),
+            diagnostics: Vec::new(),
+            exception: None,
+            source: None,
+        }
     }
 
     /// `otherwise` is the kind unless it is a limit, or the compiler's errors in a program.
@@ -115,10 +136,11 @@ kinds! {
         RunError::OutOfFuel(_) => OutOfFuel,
         RunError::OutOfMemory(_) => OutOfMemory,
         RunError::Oracle { .. } => Oracle,
+        RunError::Breach(_) => Claim,
         _ => Limit,
     }
     OutOfStack { _ => Limit, }
-    CallError { _ => Call, }
+    CallError { CallError::OverLimit { .. } => Limit, _ => Call, }
     BoundError { BoundError::OverLimit { .. } => Limit, _ => NoBound, }
     AtError { AtError::SecondOrder { .. } => NoBound, _ => Call, }
     SizeError { SizeError::OverLimit { .. } => Limit, _ => Call, }

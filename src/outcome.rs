@@ -3,6 +3,7 @@
 use std::fmt;
 
 use atr_views::{Notation, Warnings};
+use atr_vm::coding::Raised;
 
 use crate::{Location, Word};
 
@@ -18,7 +19,7 @@ pub struct Outcome {
 impl Outcome {
     pub(crate) fn new(call: &atr_vm::Call<'_>, outcome: atr_vm::Outcome) -> Outcome {
         let warnings = Warning::all(Warnings::of(call.program(), [&outcome]));
-        let notation = Notation::of(call.program().definition(call.entry()));
+        let notation = Notation::of(call.program(), call.entry());
         Outcome { value: Word(outcome.value), cost: outcome.cost, notation, warnings }
     }
 
@@ -27,10 +28,20 @@ impl Outcome {
         &self.value
     }
 
-    /// The value as `atrvm run` shows it: a `fun`'s by its shape, as in `[(1, true)]`, and any
-    /// other as bits.
+    /// The value as `atrvm run` shows it: by its ML type or a `fun`'s shape, as in `[(1, true)]`, and
+    /// otherwise as bits.
     pub fn literal(&self) -> String {
         self.notation.show_or_bits(&self.value.0)
+    }
+
+    /// The exception with which a trace, a profile or a search of ML ended. The literal is then
+    /// `raise` and the exception.
+    pub fn exception(&self) -> Option<Exception> {
+        let Notation::Ml(interface) = &self.notation else { return None };
+        let Raised { name, argument, place } = interface.raised(&self.value.0)?;
+        let (line, column) = (place.line as usize, place.column as usize);
+        let location = Location { file: place.file, line, column };
+        Some(Exception { name, argument, location, cost: self.cost })
     }
 
     /// The sum of the costs of the rules that were applied. It is the same on every machine.
@@ -55,6 +66,28 @@ impl Outcome {
 
     fn count(&self, kind: WarningKind) -> u64 {
         self.warnings.iter().filter(|one| one.kind == kind).map(Warning::count).sum()
+    }
+}
+
+/// An ML exception that nothing handled. It displays as a message for a person.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Exception {
+    /// Its constructor, such as `Fail`.
+    pub name: String,
+    /// As ML writes it, if there is one that holds no function.
+    pub argument: Option<String>,
+    /// Where it was raised.
+    pub location: Location,
+    /// That of the whole run.
+    pub cost: u64,
+}
+
+impl fmt::Display for Exception {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "uncaught exception {}", self.name)?;
+        self.argument.iter().try_for_each(|argument| write!(f, " {argument}"))?;
+        write!(f, "\n --> {}", self.location)
     }
 }
 

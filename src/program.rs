@@ -18,12 +18,37 @@ use crate::{Bound, Call, Definition, Diagnostic, Error, ErrorKind};
 #[derive(Clone)]
 pub struct Program(Arc<Opened>);
 
+/// What a program is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Language {
+    /// That of an `.atr` file.
+    #[default]
+    Atr,
+    /// Standard ML, as in an `.sml` file.
+    Sml,
+}
+
+impl Language {
+    fn internal(self) -> atr_compiler::Language {
+        match self {
+            Language::Atr => atr_compiler::Language::Atr,
+            Language::Sml => atr_compiler::Language::Sml,
+        }
+    }
+}
+
 impl Program {
     /// Compiles source text, with the standard library in scope.
     ///
     /// This reads no file, so the text cannot `import`.
     pub fn compile(source: &str) -> Result<Program, Error> {
-        let opened = guard_stack(|| atr_host::compile_text(source))?;
+        Program::compile_as(source, Language::Atr)
+    }
+
+    /// The same, for text in any language.
+    pub fn compile_as(source: &str, language: Language) -> Result<Program, Error> {
+        let opened = guard_stack(|| atr_host::compile_text(source, language.internal()))?;
         opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Compile))
     }
 
@@ -35,15 +60,21 @@ impl Program {
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn expand(source: &str) -> Result<String, Error> {
-        let expanded = guard_stack(|| atr_host::expand_text(source))?;
+        Program::expand_as(source, Language::Atr)
+    }
+
+    /// The same, for text in any language.
+    pub fn expand_as(source: &str, language: Language) -> Result<String, Error> {
+        let expanded = guard_stack(|| atr_host::expand_text(source, language.internal()))?;
         expanded.map_err(|cause| Error::from_failure(cause, ErrorKind::Compile))
     }
 
-    /// Reads a file of bytecode, or compiles a file of source and the files that it imports.
+    /// Reads a file of bytecode, or compiles a file of source and the files that it imports. A file
+    /// that ends in `.sml` is Standard ML.
     pub fn open(path: impl AsRef<Path>) -> Result<Program, Error> {
         // To the command line, `-` is standard input.
         let path = Some(path.as_ref()).filter(|path| *path != "-").unwrap_or("./-".as_ref());
-        let opened = guard_stack(|| atr_host::open_program(path, true))?;
+        let opened = guard_stack(|| atr_host::open_program(path, None, true))?;
         opened.map(Program::new).map_err(|cause| Error::from_failure(cause, ErrorKind::Load))
     }
 
@@ -73,6 +104,11 @@ impl Program {
     /// ```
     pub fn to_bytes(&self) -> Vec<u8> {
         self.0.program.to_bytes()
+    }
+
+    /// What its source was written in.
+    pub fn language(&self) -> Language {
+        if self.0.program.is_ml() { Language::Sml } else { Language::Atr }
     }
 
     /// The compiler's warnings, each a message for a person. Bytecode has none.
@@ -109,7 +145,7 @@ impl Program {
     /// The program's definition with this name, or else the standard library's.
     pub fn definition(&self, name: &str) -> Result<Definition<'_>, Error> {
         let (scope, library) = (&self.0.program, atr_stdlib::library());
-        let home = if scope.find(name).is_none() && library.find(name).is_some() {
+        let home = if !scope.is_ml() && scope.find(name).is_none() && library.find(name).is_some() {
             library
         } else {
             scope
@@ -144,7 +180,7 @@ impl Program {
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let definitions = self.0.program.definitions().map(|(_, definition)| definition);
-        let names: Vec<_> = definitions.filter(|def| def.visible).map(|def| &def.name).collect();
+        let names: Vec<_> = definitions.filter(|def| def.visible).map(|def| def.title()).collect();
         f.debug_tuple("Program").field(&names).finish()
     }
 }

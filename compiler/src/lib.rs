@@ -10,7 +10,7 @@ mod report;
 mod trial;
 
 pub use atr_bound as bound;
-pub use atr_diagnostic::{Code, Diagnostic, Edit, Fix, Mark, SourceFile, closest_name};
+pub use atr_diagnostic::{Code, Diagnostic, Edit, Fix, Language, Mark, SourceFile, closest_name};
 pub use atr_ml::expand::{harmless_downs, library_signature};
 pub use atr_syntax::{
     Grammar, ImportError, Loader, NoImports, Written, parse_argument, parse_argument_as, parse_word,

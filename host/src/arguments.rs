@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use atr_compiler::{Report, SourceFile, Written, parse_argument_as};
-use atr_views::{Operand, Parameter, admitted, measured};
+use atr_compiler::{Code, Diagnostic, Mark, Report, SourceFile, Written, parse_argument_as};
+use atr_views::{Operand, Parameter, admitted, measured, measured_ml};
+use atr_vm::coding::{Codec, ParseError};
 use atr_vm::{Argument, Program, Shape, Word};
 
+use crate::lists::ml_argument_in_table;
 use crate::{Failure, argument_in_file, find_or_link};
 
 /// An argument as a user gives it.
@@ -45,6 +47,9 @@ impl Scope<'_, '_> {
         given: &Given,
     ) -> Result<Operand, Failure> {
         let shape = &parameter.shape;
+        if let Some(codec) = &parameter.codec {
+            return self.ml_operand(position, parameter, codec, given);
+        }
         let written = match given {
             Given::Input => return Ok(Operand::Gap),
             Given::Function(name) => return self.function(name),
@@ -55,9 +60,7 @@ impl Scope<'_, '_> {
             },
             Given::Text(text) => literal(position, text, shape)?,
             Given::File { name, text } => {
-                let (written, notes) = argument_in_file(name, text, shape)?;
-                self.notes.extend(notes);
-                written
+                return Ok(Operand::Word(file_argument(name, text, parameter, self.notes)?));
             }
             Given::Word(word) if shape.admits(word) => measured(word.clone(), shape),
             Given::Word(_) => {
@@ -65,6 +68,32 @@ impl Scope<'_, '_> {
             }
         };
         Ok(Operand::Word(admitted(written, shape)))
+    }
+
+    fn ml_operand(
+        &mut self,
+        position: usize,
+        parameter: &Parameter,
+        codec: &Codec,
+        given: &Given,
+    ) -> Result<Operand, Failure> {
+        let value = match given {
+            Given::Input => return Ok(Operand::Gap),
+            Given::File { name, text } => {
+                return Ok(Operand::Word(file_argument(name, text, parameter, self.notes)?));
+            }
+            Given::Text(text) => codec
+                .parse(text)
+                .map_err(|cause| refusal(&format!("argument {position}"), text, cause))?,
+            Given::Word(word) if let Ok(value) = codec.decode(word) => value,
+            _ => {
+                return Err(Failure::faulty(format!(
+                    "argument {position} is no `{}`",
+                    codec.name()
+                )));
+            }
+        };
+        Ok(Operand::Word(measured_ml(&value, codec)))
     }
 
     /// The oracle that is bound to `name`, else a definition. A declared oracle counts as a
@@ -86,4 +115,35 @@ fn literal(position: usize, text: &str, shape: &Shape) -> Result<Written, Failur
         let file = Arc::new(SourceFile::named(&format!("argument {position}"), text));
         Failure::Reports(vec![Report { file, diagnostic }])
     })
+}
+
+/// The text of the file `name` as a parameter gets it. `notes` gains one on each part of a table that
+/// is passed over.
+pub fn file_argument(
+    name: &str,
+    text: &str,
+    parameter: &Parameter,
+    notes: &mut Vec<String>,
+) -> Result<Written, Failure> {
+    let Some(codec) = &parameter.codec else {
+        let (written, more) = argument_in_file(name, text, &parameter.shape)?;
+        notes.extend(more);
+        return Ok(admitted(written, &parameter.shape));
+    };
+    let value = codec.parse(text).or_else(|cause| {
+        ml_argument_in_table(name, text, codec, notes)
+            .unwrap_or_else(|| Err(refusal(name, text, cause)))
+    })?;
+    Ok(measured_ml(&value, codec))
+}
+
+fn refusal(
+    name: &str,
+    text: &str,
+    ParseError { message, span, help, is_limit }: ParseError,
+) -> Failure {
+    let code = if is_limit { Code::OverLimit } else { Code::BadLiteral };
+    let mut diagnostic = Diagnostic::new(code, message).help_if(help);
+    diagnostic.marks.push(Mark { span, label: String::new() });
+    Failure::Reports(vec![Report { file: Arc::new(SourceFile::named(name, text)), diagnostic }])
 }

@@ -78,7 +78,7 @@ impl Definitions {
 
     /// Adds what a file defines. The file is compiled alone, so it means what it does to `run`.
     pub fn load(&mut self, path: &Path) -> Result<Vec<Defined>, Failure> {
-        let opened = open_program(path, self.with_library)?;
+        let opened = open_program(path, None, self.with_library)?;
         (self.warn)(&opened.warnings);
         let (mut program, mut linked) = (self.with_it()?, BTreeMap::new());
         let count = program.definitions().len();

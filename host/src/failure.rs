@@ -5,6 +5,7 @@ use std::{fmt, io};
 use atr_compiler::bound::{AtError, BoundError};
 use atr_compiler::{Code, Report};
 use atr_views::SizeError;
+use atr_vm::coding::Raised;
 use atr_vm::{CallError, RunError};
 
 /// Whose fault it is. The number is the exit status.
@@ -80,6 +81,12 @@ impl From<CallError> for Failure {
             CallError::Misfit { .. } => Failure::faulty(error),
             CallError::OverLimit { .. } => Failure::limit(error),
         }
+    }
+}
+
+impl From<Raised> for Failure {
+    fn from(raised: Raised) -> Self {
+        Failure::faulty(format!("{raised}\n --> {}", raised.place))
     }
 }
 

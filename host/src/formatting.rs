@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use atr_compiler::Language;
 use atr_vm::limits;
 
 use crate::imports::Buffers;
@@ -17,10 +18,13 @@ pub struct Formatted {
 }
 
 impl Formatted {
-    /// `-` is standard input.
-    pub fn read(path: &Path) -> Result<Formatted, Failure> {
+    /// `-` is standard input. Standard ML stays as it is.
+    pub fn read(path: &Path, language: Language) -> Result<Formatted, Failure> {
         let original = files::read(path, limits::SOURCE_BYTES)?;
-        let file = root_file(path, files::as_text(path, &original)?);
+        if language == Language::Sml {
+            return Ok(Formatted { path: path.into(), is_changed: false, contents: original });
+        }
+        let file = root_file(path, Some(language), files::as_text(path, &original)?);
         let text = atr_compiler::format(file, &mut Buffers::default());
         let text = text.map_err(|report| Failure::Reports(vec![*report]))?;
         let contents = text::encode_like(&original, &text);

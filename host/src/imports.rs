@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
-use atr_compiler::{ImportError, Loader, SourceFile};
+use atr_compiler::{ImportError, Language, Loader, SourceFile};
 
 use crate::{Status, files};
 
@@ -91,6 +91,7 @@ pub(crate) fn source_file(path: &Path, name: &Path, text: String) -> SourceFile 
         name: name.display().to_string(),
         identity,
         text,
+        language: Language::of(path),
     }
 }
 

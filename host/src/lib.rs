@@ -17,7 +17,7 @@ mod output;
 mod programs;
 mod text;
 
-pub use arguments::{Given, Scope};
+pub use arguments::{Given, Scope, file_argument};
 pub use definitions::{Defined, Definitions, Expression};
 pub use failure::{Failure, Status};
 pub use files::read_text;

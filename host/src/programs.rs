@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use atr_compiler::{Compilation, Grammar, NoImports, Report, SourceFile, closest_name};
+use atr_compiler::{Compilation, Grammar, Language, NoImports, Report, SourceFile, closest_name};
 use atr_vm::{DefId, LoadError, Program, limits};
 
 use crate::imports::{Disk, source_file};
@@ -34,11 +34,19 @@ impl TryFrom<Compilation> for Opened {
     }
 }
 
-/// Opens bytecode or source, whichever the file holds.
-pub fn open_program(path: &Path, with_library: bool) -> Result<Opened, Failure> {
+/// Opens bytecode or source, whichever the file holds. Without a `language`, the file's ending
+/// says which its source is in.
+pub fn open_program(
+    path: &Path,
+    language: Option<Language>,
+    with_library: bool,
+) -> Result<Opened, Failure> {
     let bytes = files::read(path, limits::BYTECODE_BYTES)?;
     if !atr_vm::is_bytecode(&bytes) && path.extension().is_none_or(|ending| ending != "atrb") {
-        return compile_source(root_file(path, files::as_text(path, &bytes)?), with_library);
+        return compile_source(
+            root_file(path, language, files::as_text(path, &bytes)?),
+            with_library,
+        );
     }
     let program = Program::from_bytes(&bytes).map_err(|cause| {
         let file = path.display();
@@ -53,18 +61,25 @@ pub fn open_program(path: &Path, with_library: bool) -> Result<Opened, Failure> 
     Ok(program.into())
 }
 
-pub fn compile_file(path: &Path, with_library: bool) -> Result<Opened, Failure> {
-    compile_source(root_file(path, files::read_text(path)?), with_library)
+pub fn compile_file(
+    path: &Path,
+    language: Option<Language>,
+    with_library: bool,
+) -> Result<Opened, Failure> {
+    compile_source(root_file(path, language, files::read_text(path)?), with_library)
 }
 
 /// A file's text in the core's grammar, and the warnings from compiling it.
 pub fn expand_file(
     path: &Path,
+    language: Option<Language>,
     with_library: bool,
     standalone: bool,
 ) -> Result<(String, Vec<Report>), Failure> {
-    let (root, library) =
-        (root_file(path, files::read_text(path)?), with_library.then(atr_stdlib::library));
+    let (root, library) = (
+        root_file(path, language, files::read_text(path)?),
+        with_library.then(atr_stdlib::library),
+    );
     match atr_compiler::expand(root, library, &mut Disk, standalone) {
         (Some(text), warnings) => Ok((text, warnings)),
         (None, reports) => Err(Failure::Reports(reports)),
@@ -72,21 +87,29 @@ pub fn expand_file(
 }
 
 /// Compiles text that is in no file, and so can import none.
-pub fn compile_text(text: &str) -> Result<Opened, Failure> {
-    atr_compiler::compile(unfiled(text), Some(atr_stdlib::library()), &mut NoImports).try_into()
+pub fn compile_text(text: &str, language: Language) -> Result<Opened, Failure> {
+    atr_compiler::compile(unfiled(text, language), Some(atr_stdlib::library()), &mut NoImports)
+        .try_into()
 }
 
 /// The same text in the core's grammar.
-pub fn expand_text(text: &str) -> Result<String, Failure> {
-    let (expanded, reports) =
-        atr_compiler::expand(unfiled(text), Some(atr_stdlib::library()), &mut NoImports, false);
+pub fn expand_text(text: &str, language: Language) -> Result<String, Failure> {
+    let (expanded, reports) = atr_compiler::expand(
+        unfiled(text, language),
+        Some(atr_stdlib::library()),
+        &mut NoImports,
+        false,
+    );
     expanded.ok_or(Failure::Reports(reports))
 }
 
 /// Text as it would be read from a file.
-fn unfiled(text: &str) -> SourceFile {
+fn unfiled(text: &str, language: Language) -> SourceFile {
     let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
-    SourceFile::named("source", text::with_plain_line_ends(text.to_owned()))
+    SourceFile {
+        language,
+        ..SourceFile::named("source", text::with_plain_line_ends(text.to_owned()))
+    }
 }
 
 /// The contents of a bytecode file, unless it would be too large to open.
@@ -119,7 +142,14 @@ pub(crate) fn extend(
 /// The definition with this name, or else the program's default entry.
 pub fn find_entry(program: &Program, name: Option<&str>) -> Result<DefId, Failure> {
     let Some(name) = name else {
-        return program.default_entry().ok_or_else(|| Failure::faulty("the program has no `val`"));
+        let lacking = if program.is_ml() {
+            "definition that neither takes nor gives a function"
+        } else {
+            "`val`"
+        };
+        return program
+            .default_entry()
+            .ok_or_else(|| Failure::faulty(format!("the program has no {lacking}")));
     };
     program.find(name).ok_or_else(|| no_definition(name, &[program]))
 }
@@ -133,6 +163,8 @@ pub fn find_or_link(
     if let Some(id) = program.find(name) {
         return Ok(id);
     }
+    // None of the library is in an ML program's scope.
+    let with_library = with_library && !program.is_ml();
     let library = if with_library { atr_stdlib::library() } else { &Program::default() };
     let id = library.find(name).ok_or_else(|| no_definition(name, &[program, library]))?;
     program.to_mut().link(library, id, &mut BTreeMap::new()).map_err(Failure::limit)
@@ -141,14 +173,16 @@ pub fn find_or_link(
 fn no_definition(name: &str, programs: &[&Program]) -> Failure {
     let definitions = programs.iter().flat_map(|program| program.definitions());
     let visible = definitions.filter(|(_, definition)| definition.visible);
-    let hint = match closest_name(name, visible.map(|(_, definition)| definition.name.as_str())) {
+    let hint = match closest_name(name, visible.map(|(_, definition)| definition.title())) {
         Some(near) => format!("; did you mean `{near}`?"),
+        None if programs[0].is_ml() => "; one that takes or gives a function is no entry".into(),
         None => String::new(),
     };
     Failure::wrong_call(format!("there is no definition named `{name}`{hint}"))
 }
 
 /// The file at `path` with this text, as the start of a compilation.
-pub fn root_file(path: &Path, text: String) -> SourceFile {
-    source_file(path, Path::new(path.file_name().unwrap_or_default()), text)
+pub fn root_file(path: &Path, language: Option<Language>, text: String) -> SourceFile {
+    let file = source_file(path, Path::new(path.file_name().unwrap_or_default()), text);
+    SourceFile { language: language.unwrap_or(file.language), ..file }
 }

@@ -133,7 +133,7 @@ fn every_example_and_workload_has_a_bound_that_holds() {
     let mut coverage = Coverage::default();
     for path in files.map(|file| file.unwrap().path()) {
         if path.extension().is_some_and(|ending| ending == "atr") {
-            let program = atr_host::compile_file(&path, true).unwrap().program;
+            let program = atr_host::compile_file(&path, None, true).unwrap().program;
             assert_eq!(check_all(&program, 0, &path.display().to_string(), &mut coverage), 0);
         }
     }

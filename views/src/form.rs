@@ -5,6 +5,7 @@ use std::iter::repeat_with;
 use atr_vm::{Shape, Size, Word};
 use oorandom::Rand32;
 
+use crate::ml::{Lean, MlForm, Numbers};
 use crate::pattern::Pattern;
 
 /// Each number is the most bits or elements.
@@ -14,6 +15,8 @@ pub enum Form {
     Truth,
     List(u64, Box<Form>),
     Tuple(Vec<Form>),
+    /// It is a whole argument, and never a part of another form.
+    Ml(MlForm),
 }
 
 impl Form {
@@ -48,6 +51,7 @@ impl Form {
     pub fn size(&self) -> Size {
         match self {
             Form::Number(bits) => Size::of_word(*bits),
+            Form::Ml(form) => form.size.clone(),
             Form::Truth => Size::of_word(1),
             Form::List(count, element) => element.size().listed(*count),
             Form::Tuple(parts) => {
@@ -79,6 +83,9 @@ impl Form {
 
     /// Every list is full, and every number starts with 1 and has all its bits.
     pub fn random(&self, random: &mut Rand32) -> Word {
+        if let Form::Ml(form) = self {
+            return form.input(Lean::Random, Numbers::Random, random);
+        }
         self.filled(&mut |leaf| match *leaf {
             Form::Number(bits) => {
                 [true].into_iter().chain(repeat_with(|| coin(random))).take(bits as usize).collect()
@@ -89,6 +96,9 @@ impl Form {
 
     /// The word with the elements of its outermost lists in ascending or descending order.
     pub fn sorted(&self, word: Word, descending: bool) -> Word {
+        if let Form::Ml(form) = self {
+            return form.sorted(&word, descending);
+        }
         match (self, word.to_list()) {
             (Form::List(..), Some(mut elements)) => {
                 sort(&mut elements);
@@ -108,6 +118,7 @@ impl Form {
         match self {
             Form::List(..) => true,
             Form::Tuple(parts) => parts.iter().any(Form::has_list),
+            Form::Ml(form) => form.codec.levels() > 0,
             Form::Number(_) | Form::Truth => false,
         }
     }
@@ -124,6 +135,7 @@ impl Form {
         match self {
             Form::List(..) => format!("[{}]", parts()),
             Form::Tuple(_) => format!("({})", parts()),
+            Form::Ml(form) => form.codec.show(&form.value(word)),
             Form::Truth => (!word.is_empty()).to_string(),
             Form::Number(_) if is_plain_number => word.to_decimal(),
             Form::Number(_) => bits(word),
@@ -131,14 +143,16 @@ impl Form {
     }
 }
 
+/// The numbers of an example.
+pub const SAMPLES: [u128; 11] = [5, 3, 8, 1, 9, 2, 7, 4, 6, 3, 2];
+
 /// A small argument of a shape, for a first try: `[5, 3, 8, 1]`.
 pub fn example(shape: &Shape) -> String {
-    const NUMBERS: [u128; 11] = [5, 3, 8, 1, 9, 2, 7, 4, 6, 3, 2];
-    let (pattern, mut places) = (Pattern::of(shape, Some(4)), (0..NUMBERS.len()).cycle());
+    let (pattern, mut places) = (Pattern::of(shape, Some(4)), (0..SAMPLES.len()).cycle());
     let form = Form::of(shape, &pattern.at(4 / pattern.degree().clamp(1, 4) as u64));
     let word = form.filled(&mut |leaf| match (leaf, places.next().unwrap_or(0)) {
         (Form::Truth, place) => truth(place % 2 == 0),
-        (_, place) => Word::from_number(NUMBERS[place]),
+        (_, place) => Word::from_number(SAMPLES[place]),
     });
     form.literal(&word)
 }
@@ -150,6 +164,10 @@ pub fn bits(word: &Word) -> String {
 
 pub fn coin(random: &mut Rand32) -> bool {
     random.rand_u32() >> 31 == 1
+}
+
+pub fn below(random: &mut Rand32, end: usize) -> usize {
+    random.rand_range(0..end as u32) as usize
 }
 
 pub fn truth(is_true: bool) -> Word {

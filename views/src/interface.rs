@@ -1,7 +1,12 @@
 //! A definition as its caller sees it: what it takes, and how it is described.
 
+use std::sync::Arc;
+
 use atr_compiler::Written;
-use atr_vm::{DefId, Definition, Program, Shape, Signature, Size, Word};
+use atr_vm::coding::{Codec, Interface, Node};
+use atr_vm::{CallError, DefId, Definition, Program, Shape, Signature, Size, Word};
+
+use crate::{Operand, SizeError, Subject};
 
 /// The shapes that a definition holds its arguments to, and shows its value by. Only a `fun` has
 /// them: those of a `val` are advice.
@@ -9,9 +14,40 @@ pub fn demanded_shapes(definition: &Definition) -> Option<&Signature> {
     definition.signature.as_ref().filter(|_| definition.is_fun)
 }
 
-/// A definition's shapes if it has any, else its type.
-pub fn description(Definition { signature, ty, .. }: &Definition) -> String {
-    signature.as_ref().map_or_else(|| ty.to_string(), Signature::to_string)
+/// A definition's ML type or its shapes if it has any, else its type.
+pub fn description(Definition { ml, signature, ty, .. }: &Definition) -> String {
+    match (ml, signature) {
+        (Some(entry), _) => entry.signature.to_string(),
+        (_, Some(shapes)) => shapes.to_string(),
+        _ => ty.to_string(),
+    }
+}
+
+/// That a definition was given another number of arguments than it has [`Parameter`]s.
+pub fn miscount(definition: &Definition, given: usize) -> CallError {
+    let (ty, takes) = match &definition.ml {
+        Some(entry) => (entry.signature.to_string(), entry.signature.params.len()),
+        None => (definition.ty.to_string(), definition.ty.arity()),
+    };
+    CallError::Count { entry: definition.title().to_owned(), ty, takes, given }
+}
+
+/// The sizes of the words that a definition takes, given those of its arguments. They differ only
+/// for an ML entry, whose words have their longest lengths.
+pub fn word_sizes(program: &Program, entry: DefId, sizes: &[Size]) -> Result<Vec<Size>, SizeError> {
+    let definition = program.definition(entry);
+    let Some(ml) = &definition.ml else { return Ok(sizes.to_vec()) };
+    let gaps = vec![Operand::Gap; ml.signature.params.len()];
+    let subject = Subject::new(definition.title().to_owned(), program, entry, gaps);
+    let subject = subject.map_err(|error| SizeError::Unsuitable(error.to_string()))?;
+    subject.check(sizes)?;
+    let lengths = subject.with_fixed(sizes);
+    match sizes.iter().max_by_key(|size| size.length().unwrap_or(u64::MAX)) {
+        Some(size) if lengths.iter().any(|length| length.bits == u64::MAX) => {
+            Err(SizeError::OverLimit { size: size.clone(), limit: usize::MAX })
+        }
+        _ => Ok(lengths),
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -22,20 +58,33 @@ pub struct Parameter {
     pub is_function: bool,
     /// What its argument must be, if that is a word.
     pub shape: Shape,
+    /// The type of an ML entry's parameter. Its argument is held as one word until the call.
+    pub codec: Option<Arc<Codec>>,
 }
 
 impl Parameter {
     /// It takes any word.
-    pub const WORD: Parameter = Parameter { name: None, is_function: false, shape: Shape::Word };
+    pub const WORD: Parameter =
+        Parameter { name: None, is_function: false, shape: Shape::Word, codec: None };
 
     pub fn all(program: &Program, entry: DefId) -> Vec<Parameter> {
         let (definition, names) = (program.definition(entry), program.parameter_names(entry));
+        if let Some(interface) = Interface::of(program, entry) {
+            let mut names = names.into_iter();
+            let parameter = |codec: Arc<Codec>| {
+                let parts: Vec<_> = names.by_ref().take(codec.parts().len()).collect();
+                let name = if let [only] = parts[..] { only.map(str::to_owned) } else { None };
+                Parameter { name, codec: Some(codec), ..Parameter::WORD }
+            };
+            return interface.params.into_iter().map(parameter).collect();
+        }
         let parameter = |(index, ty): (usize, &atr_vm::Type)| {
             let shapes = demanded_shapes(definition).filter(|_| ty.is_word());
             Parameter {
                 name: names.get(index).copied().flatten().map(str::to_owned),
                 is_function: !ty.is_word(),
                 shape: shapes.map_or(Shape::Word, |all| all.params[index].result.clone()),
+                codec: None,
             }
         };
         definition.ty.params.iter().enumerate().map(parameter).collect()
@@ -53,6 +102,11 @@ pub fn measured(word: Word, shape: &Shape) -> Written {
         None => Size::of_word(word.len() as u64),
     };
     Written { word, size }
+}
+
+/// An ML value as one word, with its size.
+pub fn measured_ml(value: &[Node], codec: &Codec) -> Written {
+    Written { word: codec.encode(value), size: codec.size_of(value) }
 }
 
 /// An argument as a parameter of this shape gets it.

@@ -4,10 +4,12 @@
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
 mod call_bound;
+mod domain;
 mod form;
 mod interface;
 mod json;
 mod lettering;
+mod ml;
 mod notation;
 mod outline;
 mod pattern;
@@ -22,8 +24,11 @@ pub mod worst;
 
 pub use call_bound::CallBound;
 pub use form::example;
-pub use interface::{Parameter, admitted, demanded_shapes, description, measured};
+pub use interface::{
+    Parameter, admitted, demanded_shapes, description, measured, measured_ml, miscount, word_sizes,
+};
 pub use json::{Json, Object};
+pub use ml::example as ml_example;
 pub use notation::Notation;
 pub use outline::{Location, Outline, Position};
 pub use picture::Picture;

@@ -1,8 +1,10 @@
 //! How values are shown. Whatever is shown can be given back as an argument.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
-use atr_vm::{Definition, Shape, Word, limits};
+use atr_vm::coding::Interface;
+use atr_vm::{DefId, Program, Shape, Word, limits};
 
 use crate::demanded_shapes;
 
@@ -19,12 +21,18 @@ pub enum Notation {
     List,
     /// As ML would show a value of this shape.
     Shape(Shape),
+    /// As the result of this ML entry.
+    Ml(Arc<Interface>),
 }
 
 impl Notation {
-    /// How an entry's value is shown unless the user says otherwise: a `fun`'s by its shape.
-    pub fn of(entry: &Definition) -> Notation {
-        demanded_shapes(entry)
+    /// How an entry's value is shown unless the user says otherwise: by its ML type, or a `fun`'s by
+    /// its shape.
+    pub fn of(program: &Program, entry: DefId) -> Notation {
+        if let Some(interface) = Interface::of(program, entry) {
+            return Notation::Ml(interface.into());
+        }
+        demanded_shapes(program.definition(entry))
             .map_or(Notation::Bits, |shapes| Notation::Shape(shapes.result.clone()))
     }
 
@@ -32,6 +40,7 @@ impl Notation {
     pub fn show(&self, word: &Word) -> Result<String, String> {
         match self {
             Notation::Bits => Ok(bits(word)),
+            Notation::Ml(interface) => interface.show(word).map_err(|cause| cause.to_string()),
             Notation::Number => Ok(number(word)?),
             Notation::List => {
                 let elements = word.to_list().ok_or("it ends in the middle of an element")?;

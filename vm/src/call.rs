@@ -18,10 +18,10 @@ pub enum Argument {
 /// Why arguments do not suit an entry. Positions count from 1.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum CallError {
-    #[error("`{entry} : {ty}` takes {}, but was given {given}", counted(ty.arity()))]
-    Count { entry: String, ty: Type, given: usize },
+    #[error("`{entry} : {ty}` takes {}, but was given {given}", counted(*takes))]
+    Count { entry: String, ty: String, takes: usize, given: usize },
     #[error("argument {position} of `{entry} : {ty}` must {problem}")]
-    Misfit { entry: String, ty: Type, position: usize, problem: String },
+    Misfit { entry: String, ty: String, position: usize, problem: String },
     #[error("`{entry}` cannot be run: {what} is over the limit of {} bits", limits::WORD_BITS)]
     OverLimit { entry: String, what: &'static str },
 }
@@ -72,7 +72,8 @@ impl<'p> Call<'p> {
         if arguments.len() != ty.arity() {
             return Err(CallError::Count {
                 entry: name.clone(),
-                ty: ty.clone(),
+                ty: ty.to_string(),
+                takes: ty.arity(),
                 given: arguments.len(),
             });
         }
@@ -87,7 +88,7 @@ impl<'p> Call<'p> {
             if let Some(problem) = misfit(program, param, shift, argument) {
                 return Err(CallError::Misfit {
                     entry: name.clone(),
-                    ty: ty.clone(),
+                    ty: ty.to_string(),
                     position: index + 1,
                     problem,
                 });

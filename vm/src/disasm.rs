@@ -22,11 +22,14 @@ impl Program {
         let keyword = if self.is_oracle(id) { "oracle" } else { "val" };
         let remark = match definition.origin {
             Origin::Library => "  (library)",
+            _ if self.is_ml() && definition.ml.is_none() => "",
             _ if !definition.visible => "  (shadowed)",
             Origin::Imported => "  (imported)",
             Origin::Own => "",
         };
         writeln!(f, "#{id} {keyword} {} : {}{remark}", definition.name, definition.ty)?;
+        definition.ml.iter().try_for_each(|entry| writeln!(f, "{:8}; {entry}", ""))?;
+        definition.guard.iter().try_for_each(|guard| writeln!(f, "{:8}; {guard}", ""))?;
         let mut open_terms: Vec<Pc> = Vec::new();
         for pc in self.code_of(id) {
             while open_terms.pop_if(|end| *end <= pc).is_some() {}

@@ -53,6 +53,11 @@ impl FromStr for Dimensions {
 }
 
 impl Dimensions {
+    /// The size, with `u64::MAX` for any more bits.
+    pub fn saturated(&self) -> Size {
+        Size { counts: self.counts.clone(), bits: self.bits.try_into().unwrap_or(u64::MAX) }
+    }
+
     pub(super) fn depth(&self) -> usize {
         self.counts.len()
     }

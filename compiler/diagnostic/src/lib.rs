@@ -7,5 +7,5 @@ mod source;
 mod suggestion;
 
 pub use diagnostic::{Checked, Code, Diagnostic, Edit, Fix, Mark, quoted_or, shortened};
-pub use source::{SourceFile, Span};
+pub use source::{Language, SourceFile, Span};
 pub use suggestion::closest_name;

@@ -1,7 +1,7 @@
 //! Source files, and places in them.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// A file's text, and its names.
 #[derive(Clone, Debug)]
@@ -13,13 +13,35 @@ pub struct SourceFile {
     /// The same for every path to one file.
     pub identity: PathBuf,
     pub text: String,
+    pub language: Language,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    #[default]
+    Atr,
+    Sml,
+}
+
+impl Language {
+    /// What a file's ending says.
+    pub fn of(path: &Path) -> Language {
+        let is_ml = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("sml"));
+        if is_ml { Language::Sml } else { Language::Atr }
+    }
 }
 
 impl SourceFile {
     /// Text that is in no file.
     pub fn named(name: &str, text: impl Into<String>) -> Self {
-        let text = text.into();
-        SourceFile { path: name.into(), name: name.into(), identity: PathBuf::new(), text }
+        let (text, language) = (text.into(), Language::of(name.as_ref()));
+        SourceFile {
+            path: name.into(),
+            name: name.into(),
+            identity: PathBuf::new(),
+            text,
+            language,
+        }
     }
 }
 

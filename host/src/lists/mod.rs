@@ -6,6 +6,7 @@
 
 mod cells;
 mod headings;
+mod ml;
 mod records;
 mod sheet;
 
@@ -15,6 +16,7 @@ use atr_compiler::{Code, Diagnostic, Report, SourceFile, Written, parse_argument
 use atr_vm::Shape;
 
 use crate::{Failure, Status};
+pub(crate) use ml::ml_argument_in_table;
 use sheet::Sheet;
 
 /// A line's number, and something to say about it.
@@ -45,7 +47,7 @@ pub fn argument_in_file(
         let file = Arc::new(SourceFile::named(name, text));
         return Err(Failure::Reports(vec![Report { file, diagnostic }]));
     }
-    let rows = sheet.values(shape).map_err(|fault| Failure::faulty(placed(fault)))?;
+    let rows = sheet.values(shape, cells::value).map_err(|fault| Failure::faulty(placed(fault)))?;
     let written = arranged(&rows, shape).map_err(|Misfit { row, code, message }| {
         let status = if code == Code::OverLimit { Status::Limit } else { Status::Faulty };
         Failure::Message(status, placed((sheet.rows[row].line, message)))

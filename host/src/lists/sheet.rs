@@ -52,8 +52,12 @@ impl<'t> Sheet<'t> {
         is_one_cell || first.text.trim_start().starts_with(['[', '('])
     }
 
-    /// The literal in each cell, for a parameter of this shape.
-    pub fn values(&mut self, shape: &Shape) -> Result<Vec<Vec<String>>, Remark> {
+    /// The literal in each cell, by `value`, for a parameter of this shape.
+    pub fn values(
+        &mut self,
+        shape: &Shape,
+        value: fn(&str) -> Result<String, String>,
+    ) -> Result<Vec<Vec<String>>, Remark> {
         let tuple_width = match shape {
             Shape::List(element) if let Shape::Tuple(parts) = &**element => Some(parts.len()),
             Shape::Tuple(parts) if self.rows.len() == 1 => Some(parts.len()),
@@ -68,8 +72,7 @@ impl<'t> Sheet<'t> {
         }
         self.refuse_quoted_bits()?;
         let values = |(index, row): (usize, &Record<'_>)| {
-            let values: Result<_, String> =
-                row.cells.iter().map(|cell| cells::value(cell)).collect();
+            let values: Result<_, String> = row.cells.iter().map(|cell| value(cell)).collect();
             let is_first = self.headings.is_empty() && row.text.contains(char::is_alphabetic);
             let may_be_heading = index == 0 && (is_first || headings::is_text(row));
             let hint =

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures};
 use atr_host::Failure;
-use atr_views::{Json, Object, object};
+use atr_views::{Json, Object, object, word_sizes};
 use atr_vm::{DefId, ParseSizeError, Program};
 
 use crate::common::{EntryOptions, Output, print_failure};
@@ -44,9 +44,13 @@ fn sizes(list: &str) -> Result<Sizes, ParseSizeError> {
 }
 
 impl Bounds {
-    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+    pub fn execute(mut self, out: &mut Output) -> Result<(), Failure> {
         let program = self.entry.open(self.file.as_ref())?;
         let wanted = self.wanted(&program)?;
+        if let Some(at) = self.at.as_mut().filter(|_| program.is_ml()) {
+            let sizes: Vec<_> = at.iter().map(Dimensions::saturated).collect();
+            *at = word_sizes(&program, wanted[0], &sizes)?.iter().map(Into::into).collect();
+        }
         let mut analysis =
             if self.explain { Analysis::explaining(&program) } else { Analysis::new(&program) };
         if self.json {
@@ -70,7 +74,9 @@ impl Bounds {
     }
 
     fn wanted(&self, program: &Program) -> Result<Vec<DefId>, Failure> {
-        let own = program.definitions().filter(|(_, it)| it.is_declared_in_file());
+        let own = program
+            .definitions()
+            .filter(|(_, it)| it.is_declared_in_file() && it.ml.is_some() == program.is_ml());
         let own: Vec<_> = own.map(|(id, _)| id).filter(|&id| !program.is_oracle(id)).collect();
         if self.entry.name().is_some() || self.at.is_some() || self.json || own.is_empty() {
             return Ok(vec![atr_host::find_entry(program, self.entry.name())?]);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use atr_host::{Destination, Failure, Opened};
 use atr_vm::Definition;
 
-use crate::common::Output;
+use crate::common::{LanguageOption, Output};
 use crate::messages::MessageFormat;
 
 #[derive(clap::Args)]
@@ -16,6 +16,8 @@ pub struct Input {
     /// Leave the standard library out of scope
     #[arg(long)]
     no_std: bool,
+    #[command(flatten)]
+    language: LanguageOption,
     /// How to write errors and warnings to standard error
     #[arg(long, value_enum, default_value_t, value_name = "FORMAT")]
     pub message_format: MessageFormat,
@@ -23,7 +25,7 @@ pub struct Input {
 
 impl Input {
     fn compile(&self) -> Result<Opened, Failure> {
-        let opened = atr_host::compile_file(&self.file, !self.no_std)?;
+        let opened = atr_host::compile_file(&self.file, self.language.chosen, !self.no_std)?;
         self.message_format.print_reports(&opened.warnings);
         Ok(opened)
     }
@@ -64,8 +66,9 @@ pub struct Expand {
 
 impl Expand {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
-        let Input { file, no_std, message_format } = self.input;
-        let (text, warnings) = atr_host::expand_file(&file, !no_std, self.standalone)?;
+        let Input { file, no_std, language, message_format } = self.input;
+        let (text, warnings) =
+            atr_host::expand_file(&file, language.chosen, !no_std, self.standalone)?;
         message_format.print_reports(&warnings);
         Ok(out.write_all(text.as_bytes())?)
     }

@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use atr_compiler::Language;
 use atr_host::{Failure, Formatted};
 
-use crate::common::{Output, print_failure};
+use crate::common::{LanguageOption, Output, print_failure, remark};
 
 /// Lay out source files in the one style
 #[derive(clap::Args)]
@@ -19,6 +20,8 @@ pub struct Fmt {
     /// Change nothing, but name each file that would change, and then exit with status 1
     #[arg(long)]
     check: bool,
+    #[command(flatten)]
+    language: LanguageOption,
 }
 
 impl Fmt {
@@ -26,7 +29,13 @@ impl Fmt {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let (mut failures, mut unformatted) = (Vec::new(), 0);
         for path in &self.files {
-            match Formatted::read(path) {
+            let language = self.language.chosen.unwrap_or(Language::of(path));
+            let file = Formatted::read(path, language);
+            if language == Language::Sml && file.is_ok() {
+                let path = path.display();
+                remark(format_args!("note: {path} is Standard ML, which `atrc fmt` leaves alone"));
+            }
+            match file {
                 Ok(file) if !self.check => failures.extend(file.write().err()),
                 Ok(file) if file.is_changed => {
                     unformatted += 1;

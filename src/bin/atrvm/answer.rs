@@ -2,9 +2,11 @@
 
 use std::io::{self, Write};
 
-use atr_views::{Notation, Object, Warnings, object};
+use atr_host::Failure;
+use atr_views::{Json, Notation, Object, Warnings, object};
+use atr_vm::coding::Interface;
 use atr_vm::cost::Tally;
-use atr_vm::{Call, Outcome, Program, Rule};
+use atr_vm::{Argument, Call, Outcome, Rule};
 use clap::builder::styling::Style;
 
 use crate::common::{Output, remark};
@@ -13,7 +15,7 @@ use crate::terminal;
 #[derive(clap::Args)]
 pub struct AnswerOptions {
     /// Show the value as bits, number, list, or by a shape such as 'num list list' [default: the
-    /// shape of a `fun`, else bits]
+    /// ML type or the shape of a `fun`, else bits]
     #[arg(long = "as", value_name = "NOTATION")]
     pub notation: Option<Notation>,
 }
@@ -21,7 +23,7 @@ pub struct AnswerOptions {
 impl AnswerOptions {
     /// Prints a run's value, and under it the cost.
     pub fn print(&self, call: &Call<'_>, outcome: &Outcome, out: &mut Output) -> io::Result<()> {
-        self.print_with(Notation::of(call.program().definition(call.entry())), outcome, "", out)
+        self.print_with(Notation::of(call.program(), call.entry()), outcome, "", out)
     }
 
     /// The same, in the `usual` notation unless another is chosen, and with `suffix` after the value.
@@ -32,7 +34,13 @@ impl AnswerOptions {
         suffix: &str,
         out: &mut Output,
     ) -> io::Result<()> {
-        let notation = self.notation.as_ref().unwrap_or(&usual);
+        let notation = match (&self.notation, &usual) {
+            (Some(chosen), Notation::Ml(_)) if *chosen != Notation::Bits => {
+                remark("note: an ML value is shown by its type, or else with `--as bits`");
+                &usual
+            }
+            (chosen, _) => chosen.as_ref().unwrap_or(&usual),
+        };
         let value = notation.show(&outcome.value).unwrap_or_else(|reason| {
             remark(format_args!("note: the value is shown as bits, because {reason}"));
             Notation::Bits.show_or_bits(&outcome.value)
@@ -47,8 +55,24 @@ impl AnswerOptions {
     }
 }
 
-pub fn as_json(program: &Program, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Object {
+/// Fails if the run of an ML entry has ended in an exception.
+pub fn check_exception(call: &Call<'_>, outcome: &Outcome) -> Result<(), Failure> {
+    let raised =
+        Interface::of(call.program(), call.entry()).and_then(|it| it.raised(&outcome.value));
+    raised.map_or(Ok(()), |raised| Err(raised.into()))
+}
+
+pub fn as_json(call: &Call<'_>, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Object {
     let mut object = object! {"value": outcome.value.to_string(), "cost": outcome.cost};
+    let program = call.program();
+    if let notation @ Notation::Ml(_) = Notation::of(program, call.entry()) {
+        let words = call.arguments().iter().filter_map(|argument| match argument {
+            Argument::Word(word) => Some(word.to_string()),
+            _ => None,
+        });
+        object.set("literal", notation.show_or_bits(&outcome.value));
+        object.set("args", Json::list(words));
+    }
     if !rules.is_empty() {
         let entry = |(rule, tally): &(Rule, Tally)| {
             (rule.name(), object! {"count": tally.count, "cost": tally.cost})

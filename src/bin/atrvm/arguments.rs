@@ -8,7 +8,7 @@ use std::path::Path;
 
 use atr_host::{Failure, Given, Scope};
 use atr_views::{Operand, Parameter};
-use atr_vm::{Argument, CallError, DefId, Definition, Program};
+use atr_vm::{Argument, DefId, Definition, Program};
 use clap_lex::OsStrExt;
 
 use crate::common::remark;
@@ -46,6 +46,16 @@ impl<'r> Reader<'r> {
         given: &[Given],
     ) -> Result<Vec<Operand>, Failure> {
         let (parameters, oracles) = (Parameter::all(program, entry), self.oracles);
+        refuse_negative(program, given)?;
+        // A shell takes `()` only in quotes, so it may be left out.
+        let is_unit =
+            |it: &Parameter| it.codec.as_ref().is_some_and(|codec| codec.name() == "unit");
+        let unit = [Given::Text("()".to_owned())];
+        let given = if given.is_empty() && matches!(&parameters[..], [only] if is_unit(only)) {
+            &unit
+        } else {
+            given
+        };
         let implied = |parameter: &Parameter| {
             let name = function_name(parameter).filter(|name| oracles.binds(name));
             name.filter(|_| given.len() != parameters.len()).map(str::to_owned)
@@ -61,7 +71,8 @@ impl<'r> Reader<'r> {
         }));
         oracles.check_names(&usable)?;
         if given.len() != explicit.len() {
-            return Err(miscount(program.definition(entry), &explicit, given.len()));
+            let implied = parameters.len() - explicit.len();
+            return Err(miscount(program.definition(entry), &explicit, implied, given.len()));
         }
 
         let (mut given, mut notes) = (given.iter().zip(1..), Vec::new());
@@ -80,14 +91,35 @@ impl<'r> Reader<'r> {
     }
 }
 
+/// Only ML has negative numbers. For any other program `-7` is an unknown option, unless it follows `--`.
+fn refuse_negative(program: &Program, given: &[Given]) -> Result<(), Failure> {
+    let may_be_option = !program.is_ml() && std::env::args_os().all(|word| word != "--");
+    given.iter().try_for_each(|given| match given {
+        Given::Text(text) if may_be_option && text.len() > 1 && text.starts_with('-') => {
+            Err(Failure::wrong_call(format!(
+                "unexpected argument '{text}' found; only a program in ML takes a negative number"
+            )))
+        }
+        _ => Ok(()),
+    })
+}
+
 fn function_name(parameter: &Parameter) -> Option<&str> {
     parameter.name.as_deref().filter(|_| parameter.is_function)
 }
 
-fn miscount(entry: &Definition, explicit: &[&Parameter], operands: usize) -> Failure {
-    let implied = entry.ty.arity() - explicit.len();
-    let (entry, ty, given) = (entry.name.clone(), entry.ty.clone(), operands + implied);
-    let mut message = CallError::Count { entry, ty, given }.to_string();
+fn miscount(
+    entry: &Definition,
+    explicit: &[&Parameter],
+    implied: usize,
+    operands: usize,
+) -> Failure {
+    let mut message = atr_views::miscount(entry, operands + implied).to_string();
+    if let [Parameter { codec: Some(codec), .. }] = explicit
+        && codec.parts().len() == operands
+    {
+        message += "; a tuple is one argument, as in '(1, [2, 3])'";
+    }
     if implied > 0 {
         message += &format!(", {implied} of them by --oracle");
     }

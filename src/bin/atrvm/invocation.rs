@@ -16,9 +16,9 @@ use crate::oracles::OracleOptions;
 pub struct Invocation {
     /// Source or bytecode; left out with --std
     file: Option<OsString>,
-    /// A word (42, 0b0110, ε, [5,3,8], true, (1,2)), or @PATH for a word or a table in a file (@- is
-    /// standard input); for a function, the name of a definition or an oracle
-    #[arg(value_name = "ARG")]
+    /// A word (42, 0b0110, ε, [5,3,8], true, (1,2)), an ML constant (~7, "abc", SOME 1), or @PATH for
+    /// either or a table in a file (@- is standard input); for a function, the name of a definition or an oracle
+    #[arg(value_name = "ARG", allow_negative_numbers = true)]
     arguments: Vec<OsString>,
     #[command(flatten)]
     pub entry: EntryOptions,
@@ -64,7 +64,7 @@ pub struct Prepared {
 
 impl Prepared {
     pub fn subject(&self) -> Result<Subject<'_>, Failure> {
-        let name = self.program.definition(self.entry).name.clone();
+        let name = self.program.definition(self.entry).title().to_owned();
         Ok(Subject::new(name, &self.program, self.entry, self.operands.clone())?)
     }
 

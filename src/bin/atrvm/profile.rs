@@ -5,7 +5,7 @@ use std::io::Write;
 use atr_host::Failure;
 use atr_views::profile;
 
-use crate::answer::{AnswerOptions, as_json};
+use crate::answer::{AnswerOptions, as_json, check_exception};
 use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
@@ -64,7 +64,7 @@ impl Profile {
                 write!(out, "{}", profile.tables(self.top, is_styled()))?;
             }
             Format::Json => {
-                let report = as_json(call.program(), &outcome, &[]);
+                let report = as_json(&call, &outcome, &[]);
                 writeln!(out, "{}", report.and(profile.json()))?;
             }
             Format::Folded => profile.folded().try_for_each(|line| write!(out, "{line}"))?,
@@ -73,6 +73,7 @@ impl Profile {
             }
         }
         out.flush()?;
-        self.cut_offs.check(call.program(), &outcome)
+        self.cut_offs.check(call.program(), &outcome)?;
+        check_exception(&call, &outcome)
     }
 }

@@ -9,7 +9,7 @@ use atr_views::{CallBound, object};
 use atr_vm::cost::Tally;
 use atr_vm::{Machine, Rule};
 
-use crate::answer::{AnswerOptions, as_json};
+use crate::answer::{AnswerOptions, as_json, check_exception};
 use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
@@ -25,7 +25,7 @@ pub struct Run {
     invocation: Invocation,
     #[command(flatten)]
     answer: AnswerOptions,
-    /// Print one JSON object; its value is always bits
+    /// Print one JSON object; its "value" is always bits
     #[arg(long)]
     json: bool,
     /// Also print the count and the cost of each rule
@@ -68,11 +68,12 @@ impl Run {
             }
         })?;
         self.cut_offs.check(call.program(), &outcome)?;
+        check_exception(&call, &outcome)?;
         let used: Vec<_> =
             Rule::ALL.into_iter().zip(tallies).filter(|(_, tally)| tally.count > 0).collect();
         let tightest = bound.as_ref().map(|bound| bound.figures(Some(&oracles))).transpose()?;
         if self.json {
-            let mut object = as_json(call.program(), &outcome, &used);
+            let mut object = as_json(&call, &outcome, &used);
             if let Some((_, Figures { cost, size, .. })) = tightest {
                 object.set("bound", object! {"cost": cost, "size": size});
             }

@@ -6,11 +6,11 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use atr_host::{Failure, Given};
-use atr_views::{Operand, Subject, distinct};
+use atr_views::{Operand, Parameter, Subject, distinct};
 use atr_vm::{DefId, Program};
 
 use crate::arguments::{self, Reader};
-use crate::common::EntryOptions;
+use crate::common::{EntryOptions, LanguageOption};
 use crate::oracles::OracleOptions;
 
 /// The argument that stands for a generated input.
@@ -22,7 +22,7 @@ pub struct SubjectOptions {
     pub file: Option<OsString>,
     /// An argument as for `run`, or _ for the generated input. Without a _ the input comes last;
     /// without any ARG, each word parameter gets one
-    #[arg(value_name = "ARG")]
+    #[arg(value_name = "ARG", allow_negative_numbers = true)]
     pub arguments: Vec<OsString>,
     /// The definitions to run [default: `main`, else the last]
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
@@ -33,6 +33,8 @@ pub struct SubjectOptions {
     /// Compile source without the standard library in scope
     #[arg(long)]
     pub no_std: bool,
+    #[command(flatten)]
+    pub language: LanguageOption,
 }
 
 /// A program, and the entries that are taken from it.
@@ -65,7 +67,8 @@ impl SubjectOptions {
         let is_file = |&(at, operand): &(usize, &&OsStr)| {
             let ending = Path::new(operand).extension().unwrap_or_default();
             let is_argument = operand.as_encoded_bytes().starts_with(b"@");
-            at == 0 && is_needed || (ending == "atr" || ending == "atrb") && !is_argument
+            at == 0 && is_needed
+                || ["atr", "atrb", "sml"].iter().any(|it| ending == *it) && !is_argument
         };
         let mut files: Vec<_> =
             self.file.iter().chain(&self.arguments).map(AsRef::as_ref).collect();
@@ -103,7 +106,8 @@ impl SubjectOptions {
     fn entries(&self, files: &[&OsStr]) -> Result<Vec<Loaded>, Failure> {
         let entry = |name, id| Entry { name, id, operands: Vec::new(), written: Vec::new() };
         let open = |file: Option<PathBuf>, std| {
-            let options = EntryOptions { entry: None, std, no_std: self.no_std };
+            let options =
+                EntryOptions { entry: None, std, no_std: self.no_std, language: self.language };
             options.open(file.as_ref()).map(|program| Loaded { program, entries: Vec::new() })
         };
         let mut names: Vec<_> = distinct(&self.entry).map(|name| Some(name.as_str())).collect();
@@ -118,9 +122,9 @@ impl SubjectOptions {
                         _ => Failure::Message(failure.status(), format!("{file}: {failure}")),
                     },
                 )?;
-                let name = &loaded.program.definition(id).name;
+                let name = loaded.program.definition(id).title();
                 loaded.entries.push(match (files, &names[..]) {
-                    ([_], _) => entry(name.clone(), id),
+                    ([_], _) => entry(name.to_owned(), id),
                     (_, [_]) => entry(file.to_string(), id),
                     _ => entry(format!("{file}:{name}"), id),
                 });
@@ -159,13 +163,16 @@ fn with_gaps<'o>(
     program: &Program,
     entry: DefId,
 ) -> Result<Vec<&'o OsStr>, Failure> {
-    let (name, ty) = (&program.definition(entry).name, &program.definition(entry).ty);
-    let words = ty.params.iter().filter(|param| param.is_word()).count();
+    let (definition, parameters) = (program.definition(entry), Parameter::all(program, entry));
+    let ty =
+        definition.ml.as_ref().map_or(definition.ty.to_string(), |it| it.signature.to_string());
+    let (name, words) =
+        (definition.title(), parameters.iter().filter(|it| !it.is_function).count());
     let refuse = |problem| Err(Failure::wrong_call(format!("`{name} : {ty}` {problem}")));
     let gaps = match operands {
         _ if words == 0 => return refuse("takes no word, so it has no input to vary"),
         _ if operands.contains(&OsStr::new(GAP)) => 0,
-        _ if operands.len() >= ty.arity() => {
+        _ if operands.len() >= parameters.len() => {
             return refuse("has no parameter left for the input; write _ where it goes");
         }
         [] => words,

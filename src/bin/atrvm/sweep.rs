@@ -7,8 +7,7 @@ use std::{fs, thread};
 
 use atr_host::{Destination, Failure};
 use atr_views::sweep::{self, Folder, Generator, InputFile, Kind, Results, Sizes};
-use atr_views::{Picture, distinct};
-use atr_vm::Shape;
+use atr_views::{Parameter, Picture, distinct};
 
 use crate::common::{Output, remark};
 use crate::cut_offs::CutOffOptions;
@@ -31,8 +30,8 @@ pub struct Sweep {
     /// [default: 4..128, and less for nested lists]
     #[arg(long)]
     sizes: Option<Sizes>,
-    /// Lists (random, ascending, descending), words (word, ones, zeros), a size with n in it
-    /// (nxnx8), the dearest input found (worst), or a folder of your own; each entry runs on each
+    /// Lists (random, ascending, descending), ML's integers and trees (signed, balanced, left, right),
+    /// words (word, ones, zeros), a size with n in it (nxnx8), the dearest input found (worst), or a folder of your own; each entry runs on each
     #[arg(long = "input", value_name = "KIND,…", value_delimiter = ',', default_value = "random")]
     kinds: Vec<PathBuf>,
     /// The length of each number in a list
@@ -71,7 +70,7 @@ impl Sweep {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let loaded = self.subjects.open(&self.oracles)?;
         let subjects = subjects(&loaded)?;
-        let kinds = self.kinds.iter().map(|text| kind(text, subjects[0].demanded_shape()));
+        let kinds = self.kinds.iter().map(|text| kind(text, &subjects[0].first_input()));
         let kinds: Vec<_> = distinct(&kinds.collect::<Result<Vec<_>, _>>()?).cloned().collect();
         let generator = Generator { bits: self.bits as u64, seed: self.seed };
         let sweep = sweep::Sweep::new(&subjects, &kinds, self.sizes.as_ref(), generator);
@@ -97,6 +96,7 @@ impl Sweep {
         let mut results = sweep.results(points);
         results.inputs += &self.subjects.fixed_arguments();
         self.cut_offs.check_all(&results.warnings)?;
+        results.exceptions().iter().for_each(arguments::print_note);
         self.report(&results, csv, svg, out).and(found)?;
         results.limit_reached().map_or(Ok(()), |message| Err(Failure::limit(message)))
     }
@@ -120,7 +120,7 @@ impl Sweep {
 }
 
 /// A kind by its name, or else the files in a folder.
-fn kind(text: &Path, shape: &Shape) -> Result<Kind, Failure> {
+fn kind(text: &Path, parameter: &Parameter) -> Result<Kind, Failure> {
     let name = text.to_string_lossy().into_owned();
     match name.parse() {
         Ok(kind) => return Ok(kind),
@@ -147,9 +147,10 @@ fn kind(text: &Path, shape: &Shape) -> Result<Kind, Failure> {
     }
     let read = |path: &PathBuf| {
         let (name, text) = (path.display().to_string(), atr_host::read_text(path)?);
-        let (written, notes) = atr_host::argument_in_file(&name, &text, shape)?;
+        let mut notes = Vec::new();
+        let written = atr_host::file_argument(&name, &text, parameter, &mut notes)?;
         notes.iter().for_each(arguments::print_note);
-        Ok((name, atr_views::admitted(written, shape)))
+        Ok((name, written))
     };
     Ok(Kind::Folder(Folder {
         name,

@@ -7,7 +7,7 @@ use atr_host::Failure;
 use atr_views::trace::{self, TraceError};
 use atr_vm::{Budget, Call, Oracles, Outcome};
 
-use crate::answer::AnswerOptions;
+use crate::answer::{AnswerOptions, check_exception};
 use crate::common::Output;
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
@@ -77,7 +77,8 @@ impl Trace {
             self.answer.print(&call, &outcome, out)?;
         }
         out.flush()?;
-        self.cut_offs.check(call.program(), &outcome)
+        self.cut_offs.check(call.program(), &outcome)?;
+        check_exception(&call, &outcome)
     }
 }
 

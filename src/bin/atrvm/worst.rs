@@ -28,7 +28,7 @@ pub struct Worst {
     file: Option<OsString>,
     /// An argument as for `run`, or _ for an input that is searched for. Without a _ the input comes
     /// last; without any ARG, each word parameter is one
-    #[arg(value_name = "ARG")]
+    #[arg(value_name = "ARG", allow_negative_numbers = true)]
     arguments: Vec<OsString>,
     #[command(flatten)]
     entry: EntryOptions,
@@ -63,10 +63,12 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 
 impl Worst {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
-        let (started, EntryOptions { entry, std, no_std }) = (Instant::now(), &self.entry);
+        let (started, EntryOptions { entry, std, no_std, language }) =
+            (Instant::now(), &self.entry);
         let (entry, std) = (entry.iter().cloned().collect(), std.iter().cloned().collect());
         let (file, arguments) = (self.file.clone(), self.arguments.clone());
-        let options = SubjectOptions { file, arguments, entry, std, no_std: *no_std };
+        let options =
+            SubjectOptions { file, arguments, entry, std, no_std: *no_std, language: *language };
         let loaded = options.open(&self.oracles)?;
         let [subject] = &subjects(&loaded)?[..] else {
             return Err(Failure::wrong_call("give either one FILE or `--std NAME`"));
@@ -94,6 +96,7 @@ impl Worst {
         for argument in &worst.arguments {
             writeln!(out, "{}", terminal::shortened(argument))?;
         }
+        worst.raised.iter().try_for_each(|raised| writeln!(out, "raises {}", raised.literal()))?;
         writeln!(out, "cost {}", worst.outcome.cost)?;
         if let Some((bound, ratio)) = worst.bound.as_ref().zip(worst.ratio()) {
             writeln!(out, "bound {bound} ({ratio} times the cost)")?;
@@ -133,6 +136,11 @@ impl Worst {
             (Err(RunError::Stopped), runs) => {
                 remark(format_args!("note: the time ran out; `--runs {runs}` repeats this search"));
                 Ok(())
+            }
+            (Err(RunError::Breach(breach)), _) if let Some(inputs) = search.failed_on() => {
+                let inputs = inputs.join(" ");
+                let inputs = terminal::shortened(&inputs);
+                Err(Failure::faulty(format!("{breach}\n  = note: on the input {inputs}")))
             }
             (ended, _) => Ok(ended?),
         }

@@ -7,9 +7,10 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use atr_compiler::Report;
+use atr_compiler::{Language, Report};
 use atr_host::Failure;
 use atr_vm::{Program, RunError};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 pub use completions::Completions;
 
@@ -82,6 +83,18 @@ pub fn remark(line: impl std::fmt::Display) {
     let _ = writeln!(anstream::stderr(), "{line}");
 }
 
+#[derive(Clone, Copy, clap::Args)]
+pub struct LanguageOption {
+    /// The language of the source [default: sml for a file that ends in .sml, else atr]
+    #[arg(long = "language", value_name = "LANGUAGE", value_parser = language())]
+    pub chosen: Option<Language>,
+}
+
+fn language() -> impl TypedValueParser<Value = Language> {
+    let named = |name| if name == "sml" { Language::Sml } else { Language::Atr };
+    PossibleValuesParser::new(["atr", "sml"]).map(named)
+}
+
 /// The options that choose a program and its entry, short of the file.
 #[derive(clap::Args)]
 pub struct EntryOptions {
@@ -94,6 +107,8 @@ pub struct EntryOptions {
     /// Compile source without the standard library in scope
     #[arg(long)]
     pub no_std: bool,
+    #[command(flatten)]
+    pub language: LanguageOption,
 }
 
 impl EntryOptions {
@@ -102,7 +117,7 @@ impl EntryOptions {
         match (file, &self.std) {
             (None, Some(_)) => Ok(Cow::Borrowed(atr_stdlib::library())),
             (Some(file), None) => {
-                let opened = atr_host::open_program(file, !self.no_std)?;
+                let opened = atr_host::open_program(file, self.language.chosen, !self.no_std)?;
                 print_reports(&opened.warnings);
                 Ok(Cow::Owned(opened.program))
             }

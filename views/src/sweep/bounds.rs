@@ -44,8 +44,9 @@ impl Sweep<'_> {
             };
             let patterns =
                 self.generator.patterns(task.subject, task.kind.or_for_worst(self.model));
-            series.degree =
-                Some(degree_in_n(task.subject, bound, &patterns).unwrap_or(bound.degree()));
+            // A tally is exponential in n.
+            let in_words = (!task.subject.is_ml()).then(|| bound.degree());
+            series.degree = degree_in_n(task.subject, bound, &patterns).or(in_words);
         }
         errors
     }

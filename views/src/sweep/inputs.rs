@@ -9,17 +9,23 @@ use atr_compiler::Written;
 use atr_vm::Word;
 use oorandom::Rand32;
 
+use crate::domain::Domain;
 use crate::form::{self, Form};
+use crate::ml::{Lean, Numbers};
 use crate::pattern::Pattern;
-use crate::subject::Subject;
-use crate::text::listed;
+use crate::subject::{Subject, TALLIED_BITS};
+use crate::text::{distinct, listed};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// A list of numbers, or a value of a `fun`'s shape.
+    /// A list of numbers, or a value of a `fun`'s shape or of an ML type.
     Random,
     Ascending,
     Descending,
+    /// For ML: random, with random signs.
+    Signed,
+    /// For ML: trees that lean so, with their numbers in ascending order.
+    Leaning(Lean),
     Word,
     Ones,
     Zeros,
@@ -37,10 +43,14 @@ pub struct Folder {
     pub inputs: Vec<(String, Written)>,
 }
 
-const NAMED: [(&str, Kind); 8] = [
+const NAMED: [(&str, Kind); 12] = [
     ("random", Kind::Random),
     ("ascending", Kind::Ascending),
     ("descending", Kind::Descending),
+    ("signed", Kind::Signed),
+    ("balanced", Kind::Leaning(Lean::Balanced)),
+    ("left", Kind::Leaning(Lean::Left)),
+    ("right", Kind::Leaning(Lean::Right)),
     ("word", Kind::Word),
     ("words", Kind::Word),
     ("ones", Kind::Ones),
@@ -63,7 +73,7 @@ impl FromStr for Kind {
                 format!("write n for the number that grows, as in {fixed}")
             }
             (_, Some(near)) => format!("did you mean `{near}`?"),
-            _ => "write random, ascending, descending, word, ones, zeros, worst, or a size with n in it, as in nx8 or nxnx8".to_owned(),
+            _ => "write random, ascending, descending, signed, balanced, left, right, word, ones, zeros, worst, or a size with n in it, as in nx8 or nxnx8".to_owned(),
         };
         Err(format!("`{text}` is no kind of input; {advice}"))
     }
@@ -91,18 +101,27 @@ impl Kind {
 
     fn is_list(&self) -> bool {
         matches!(self, Kind::Random | Kind::Ascending | Kind::Descending)
+            || matches!(self, Kind::Signed | Kind::Leaning(_))
     }
 
     fn is_word(&self) -> bool {
         matches!(self, Kind::Word | Kind::Ones | Kind::Zeros)
     }
 
-    /// Whether this kind changes anything in inputs of these forms: an order needs a list, and
-    /// equal bits need a number. Otherwise it would be `random` under another name.
+    /// Whether this kind changes anything in inputs of these forms: an order needs a list, equal
+    /// bits a number, and leaning a tree. Otherwise it would be `random` under another name.
     pub(super) fn shows_in(&self, forms: &[Form]) -> bool {
         match self {
             Kind::Ascending | Kind::Descending => forms.iter().any(Form::has_list),
-            Kind::Ones | Kind::Zeros => forms.iter().any(|form| matches!(form, Form::Number(_))),
+            Kind::Ones | Kind::Zeros => {
+                forms.iter().any(|form| matches!(form, Form::Number(_) | Form::Ml(_)))
+            }
+            Kind::Signed => {
+                forms.iter().any(|form| matches!(form, Form::Ml(ml) if ml.has_integer()))
+            }
+            Kind::Leaning(_) => {
+                forms.iter().any(|form| matches!(form, Form::Ml(ml) if ml.has_tree()))
+            }
             _ => true,
         }
     }
@@ -118,7 +137,11 @@ impl Kind {
 
     /// An input as an argument of `atrvm run`.
     pub(super) fn literal(&self, form: &Form, input: &Word) -> String {
-        if self.is_word() { form::bits(input) } else { form.literal(input) }
+        if self.is_word() && !matches!(form, Form::Ml(_)) {
+            form::bits(input)
+        } else {
+            form.literal(input)
+        }
     }
 }
 
@@ -145,22 +168,26 @@ impl Default for Generator {
 impl Generator {
     /// How the input in each gap grows. The user's own do not.
     pub(super) fn patterns(&self, subject: &Subject<'_>, kind: &Kind) -> Vec<Pattern> {
-        let shapes = subject.shapes();
-        let deepest = shapes.iter().map(|shape| form::depth(shape)).max().unwrap_or(0);
+        let domains = subject.domains();
+        let is_usual = self.bits == Generator::default().bits;
+        let tallied_bits = if is_usual { TALLIED_BITS } else { self.bits };
+        let deepest = domains.iter().map(|domain| domain.depth()).max().unwrap_or(0);
         let pattern = match kind {
             Kind::Folder(_) => return Vec::new(),
             Kind::Sized(pattern) => pattern.clone(),
             _ if kind.is_word() => Pattern { counts: Vec::new(), bits: None },
             // A `val` gets lists of numbers whatever its shapes, unless those would be malformed.
-            _ if subject.is_strict() || deepest > 1 => return subject.patterns(self.bits),
+            _ if subject.is_strict() || deepest > 1 => {
+                return subject.patterns(self.bits, tallied_bits);
+            }
             _ => self.list(),
         };
         // Beside a matrix of nxnx8, a vector is nx8 and a number is 8.
-        let of_gap = |shape| {
-            let extra = if subject.is_strict() { deepest - form::depth(shape) } else { 0 };
+        let of_gap = |domain: Domain<'_>| {
+            let extra = if subject.is_strict() { deepest - domain.depth() } else { 0 };
             Pattern { counts: pattern.counts.iter().skip(extra).copied().collect(), ..pattern }
         };
-        shapes.into_iter().map(of_gap).collect()
+        domains.into_iter().map(of_gap).collect()
     }
 
     fn list(&self) -> Pattern {
@@ -170,8 +197,19 @@ impl Generator {
     /// Each gap has its own stream of random bits.
     pub(super) fn inputs(&self, kind: &Kind, forms: &[Form]) -> Vec<Word> {
         let input = |(form, gap): (&Form, u64)| {
-            let random = || form.random(&mut Rand32::new_inc(self.seed, gap));
+            let stream = || Rand32::new_inc(self.seed, gap);
+            let random = || form.random(&mut stream());
             match (kind, form) {
+                (Kind::Signed, Form::Ml(ml)) => {
+                    ml.input(Lean::Random, Numbers::Signed, &mut stream())
+                }
+                (Kind::Ones, Form::Ml(ml)) => ml.input(Lean::Random, Numbers::Ones, &mut stream()),
+                (Kind::Zeros, Form::Ml(ml)) => {
+                    ml.input(Lean::Random, Numbers::Zeros, &mut stream())
+                }
+                (Kind::Leaning(lean), Form::Ml(ml)) => {
+                    ml.sorted(&ml.input(*lean, Numbers::Random, &mut stream()), false)
+                }
                 (Kind::Ones | Kind::Zeros, Form::Number(bits)) => {
                     repeat_n(*kind == Kind::Ones, *bits as usize).collect()
                 }
@@ -196,7 +234,15 @@ impl Generator {
             for pattern in subjects.iter().flat_map(|subject| self.patterns(subject, kind)) {
                 patterns.extend((!patterns.contains(&pattern)).then_some(pattern));
             }
+            let domains = subjects.iter().flat_map(Subject::domains);
+            let types: Vec<_> = domains.map(|domain| domain.to_string()).collect();
             match &patterns[..] {
+                _ if subjects.iter().all(Subject::is_ml)
+                    && types.iter().any(|it| it != "int list") =>
+                {
+                    let types: Vec<_> = distinct(&types).collect();
+                    format!("values of {} at size {}", listed(&types), listed(&patterns))
+                }
                 [only] if *only == self.list() => format!("lists of {}-bit numbers", self.bits),
                 [only] if only.counts.is_empty() => "words".to_owned(),
                 _ => format!("inputs of size {}", listed(&patterns)),

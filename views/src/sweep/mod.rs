@@ -22,7 +22,7 @@ use atr_vm::{Budget, Oracles, Outcome, RunError, Size, Word, limits};
 use crate::Warnings;
 use crate::form::Form;
 use crate::pattern::Pattern;
-use crate::subject::{SizeError, Subject};
+use crate::subject::{SizeError, Subject, TALLIED_BITS};
 use crate::worst::{self, Search};
 pub use files::InputFile;
 pub use inputs::{Folder, Generator, Kind};
@@ -80,7 +80,12 @@ impl<'s> Sweep<'s> {
         let columns = || subjects.iter().flat_map(|s| kinds.iter().map(move |kind| (s, kind)));
         let patterns = |subject, kind: &Kind| generator.patterns(subject, kind.or_for_worst(model));
         let all_patterns = columns().flat_map(|(subject, kind)| patterns(subject, kind));
-        let usual = Sizes::for_degree(all_patterns.map(|one| one.degree()).max().unwrap_or(1));
+        let grows_a_tally = columns().any(|(subject, kind)| {
+            let mut gaps = patterns(subject, kind).into_iter().zip(subject.domains());
+            gaps.any(|(pattern, domain)| pattern.bits.is_none() && domain.is_tallied())
+        });
+        let degree = all_patterns.map(|one| one.degree()).max().unwrap_or(1);
+        let usual = if grows_a_tally { Sizes::for_tallies() } else { Sizes::for_degree(degree) };
         let (mut tasks, mut series) = (Vec::new(), Vec::new());
         for (subject, kind) in columns() {
             let (unit, sources) = match kind {
@@ -160,6 +165,7 @@ impl<'s> Sweep<'s> {
             input,
             size,
             bits: inputs.iter().map(Word::len).max().unwrap_or(0),
+            raised: outcome.as_ref().ok().and_then(|outcome| subject.raised(outcome)),
             outcome: outcome.map(|outcome| Outcome { value: Word::empty(), ..outcome }),
             bound,
             found,
@@ -193,7 +199,7 @@ impl Task<'_> {
     fn sizes(&self) -> Vec<Size> {
         match &self.source {
             Source::Forms(forms) => forms.iter().map(Form::size).collect(),
-            Source::File(_, written) => vec![written.size.clone(); self.subject.shapes().len()],
+            Source::File(_, written) => vec![written.size.clone(); self.subject.domains().len()],
         }
     }
 }
@@ -212,8 +218,9 @@ fn grown<'s>(
         |all: &[Pattern]| all.iter().max_by_key(|one| (one.degree(), one.counts.len())).cloned();
     let largest = at(u64::MAX);
     if !subject.takes(&largest) || !kind.shows_in(&subject.forms_of(&largest)) {
-        let right =
-            steepest(&subject.patterns(8)).map(|right| right.to_string()).unwrap_or_default();
+        let right = steepest(&subject.patterns(8, TALLIED_BITS))
+            .map(|right| right.to_string())
+            .unwrap_or_default();
         return Err(SizeError::Unsuitable(format!(
             "the input `{kind}` does not suit the entry: {}; write `random`, or a size such as {right}",
             subject.wants()
@@ -226,14 +233,20 @@ fn grown<'s>(
 }
 
 fn given<'s>(subject: &Subject<'_>, folder: &'s Folder) -> Result<Column<'s>, SizeError> {
-    let are_lists = folder.has_only_lists();
+    let (are_lists, domains) = (folder.has_only_lists(), subject.domains());
     let source = |(name, written): &'s (String, Written)| {
-        if subject.is_strict() && !subject.shapes().iter().all(|shape| shape.admits(&written.word))
-        {
+        if subject.is_strict() && !domains.iter().all(|domain| domain.admits(&written.word)) {
             let wants = subject.wants();
             return Err(SizeError::Unsuitable(format!("{name} does not suit the entry: {wants}")));
         }
-        let size = if are_lists { written.size.counts[0] } else { written.word.len() as u64 };
+        if subject.try_call(&vec![written.word.clone(); domains.len()]).is_err() {
+            return Err(SizeError::OverLimit {
+                size: written.size.clone(),
+                limit: limits::WORD_BITS,
+            });
+        }
+        let bits = if subject.is_ml() { written.size.bits } else { written.word.len() as u64 };
+        let size = if are_lists { written.size.counts[0] } else { bits };
         Ok((size, Source::File(name, written)))
     };
     let sources = folder.inputs.iter().map(source).collect::<Result<_, _>>()?;

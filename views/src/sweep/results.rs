@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use atr_vm::coding::Raised;
 use atr_vm::{Outcome, RunError};
 use num_bigint::BigUint;
 
@@ -42,6 +43,8 @@ pub struct Point {
     pub bits: usize,
     /// Without its value. An error is a limit that the run reached.
     pub outcome: Result<Outcome, RunError>,
+    /// The exception with which the run ended, if any. Its cost counts all the same.
+    pub raised: Option<Raised>,
     pub bound: Option<BigUint>,
     /// The literal for each gap, if a search found the inputs.
     pub found: Vec<String>,
@@ -70,6 +73,17 @@ impl Results {
         let (run, error) = stopped.next()?;
         let (count, all) = (1 + stopped.count(), self.points().count());
         Some(format!("{count} of {all} runs reached a limit, first {run}: {error}"))
+    }
+
+    /// What to say if any run ended in an exception.
+    pub fn exceptions(&self) -> Option<String> {
+        let mut raised =
+            self.points().filter_map(|point| Some((&point.run, point.raised.as_ref()?)));
+        let (run, Raised { name, place, .. }) = raised.next()?;
+        let (count, all) = (1 + raised.count(), self.points().count());
+        Some(format!(
+            "{count} of {all} runs ended in an exception, first {run}: {name}, at {place}"
+        ))
     }
 
     /// The series of each entry.

@@ -22,6 +22,11 @@ impl Sizes {
         Sizes(sizes.iter().copied().collect())
     }
 
+    /// Lengths of numbers that are needed in unary.
+    pub(super) fn for_tallies() -> Sizes {
+        Sizes((2..=8).collect())
+    }
+
     /// Takes them in any order.
     pub fn new(listed: impl IntoIterator<Item = u64>) -> Result<Sizes, String> {
         let mut sizes = BTreeSet::new();

@@ -5,6 +5,7 @@
 //! average out. The seed alone decides the order of the runs, so a search that is stopped early is
 //! the beginning of a longer one.
 
+mod ml;
 mod mutation;
 mod starts;
 
@@ -14,14 +15,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use atr_compiler::bound::{Bound, BoundError};
 use atr_optimiser::Run;
+use atr_vm::coding::{Ground, Raised};
 use atr_vm::{Budget, Oracles, Outcome, RunError, Size, Word};
 use num_bigint::BigUint;
 use oorandom::Rand32;
 
-use crate::form::{Form, coin};
+use crate::form::{Form, below, coin};
 use crate::subject::{SizeError, Subject};
 use crate::{Json, Object, Warnings, object};
-use mutation::{below, mutant};
+use mutation::mutant;
 use starts::Start;
 
 /// Bits in one input. Each mutation takes it apart.
@@ -61,6 +63,8 @@ pub struct Search<'s> {
     runs: u64,
     last_gain: u64,
     work: u64,
+    /// The inputs of a run that failed.
+    failed: Option<Vec<Word>>,
 }
 
 struct Climber {
@@ -76,6 +80,8 @@ pub struct Worst {
     pub inputs: Vec<Word>,
     pub outcome: Outcome,
     pub warnings: Warnings,
+    /// The exception with which the run ends, if any.
+    pub raised: Option<Raised>,
     /// For all inputs of the sizes.
     pub bound: Option<BigUint>,
     /// How many the search made.
@@ -85,17 +91,7 @@ pub struct Worst {
 impl<'s> Search<'s> {
     /// Takes a size for each of the subject's gaps.
     pub fn new(subject: &'s Subject<'s>, sizes: &[Size], seed: u64) -> Result<Self, SizeError> {
-        if !subject.takes(sizes) {
-            let written =
-                |sizes: &[Size]| sizes.iter().map(Size::to_string).collect::<Vec<_>>().join(",");
-            let (wants, right) = (subject.wants(), written(&subject.modest_sizes()));
-            let such_as =
-                if right.is_empty() { right } else { format!("; write sizes such as {right}") };
-            return Err(SizeError::Unsuitable(format!(
-                "`{}` does not suit the entry: {wants}{such_as}",
-                written(sizes)
-            )));
-        }
+        subject.check(sizes)?;
         Ok(Search::among(subject, sizes, subject.forms(sizes, MOST_BITS)?, seed))
     }
 
@@ -108,8 +104,20 @@ impl<'s> Search<'s> {
         let cover = |(size, form): (&Size, &Form)| size.clone().join(form.size());
         let sizes = sizes.iter().zip(&forms).map(cover).collect();
         let (random, starts) = (Rand32::new(seed), starts::for_gaps(&forms));
-        let (bound, climbers, runs, last_gain, work) = Default::default();
-        Search { subject, sizes, forms, bound, random, starts, climbers, runs, last_gain, work }
+        let (bound, climbers, runs, last_gain, work, failed) = Default::default();
+        Search {
+            subject,
+            sizes,
+            forms,
+            bound,
+            random,
+            starts,
+            climbers,
+            runs,
+            last_gain,
+            work,
+            failed,
+        }
     }
 
     /// Gives the result a static bound.
@@ -169,10 +177,25 @@ impl<'s> Search<'s> {
             return Err(RunError::Stopped);
         }
         let outcome =
-            self.subject.call(&inputs).run(oracles, Budget { watch: Some(&watch), ..budget })?;
+            self.subject.call(&inputs).run(oracles, Budget { watch: Some(&watch), ..budget });
         let bits: u64 = inputs.iter().map(|input| input.len() as u64).sum();
         self.work +=
             work::OF_RUN + bits * work::OF_INPUT_BIT + reports.into_inner() * work::OF_REPORT;
+        let outcome = match outcome {
+            Ok(outcome) => outcome,
+            // ML would not stop on an input that breaks an assumption, so that has no cost.
+            Err(RunError::Breach(breach))
+                if matches!(breach.ground(), Ground::Assumptions(_))
+                    && !(self.climbers.is_empty() && self.starts.is_empty()) =>
+            {
+                self.runs += u64::from(!self.climbers.is_empty());
+                return Ok(());
+            }
+            Err(error) => {
+                self.failed = Some(inputs);
+                return Err(error);
+            }
+        };
         self.runs += 1;
         if self.cost().is_none_or(|dearest| outcome.cost > dearest) {
             self.last_gain = self.runs;
@@ -196,6 +219,15 @@ impl<'s> Search<'s> {
         self.runs
     }
 
+    /// The literals on which a run has failed.
+    pub fn failed_on(&self) -> Option<Vec<String>> {
+        self.failed.as_deref().map(|inputs| self.literals(inputs))
+    }
+
+    fn literals(&self, inputs: &[Word]) -> Vec<String> {
+        self.forms.iter().zip(inputs).map(|(form, word)| form.literal(word)).collect()
+    }
+
     /// Of the dearest run so far.
     pub fn cost(&self) -> Option<u64> {
         Some(self.climbers.first()?.outcome.cost)
@@ -206,12 +238,8 @@ impl<'s> Search<'s> {
         let Climber { inputs, outcome } = self.climbers.first()?;
         let inputs = self.subject.admitted(inputs);
         Some(Worst {
-            arguments: self
-                .forms
-                .iter()
-                .zip(&inputs)
-                .map(|(form, word)| form.literal(word))
-                .collect(),
+            arguments: self.literals(&inputs),
+            raised: self.subject.raised(outcome),
             inputs,
             outcome: outcome.clone(),
             warnings: Warnings::of(self.subject.program, [outcome]),
@@ -241,6 +269,7 @@ impl Worst {
             "bound": self.bound.clone(),
             "runs": self.runs,
         };
-        object.and(self.warnings.json())
+        let raised = self.raised.iter().map(|raised| ("exception", Json::from(raised.literal())));
+        object.and(raised.collect()).and(self.warnings.json())
     }
 }

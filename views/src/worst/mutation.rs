@@ -5,7 +5,7 @@ use std::ops::Range;
 use atr_vm::Word;
 use oorandom::Rand32;
 
-use crate::form::{Form, coin, sort, truth};
+use crate::form::{Form, below, coin, sort, truth};
 
 /// The inputs after one change, or with falling odds a few.
 pub fn mutant(forms: &[Form], parent: &[Word], random: &mut Rand32) -> Vec<Word> {
@@ -27,6 +27,7 @@ pub fn mutant(forms: &[Form], parent: &[Word], random: &mut Rand32) -> Vec<Word>
 fn mutated(form: &Form, word: &Word, random: &mut Rand32) -> Word {
     let parts = || word.to_list().expect("an input has its form");
     match form {
+        Form::Ml(form) => super::ml::mutated(form, word, random),
         Form::Truth => truth(word.is_empty()),
         Form::Number(most) => {
             let mut bits: Vec<bool> = word.bits().collect();
@@ -42,7 +43,7 @@ fn mutated(form: &Form, word: &Word, random: &mut Rand32) -> Word {
     }
 }
 
-fn change_bits(bits: &mut Vec<bool>, random: &mut Rand32) {
+pub fn change_bits(bits: &mut Vec<bool>, random: &mut Rand32) {
     let span = span(bits.len(), random);
     match below(random, 8) {
         0..3 => bits[span].iter_mut().take(1).for_each(|bit| *bit ^= true),
@@ -79,7 +80,7 @@ fn change_elements(elements: &mut Vec<Word>, form: &Form, random: &mut Rand32) {
 }
 
 /// The changes that suit bits and elements alike. The caller cuts what has grown too long.
-fn rearrange<T: Clone>(
+pub fn rearrange<T: Clone>(
     items: &mut Vec<T>,
     span: Range<usize>,
     fresh: impl Fn(&mut Rand32) -> T,
@@ -109,14 +110,10 @@ fn rearrange<T: Clone>(
 }
 
 /// Each order of magnitude of its length is as likely. It is empty only if `len` is 0.
-fn span(len: usize, random: &mut Rand32) -> Range<usize> {
+pub fn span(len: usize, random: &mut Rand32) -> Range<usize> {
     let Some(magnitudes) = len.checked_ilog2() else { return 0..0 };
     let longest = 1 << below(random, magnitudes as usize + 2);
     let length = len.min(1 + below(random, longest));
     let start = below(random, len - length + 1);
     start..start + length
-}
-
-pub fn below(random: &mut Rand32, end: usize) -> usize {
-    random.rand_range(0..end as u32) as usize
 }

@@ -6,6 +6,7 @@ use atr_vm::Word;
 use oorandom::Rand32;
 
 use crate::form::{Form, truth};
+use crate::ml::{Lean, MlForm, Numbers};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
@@ -27,6 +28,10 @@ pub enum Start {
     Empty,
     /// A word that codes a falling list of numbers with this many bits.
     Coded(u64),
+    /// ML's trees lean so, and hold the greatest numbers in ascending order.
+    Leaning(Lean),
+    /// ML's integers have random signs.
+    Signed,
 }
 
 use Start::*;
@@ -42,6 +47,11 @@ pub fn for_gaps(forms: &[Form]) -> Vec<Vec<Start>> {
     ];
     if forms.iter().any(|form| matches!(form, Form::Number(_))) {
         all.extend([1, 2, 4, 8].map(Coded));
+    }
+    if forms.iter().any(|form| matches!(form, Form::Ml(_))) {
+        all.retain(|start| !matches!(start, Blank | OneLong));
+        all.extend([Lean::Balanced, Lean::Left, Lean::Right].map(Leaning));
+        all.push(Signed);
     }
     let mut runs: Vec<_> = all.iter().map(|start| vec![*start; forms.len()]).collect();
     if (2..=MOST_MIXED).contains(&forms.len()) {
@@ -65,6 +75,7 @@ impl Start {
             (Random, _) => form.random(random),
             (Descending | Ascending, _) => form.sorted(form.random(random), self == Descending),
             (Rising, _) => form.sorted(Falling.input(form, random), false),
+            (_, Form::Ml(form)) => self.ml_input(form, random),
             (Empty, Form::List(..)) => Word::empty(),
             (Coded(bits), Form::Number(length)) => {
                 let list = Form::List(length / (2 * bits + 1), Box::new(Form::Number(bits)));
@@ -75,6 +86,23 @@ impl Start {
                 form.filled(&mut |leaf| self.leaf(leaf, places.next().unwrap_or(0), count))
             }
         }
+    }
+
+    fn ml_input(self, form: &MlForm, random: &mut Rand32) -> Word {
+        let numbers = match self {
+            Leaning(lean) => {
+                return form.sorted(&form.input(lean, Numbers::Falling, random), false);
+            }
+            Empty if let Some(smallest) = MlForm::smallest(&form.codec) => {
+                return smallest.input(Lean::Random, Numbers::Zeros, random);
+            }
+            Ones => Numbers::Ones,
+            Zeros => Numbers::Zeros,
+            Powers => Numbers::Powers,
+            Signed => Numbers::Signed,
+            _ => Numbers::Falling,
+        };
+        form.input(Lean::Random, numbers, random)
     }
 
     /// The number or truth value at this place among `count`.

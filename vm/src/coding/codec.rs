@@ -14,7 +14,7 @@ pub type TypeId = usize;
 /// `([7], 2)` is `::`, 7, `nil`, 2. As it is flat, nothing recurses on a value's depth.
 pub type Value = Vec<Node>;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Node {
     /// An integer, or a character's ordinal.
     Number(TypeId, BigInt),
@@ -61,7 +61,7 @@ pub struct Variant {
 
 impl Codec {
     /// The type that the codec is for.
-    pub(super) const ROOT: TypeId = 0;
+    pub const ROOT: TypeId = 0;
 
     /// `datatypes` are those that a verified program gives with `ty`.
     pub fn new(ty: &MlType, datatypes: &[Datatype]) -> Codec {
@@ -162,6 +162,10 @@ impl Codec {
     }
 
     pub(super) fn name_of(&self, id: TypeId) -> String {
-        self.ty(id).written(&|index| &self.datatype_names[index])
+        self.ty(id).written(&|index| self.datatype_name(index))
+    }
+
+    pub fn datatype_name(&self, index: usize) -> &str {
+        &self.datatype_names[index]
     }
 }

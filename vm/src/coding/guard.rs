@@ -42,6 +42,27 @@ pub struct Claim {
     pub coefficients: Vec<u64>,
 }
 
+/// One line, for a listing.
+impl fmt::Display for Guard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |ground: &Ground| match ground {
+            Ground::Proof => "proved".to_owned(),
+            Ground::Claim(claim) => format!("<= {claim} by the claim at {}", claim.place),
+            Ground::Assumptions(all) => {
+                let facts: Vec<_> = all.iter().map(|it| it.fact.as_str()).collect();
+                format!("proved if {}", facts.join(" and "))
+            }
+        };
+        write!(
+            f,
+            "guard of {}: calls {}, size {}",
+            self.function,
+            shown(&self.clock),
+            shown(&self.rulers)
+        )
+    }
+}
+
 impl Claim {
     /// It saturates.
     fn at(&self, n: u64) -> u64 {

@@ -77,3 +77,17 @@ impl Entry {
         self.signature.parts().len() + self.tallied.len()
     }
 }
+
+/// One line, for a listing.
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "entry {} : {}", self.name, self.signature)?;
+        f.write_str(if self.can_raise { ", can raise" } else { "" })?;
+        self.tallied.iter().try_for_each(|part| write!(f, ", tallies word {}", part + 1))?;
+        f.write_str(match self.footing {
+            Footing::Proved => ", proved",
+            Footing::Assumed => ", proved from assumptions",
+            Footing::Claimed => ", claimed",
+        })
+    }
+}

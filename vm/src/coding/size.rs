@@ -78,7 +78,11 @@ impl Codec {
 
     /// How many counts a size of the whole type has.
     pub fn levels(&self) -> usize {
-        self.parts().iter().map(|&part| self.group(part).levels).max().unwrap_or(0)
+        self.parts().iter().map(|&part| self.levels_of(part)).max().unwrap_or(0)
+    }
+
+    pub fn levels_of(&self, ty: TypeId) -> usize {
+        self.group(ty).levels
     }
 
     /// Whether its group takes a count.

@@ -85,7 +85,7 @@ impl Workspace {
     fn open(&mut self, uri: &str, version: i64, text: String) {
         let path = protocol::path(uri).unwrap_or_else(|| uri.into());
         let line_end = first_line_end(&text).unwrap_or("\n");
-        let file = atr_host::root_file(&path, with_plain_line_ends(text));
+        let file = atr_host::root_file(&path, None, with_plain_line_ends(text));
         self.open.retain(|open| open.uri != uri);
         self.outdate_importers(Some(&file.identity));
         self.open.push(Open {

@@ -91,7 +91,7 @@ fn a_refusal_gives_the_reason() {
         (with(0, b'?'), "magic number"),
         (with(4, 2), "version 2, which is newer"),
         (with(100, !whole[100]), "checksum"),
-        (sealed(&[&whole[HEADER_BYTES..], &[0x02, 0]].concat()), "of a newer format"),
+        (sealed(&[&whole[HEADER_BYTES..], &[0x7f, 0]].concat()), "of a newer format"),
         (sealed(&[]), "the definitions are missing"),
         (sealed(b"\x01\x04\xff\xff\xff\x7f"), "a count is too large"),
         (forged(&word, 1, &[0x10]), "no such opcode"),

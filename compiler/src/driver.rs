@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use atr_core::{Compiler, Global, GlobalId, Globals, Item, Labels, Names, Site, has_holes};
-use atr_diagnostic::{Code, Diagnostic, SourceFile};
+use atr_diagnostic::{Code, Diagnostic, Language, SourceFile};
 use atr_ml::expand::Store;
 use atr_syntax::{Binding, Grammar, Import, Loader, OpenFile, Visitor, declares_type, walk};
 use atr_vm::{Definition, Origin, Program};
 
 use crate::definition::Definer;
 use crate::report::Report;
+use crate::sml::{self, MlProgram, Standing};
 
 /// Checking stops after this many errors, and shows at most this many warnings.
-const MOST_REPORTS: usize = 50;
+pub(crate) const MOST_REPORTS: usize = 50;
 
 /// A program unless there were errors, and the errors and warnings in order.
 #[derive(Debug)]
@@ -21,15 +22,39 @@ pub struct Compilation {
     /// If there were errors, the definitions that none of them touches.
     pub partial: Option<Program>,
     pub reports: Vec<Report>,
+    /// Present for Standard ML, once it has reached the core.
+    pub ml: Option<Arc<MlProgram>>,
+}
+
+impl Compilation {
+    /// As a run of these entries sees it, where `None` is the default one: an ML definition that
+    /// they do not reach need not be proved.
+    pub fn for_entries(mut self, entries: &[Option<&str>]) -> Compilation {
+        let Some(ml) = &self.ml else { return self };
+        let is_refused = |name| ml.value(name).is_some_and(|it| it.standing == Standing::Refused);
+        if self.program.is_none() && !entries.iter().copied().any(is_refused) {
+            self.program = self.partial.take();
+            for Report { diagnostic, .. } in &mut self.reports {
+                if diagnostic.code == Code::NotProved {
+                    diagnostic.code = Code::NotReached;
+                }
+            }
+        }
+        self
+    }
 }
 
 /// Compiles `root` with the visible definitions of `library` in scope, and links those it uses.
+/// Standard ML has its Basis in the library's place.
 pub fn compile(
     root: SourceFile,
     library: Option<&Program>,
     loader: &mut dyn Loader,
 ) -> Compilation {
-    extend(Program::default(), root, Grammar::Declarations, library, loader)
+    match root.language {
+        Language::Atr => extend(Program::default(), root, Grammar::Declarations, library, loader),
+        Language::Sml => sml::compile(root, loader, false).0,
+    }
 }
 
 /// Like [`compile`], as if `root` came after the definitions of `program` in one file.
@@ -49,12 +74,34 @@ pub fn extend(
     let program = compiler.globals.into_program(&names);
     let (program, partial) =
         if errors == 0 { (Some(program), None) } else { (None, Some(program)) };
-    Compilation { program, partial, reports }
+    Compilation { program, partial, reports, ml: None }
 }
 
 /// The text of `root` in the core's grammar, unless it has errors, and the errors and warnings.
-/// If `standalone`, the text holds all that it needs of its imports and of the library.
+/// If `standalone`, the text holds all that it needs of its imports and of the library. That of
+/// Standard ML always does.
 pub fn expand(
+    root: SourceFile,
+    library: Option<&Program>,
+    loader: &mut dyn Loader,
+    standalone: bool,
+) -> (Option<String>, Vec<Report>) {
+    let (text, reports) = match root.language {
+        Language::Atr => listing(root.clone(), library, loader, standalone),
+        Language::Sml => {
+            let (compilation, text) = sml::compile(root.clone(), loader, true);
+            (text, compilation.reports)
+        }
+    };
+    // Text that nests too deeply to be read again is given as it is.
+    let laid_out = |text: String| {
+        let file = SourceFile { text: text.clone(), language: Language::Atr, ..root };
+        format(file, loader).unwrap_or(text)
+    };
+    (text.map(laid_out), reports)
+}
+
+fn listing(
     root: SourceFile,
     library: Option<&Program>,
     loader: &mut dyn Loader,
@@ -65,13 +112,9 @@ pub fn expand(
     compiler.keep_terms();
     let grammar = Grammar::Declarations;
     let mut driver = Driver { items: Some(Vec::new()), ..Driver::new(compiler, grammar) };
-    let names = walk(Arc::new(root.clone()), grammar, Names::new(), loader, &mut driver);
+    let names = walk(Arc::new(root), grammar, Names::new(), loader, &mut driver);
     let Driver { mut compiler, items, reports, errors, .. } = driver;
-    let text = items.filter(|_| errors == 0).map(|items| {
-        let text = compiler.listing(items, &names, standalone);
-        // Text that nests too deeply to be read again is given as it is.
-        format(SourceFile { text: text.clone(), ..root }, loader).unwrap_or(text)
-    });
+    let text = items.filter(|_| errors == 0).map(|it| compiler.listing(it, &names, standalone));
     (text, reports)
 }
 

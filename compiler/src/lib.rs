@@ -7,6 +7,7 @@ mod definition;
 mod driver;
 pub mod editor;
 mod report;
+mod sml;
 mod trial;
 
 pub use atr_bound as bound;
@@ -17,3 +18,4 @@ pub use atr_syntax::{
 };
 pub use driver::{Compilation, compile, expand, extend, format};
 pub use report::Report;
+pub use sml::{MlProgram, MlValue, Standing};

@@ -3,8 +3,12 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
-use atr_compiler::{Compilation, Grammar, Language, NoImports, Report, SourceFile, closest_name};
+use atr_compiler::{
+    Code, Compilation, Grammar, Language, MlProgram, NoImports, Report, SourceFile, Standing,
+    closest_name,
+};
 use atr_vm::{DefId, LoadError, Program, limits};
 
 use crate::imports::{Disk, source_file};
@@ -15,11 +19,26 @@ use crate::{Failure, files, text};
 pub struct Opened {
     pub program: Program,
     pub warnings: Vec<Report>,
+    /// Present if it was compiled just now, from Standard ML.
+    pub ml: Option<Arc<MlProgram>>,
+}
+
+impl Opened {
+    /// Fails if the program rests on a claim, or its entry takes a number in unary.
+    pub fn strict(self) -> Result<Opened, Failure> {
+        let errors = self.ml.as_ref().map(|ml| ml.strict_errors()).unwrap_or_default();
+        if errors.is_empty() {
+            return Ok(self);
+        }
+        let others =
+            self.warnings.into_iter().filter(|it| it.diagnostic.code != Code::PseudoPolynomial);
+        Err(Failure::Reports(others.chain(errors).collect()))
+    }
 }
 
 impl From<Program> for Opened {
     fn from(program: Program) -> Opened {
-        Opened { program, warnings: Vec::new() }
+        Opened { program, warnings: Vec::new(), ml: None }
     }
 }
 
@@ -28,7 +47,9 @@ impl TryFrom<Compilation> for Opened {
 
     fn try_from(compilation: Compilation) -> Result<Opened, Failure> {
         match compilation.program {
-            Some(program) => Ok(Opened { program, warnings: compilation.reports }),
+            Some(program) => {
+                Ok(Opened { program, warnings: compilation.reports, ml: compilation.ml })
+            }
             None => Err(Failure::Reports(compilation.reports)),
         }
     }
@@ -41,12 +62,37 @@ pub fn open_program(
     language: Option<Language>,
     with_library: bool,
 ) -> Result<Opened, Failure> {
+    open(path, language, with_library, Opened::try_from)
+}
+
+/// The same for a run of these entries, where `None` is the default one.
+pub fn open_for_entries(
+    path: &Path,
+    language: Option<Language>,
+    with_library: bool,
+    entries: &[Option<&str>],
+) -> Result<Opened, Failure> {
+    let opened = open(path, language, with_library, |it| it.for_entries(entries).try_into())?;
+    let mut values = entries.iter().filter_map(|&name| opened.ml.as_ref()?.value(name));
+    match values.find(|value| value.standing == Standing::NoEntry) {
+        Some(value) => Err(Failure::wrong_call(format!(
+            "`{value}` takes or gives a function, so it is no entry; apply it in a definition, and run that"
+        ))),
+        None => Ok(opened),
+    }
+}
+
+fn open(
+    path: &Path,
+    language: Option<Language>,
+    with_library: bool,
+    accept: impl FnOnce(Compilation) -> Result<Opened, Failure>,
+) -> Result<Opened, Failure> {
     let bytes = files::read(path, limits::BYTECODE_BYTES)?;
     if !atr_vm::is_bytecode(&bytes) && path.extension().is_none_or(|ending| ending != "atrb") {
-        return compile_source(
-            root_file(path, language, files::as_text(path, &bytes)?),
-            with_library,
-        );
+        let root = root_file(path, language, files::as_text(path, &bytes)?);
+        let library = with_library.then(atr_stdlib::library);
+        return accept(atr_compiler::compile(root, library, &mut Disk));
     }
     let program = Program::from_bytes(&bytes).map_err(|cause| {
         let file = path.display();

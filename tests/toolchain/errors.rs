@@ -210,9 +210,10 @@ messages! {
 
 /// The file name and text of each program in a section of the manual's page.
 fn programs(section: &str) -> impl Iterator<Item = (&str, &str)> {
-    section.split("```atr").skip(1).map(|block| {
-        let (fence, rest) = block.split_once('\n').unwrap();
-        (fence.strip_prefix(" file=").unwrap_or("repaired.atr"), rest.split("```").next().unwrap())
+    section.split("```").skip(1).step_by(2).map(|block| {
+        let (fence, text) = block.split_once('\n').unwrap();
+        let repaired = if fence == "sml" { "repaired.sml" } else { "repaired.atr" };
+        (fence.split_once(" file=").map_or(repaired, |named| named.1), text)
     })
 }
 
@@ -228,12 +229,16 @@ fn every_code_is_explained_by_a_wrong_program_and_its_repair() {
             scratch.write(name, text);
             assert!(text.lines().all(|line| explanation.contains(line)), "{explanation}");
         }
-        if *code == Code::NeedsAnnotation {
-            continue;
-        }
-        let no_std = (*code == Code::NeedsLibrary).then_some("--no-std");
-        let wrong = scratch
-            .atrc(["check", "wrong.atr", "--message-format", "json"].into_iter().chain(no_std));
+        let flag = match code {
+            Code::NeedsAnnotation | Code::NotReached => continue,
+            Code::NeedsLibrary => Some("--no-std"),
+            Code::NotStrict => Some("--strict"),
+            _ => None,
+        };
+        let ending = if section.contains("```sml") { "sml" } else { "atr" };
+        let [wrong, repaired] = ["wrong", "repaired"].map(|stem| format!("{stem}.{ending}"));
+        let wrong =
+            scratch.atrc(["check", &wrong, "--message-format", "json"].into_iter().chain(flag));
         let message: Value = serde_json::from_str(&wrong.stderr).expect(id);
         assert_eq!(message["code"], id, "{wrong}");
         let status = if code.is_warning() {
@@ -244,7 +249,7 @@ fn every_code_is_explained_by_a_wrong_program_and_its_repair() {
             1
         };
         assert_eq!(wrong.status, Some(status), "{wrong}");
-        let repaired = scratch.atrc(["check", "repaired.atr"]);
+        let repaired = scratch.atrc(["check", &repaired]);
         assert_eq!((repaired.status, repaired.stderr.as_str()), (Some(0), ""), "{id}");
     }
 }

@@ -58,12 +58,23 @@ codes! {
     Counts = "E505",
     CanDouble = "E506",
     Unproved = "E507",
+    TypeMismatch = "E601",
+    IllFormed = "E602",
+    SignatureMismatch = "E603",
+    Impure = "E604",
+    NotProved = "E605",
+    NotStrict = "E606",
     OverLimit = "E901",
     EqualsForArrow = "W001",
     UnusedClause = "W002",
     RevOfList = "W003",
     TouchingCall = "W004",
     BoundConstructor = "W005",
+    IncompleteMatch = "W601",
+    NotGeneralised = "W602",
+    MalformedClaim = "W603",
+    PseudoPolynomial = "W604",
+    NotReached = "W605",
 }
 
 impl Code {

@@ -37,11 +37,20 @@ impl Input {
 pub struct Check {
     #[command(flatten)]
     pub input: Input,
+    /// In Standard ML, refuse a claim, and an entry that is only pseudo-polynomial
+    #[arg(long)]
+    strict: bool,
 }
 
 impl Check {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
-        let program = self.input.compile()?.program;
+        let Input { file, no_std, language, message_format } = self.input;
+        let opened = atr_host::compile_file(&file, language.chosen, !no_std)?;
+        let Opened { program, warnings, ml } = if self.strict { opened.strict()? } else { opened };
+        message_format.print_reports(&warnings);
+        if let Some(ml) = ml {
+            return Ok(ml.values.iter().try_for_each(|value| writeln!(out, "{value}"))?);
+        }
         let own = program.definitions().filter(|(_, def)| def.is_declared_in_file());
         for (_, definition @ Definition { name, ty, .. }) in own {
             match atr_views::demanded_shapes(definition) {

@@ -105,13 +105,15 @@ impl SubjectOptions {
     /// Each file's entries and then the library's, each under a name of its own.
     fn entries(&self, files: &[&OsStr]) -> Result<Vec<Loaded>, Failure> {
         let entry = |name, id| Entry { name, id, operands: Vec::new(), written: Vec::new() };
+        let mut names: Vec<_> = distinct(&self.entry).map(|name| Some(name.as_str())).collect();
+        names.extend(self.entry.is_empty().then_some(None));
         let open = |file: Option<PathBuf>, std| {
             let options =
                 EntryOptions { entry: None, std, no_std: self.no_std, language: self.language };
-            options.open(file.as_ref()).map(|program| Loaded { program, entries: Vec::new() })
+            options
+                .open_for(file.as_ref(), &names)
+                .map(|program| Loaded { program, entries: Vec::new() })
         };
-        let mut names: Vec<_> = distinct(&self.entry).map(|name| Some(name.as_str())).collect();
-        names.extend(self.entry.is_empty().then_some(None));
         let mut all = Vec::new();
         for file in files {
             let (mut loaded, file) = (open(Some(file.into()), None)?, file.display());

@@ -114,10 +114,20 @@ pub struct EntryOptions {
 impl EntryOptions {
     /// The library if `--std` is given, else the program in `file`.
     pub fn open(&self, file: Option<&PathBuf>) -> Result<Cow<'static, Program>, Failure> {
+        self.open_for(file, &[self.name()])
+    }
+
+    /// The same, where several entries will run.
+    pub fn open_for(
+        &self,
+        file: Option<&PathBuf>,
+        entries: &[Option<&str>],
+    ) -> Result<Cow<'static, Program>, Failure> {
         match (file, &self.std) {
             (None, Some(_)) => Ok(Cow::Borrowed(atr_stdlib::library())),
             (Some(file), None) => {
-                let opened = atr_host::open_program(file, self.language.chosen, !self.no_std)?;
+                let opened =
+                    atr_host::open_for_entries(file, self.language.chosen, !self.no_std, entries)?;
                 print_reports(&opened.warnings);
                 Ok(Cow::Owned(opened.program))
             }

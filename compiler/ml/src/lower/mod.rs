@@ -377,25 +377,8 @@ impl Lowering<'_, '_> {
     }
 
     fn describe_exceptions(&mut self) -> Result<(), Fault> {
-        let describe = |constructor: &crate::ir::Constructor| stored::Exception {
-            name: constructor.name.clone(),
-            fields: self
-                .codings
-                .fields(&constructor.fields)
-                .into_iter()
-                .map(|it| it.form())
-                .collect(),
-            argument: None,
-        };
-        let exceptions = stored::Exceptions {
-            constructors: self.program.datatypes[self.program.exception]
-                .constructors
-                .iter()
-                .map(describe)
-                .collect(),
-            datatypes: Vec::new(),
-            places: self.places.in_order.iter().map(|&place| self.files.location(place)).collect(),
-        };
+        let places = self.places.in_order.iter().map(|&place| self.files.location(place)).collect();
+        let exceptions = stored::Exceptions { places, ..self.program.exceptions.clone() };
         let outcome = self.compiler.globals.program.set_ml(exceptions);
         outcome.map_err(|cause| {
             Fault::new(Kind::OverLimit, cause.to_string())

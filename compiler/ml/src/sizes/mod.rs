@@ -1,56 +1,47 @@
-//! The prover: polynomials on the calls and sizes of each recursion.
+//! The prover: polynomials on the calls and sizes of each recursion, and on an entry's steps.
+//!
+//! ```text
+//! IR ▶ clauses ▶ relations ▶ potentials ▶ magnitudes ▶ certificate, steps
+//! ```
+//!
+//! Each path through a function is a clause over sizes. Linear *relations* tie results to arguments,
+//! polynomial *potentials* bound totals and peaks, and *magnitudes* follow from how integers flow.
+//! `search` guesses relations and potentials, and `check` accepts them by the rules of the manual's
+//! `proofs.md`.
 
+mod algebra;
+mod analysis;
 mod certificate;
+mod certify;
+mod check;
+mod clauses;
+mod context;
+mod search;
 pub mod steps;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::fault::Fault;
 use crate::ir::{Entry, FunctionId, Groups, Program};
+use clauses::Procedure;
+use context::{Budget, Context};
 
 pub use certificate::{Assumption, Certificate, Length, Measure, Size, Unproved};
 
 /// Proves what it is asked about one program, and remembers it.
 pub struct Prover<'p> {
-    program: &'p Program,
-    groups: &'p Groups,
-    certificates: HashMap<FunctionId, Rc<Certificate>>,
+    context: Context<'p>,
 }
 
 impl<'p> Prover<'p> {
     pub fn new(program: &'p Program, groups: &'p Groups) -> Self {
-        Prover { program, groups, certificates: HashMap::new() }
+        Prover { context: Context::new(program, groups) }
     }
 
     /// What holds during a call of `function`. It fails only where a definition passes its budget.
     pub fn certificate(&mut self, function: FunctionId) -> Result<Rc<Certificate>, Fault> {
-        let (source, group) = (&self.program.functions[function], self.groups.of(function));
-        let unproved = |fact: &str| Unproved {
-            span: source.span,
-            fact: format!("that `{}` {fact}", source.name),
-        };
-        let certificate = self.certificates.entry(function).or_insert_with(|| {
-            let calls =
-                if group.is_recursive { Err(unproved("ends")) } else { Ok(Length::Constant(1)) };
-            let mut sizes = HashMap::new();
-            if group.is_recursive {
-                sizes.extend(
-                    self.program
-                        .variables
-                        .iter()
-                        .map(|(var, _)| (var, Err(unproved("keeps its values small")))),
-                );
-            }
-            Rc::new(Certificate {
-                tallied: Vec::new(),
-                calls,
-                sizes,
-                tallies: HashMap::new(),
-                assumptions: Vec::new(),
-            })
-        });
-        Ok(Rc::clone(certificate))
+        let certificate = self.context.certificate(function);
+        self.within_budget(function).map(|()| certificate)
     }
 
     /// A bound on the steps of `entry`, or on the calls of the functions named `counted` alone.
@@ -60,11 +51,20 @@ impl<'p> Prover<'p> {
         entry: &Entry,
         counted: Option<&str>,
     ) -> Result<Result<steps::Steps, Unproved>, Fault> {
-        let source = &self.program.functions[entry.function];
-        let what = counted.map_or("steps".into(), |name| format!("calls of `{name}`"));
-        Ok(Err(Unproved {
-            span: source.span,
-            fact: format!("that the {what} in `{}` are bounded", source.name),
-        }))
+        let steps = steps::prove(&self.context, entry, counted);
+        self.within_budget(entry.function).map(|()| steps)
+    }
+
+    fn within_budget(&self, function: FunctionId) -> Result<(), Fault> {
+        if !self.context.budget(&Procedure::Function(function)).is_spent() {
+            return Ok(());
+        }
+        let source = &self.context.program.functions[function];
+        let fault = Fault::over_limit(
+            source.span,
+            &format!("the work to prove the sizes in `{}`", source.name),
+            Budget::LIMIT,
+        );
+        Err(fault.help("split it into smaller functions"))
     }
 }

@@ -1,10 +1,12 @@
 //! The bound on an entry's steps: the calls of `fun`s, as a textbook counts them.
 
 mod formula;
+mod prove;
 
 use super::Assumption;
 
 pub use formula::{Factor, Formula, Notation, Order, Variable};
+pub(super) use prove::prove;
 
 /// What is proved of the steps of an entry.
 #[derive(Clone, Debug)]

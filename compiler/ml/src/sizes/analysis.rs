@@ -1,0 +1,353 @@
+//! The order in which the bounds of one function are found.
+//!
+//! Each may need the others: the calls need the size of what a callee returns, that may need the
+//! magnitude of an integer, and that needs the calls. So what is proved is stated as facts, and the
+//! rest is tried again, until nothing more comes.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use super::algebra::{Atom, Bound, Linear};
+use super::check::magnitudes::Magnitudes;
+use super::check::potentials::{Cost, Norm, Potential, UNIT};
+use super::check::system::System;
+use super::clauses::{Clause, Component, Exit, Procedure, TermId};
+use super::search::norms;
+use super::search::templates::Solver;
+use super::{Budget, Context};
+
+/// What holds during one call of a procedure from outside its group.
+pub(crate) struct Analysis {
+    pub solver: Solver,
+    /// A bound on the calls of the group's functions.
+    pub calls: Bound,
+    /// For a member and a count of its outputs, a potential whose credit covers that count.
+    outputs: HashMap<(usize, usize), Potential>,
+    /// The region, call and count of each output that needs no more facts.
+    stated: HashSet<(usize, usize, usize)>,
+    magnitudes: Option<Magnitudes>,
+}
+
+/// A norm of a callee, as its caller sees it.
+pub(crate) enum Argument {
+    /// At most this form, which is not negative.
+    Form(Linear),
+    /// At most this, in the entry's parameters.
+    Within(Bound),
+}
+
+const MOST_UNFOLDED_CLAUSES: usize = 24;
+
+impl Analysis {
+    pub fn new(context: &Context, procedure: &Procedure) -> Self {
+        let (component, budget) = (context.component(procedure), context.budget(procedure));
+        let entry = component.member(procedure).unwrap_or_default();
+        let system = System::new(context, Rc::clone(&component), entry, &budget);
+        let mut analysis = Self::bounding_calls(context, system.clone(), false, &budget);
+        if !analysis.calls.is_finite() && !budget.is_spent() {
+            let unfolded = (component.clauses.len() <= MOST_UNFOLDED_CLAUSES).then(|| {
+                System::new(
+                    context,
+                    Component::new(context, procedure, true, &budget).into(),
+                    entry,
+                    &budget,
+                )
+            });
+            analysis = Self::other_proofs(context, procedure, system, unfolded, &budget)
+                .unwrap_or(analysis);
+        }
+        loop {
+            while analysis.state_facts(context) {}
+            if !analysis.bound_outputs(context) {
+                return analysis;
+            }
+        }
+    }
+
+    /// A proof in widths is better than one in values, and one with no assumption better than one
+    /// with some. Euclid's algorithm halves a number only in two rounds, so it must be unfolded.
+    fn other_proofs(
+        context: &Context,
+        procedure: &Procedure,
+        plain: System,
+        unfolded: Option<System>,
+        budget: &Rc<Budget>,
+    ) -> Option<Self> {
+        let attempt = |system: &System, takes_values: bool| {
+            Some(Self::bounding_calls(context, system.clone(), takes_values, budget))
+                .filter(|analysis| analysis.calls.is_finite())
+        };
+        let choices = norms::assumptions(&plain, budget);
+        let assuming = |system: &System, takes_values: bool| {
+            choices
+                .iter()
+                .find_map(|assumed| attempt(&system.assuming(assumed.clone())?, takes_values))
+        };
+        let in_widths = || {
+            let unfolded = unfolded.as_ref();
+            unfolded
+                .and_then(|system| attempt(system, false))
+                .or_else(|| assuming(&plain, false))
+                .or_else(|| assuming(unfolded?, false))
+        };
+        let in_values = || attempt(&plain, true).or_else(|| assuming(&plain, true));
+        in_widths().or_else(|| (!context.has_claim(procedure)).then(in_values)?)
+    }
+
+    fn bounding_calls(
+        context: &Context,
+        system: System,
+        takes_values: bool,
+        budget: &Rc<Budget>,
+    ) -> Self {
+        let is_own = |procedure: &Procedure| {
+            matches!(procedure, Procedure::Function(_))
+                && system.component.member(procedure).is_some()
+        };
+        let cost = |(_, clause): (usize, &Clause)| {
+            let unfolded = clause
+                .path
+                .calls
+                .iter()
+                .filter(|call| call.exit.is_none() && is_own(&call.callee))
+                .count();
+            vec![(UNIT * (unfolded as i64 + i64::from(is_own(&clause.head.procedure))), Vec::new())]
+        };
+        let costs: Vec<Cost> = system.clauses().map(cost).collect();
+        let is_recursive = system.component.members[0]
+            .function()
+            .is_some_and(|function| context.groups.of(function).is_recursive);
+        let (outputs, stated, magnitudes) = Default::default();
+        let solver = Solver::new(system, takes_values, Rc::clone(budget));
+        let mut analysis = Analysis {
+            solver,
+            calls: if is_recursive { Bound::infinite() } else { Bound::one() },
+            outputs,
+            stated,
+            magnitudes,
+        };
+        while !analysis.calls.is_finite() {
+            if let Some(potentials) = analysis.solver.total(&costs, false) {
+                let system = analysis.solver.system();
+                analysis.calls =
+                    potentials[system.entry].bound(&system.entry_signature().param_measures, 1);
+                analysis.solver.keep_values_of(&potentials);
+                analysis.magnitudes = None;
+                break;
+            } else if !analysis.state_facts(context) {
+                break;
+            }
+        }
+        analysis
+    }
+
+    /// Looks for potentials on the outputs that relations leave unbounded, and says if it found any.
+    fn bound_outputs(&mut self, context: &Context) -> bool {
+        let (component, known) = (Rc::clone(&self.solver.system().component), self.outputs.len());
+        for (member, procedure) in component.members.iter().enumerate() {
+            for &count in context.unbounded(procedure).iter() {
+                if !self.outputs.contains_key(&(member, count)) {
+                    self.outputs.extend(
+                        self.solver
+                            .output(member, count)
+                            .map(|potential| ((member, count), potential)),
+                    );
+                }
+            }
+        }
+        self.outputs.len() > known
+    }
+
+    pub fn output(&self, count: usize) -> Option<Potential> {
+        self.outputs.get(&(self.solver.system().entry, count)).cloned()
+    }
+
+    /// Rule 12: the credit on a call's outputs is at most the callee's potential. A term of that which is
+    /// not linear is at most its peak, which is a constant of the system. It says if there was a new fact.
+    fn state_facts(&mut self, context: &Context) -> bool {
+        let component = Rc::clone(&self.solver.system().component);
+        let mut facts = Vec::new();
+        for region in 0..self.solver.system().regions.len() {
+            for (index, call, _) in self
+                .solver
+                .system()
+                .clause_in(&component, region)
+                .summarised()
+                .filter(|(.., exit)| **exit != Exit::CutOff)
+            {
+                for &count in context.unbounded(&call.procedure).iter() {
+                    if call.outputs[count].as_constant().is_some()
+                        || self.stated.contains(&(region, index, count))
+                    {
+                        continue;
+                    }
+                    let potential = match call.member {
+                        Some(member) => self.outputs.get(&(member, count)).cloned(),
+                        None => context.output(&call.procedure, count),
+                    };
+                    if let Some(fact) = potential
+                        .and_then(|potential| self.fact(context, region, index, &potential))
+                    {
+                        self.stated.insert((region, index, count));
+                        facts.push((region, fact));
+                    }
+                }
+            }
+        }
+        for (region, (linear, rest)) in &facts {
+            let system = self.solver.system_mut();
+            let rest = system.constant(*region, rest.clone());
+            Linear::sum([(1, linear), (UNIT, &rest)])
+                .into_iter()
+                .for_each(|fact| system.state(*region, &fact));
+            self.magnitudes = None;
+        }
+        !facts.is_empty()
+    }
+
+    /// The linear part of a call's potential less its credit, and a bound on the rest.
+    fn fact(
+        &mut self,
+        context: &Context,
+        region: usize,
+        call: usize,
+        potential: &Potential,
+    ) -> Option<(Linear, Bound)> {
+        let mut linear = -&potential
+            .credit
+            .substitute(&self.solver.system().clause(region).calls[call].outputs)?;
+        let mut rest = Bound::default();
+        for (coefficient, norms) in &potential.terms {
+            let factors: Vec<Argument> =
+                norms.iter().map(|norm| self.argument(context, region, call, norm)).collect();
+            match &factors[..] {
+                [] => linear = linear + *coefficient,
+                [Argument::Form(form)] => {
+                    linear = Linear::sum([(1, &linear), (*coefficient, form)])?
+                }
+                _ => {
+                    let whole =
+                        Bound::constant(coefficient.unsigned_abs().div_ceil(UNIT.unsigned_abs()));
+                    rest =
+                        rest.plus(&factors.into_iter().fold(whole, |product, factor| {
+                            product.times(&self.peak(region, factor))
+                        }));
+                }
+            }
+        }
+        rest.is_finite().then_some((linear, rest))
+    }
+
+    fn peak(&mut self, region: usize, argument: Argument) -> Bound {
+        match argument {
+            Argument::Form(form) => self.solver.peak(vec![(region, form)]),
+            Argument::Within(bound) => bound,
+        }
+    }
+
+    pub fn argument(
+        &mut self,
+        context: &Context,
+        region: usize,
+        call: usize,
+        norm: &Norm,
+    ) -> Argument {
+        let system = self.solver.system();
+        let callee = &system.clause(region).calls[call];
+        let (is_own, signature) = (callee.member.is_some(), context.signature(&callee.procedure));
+        match norm {
+            Norm::Constant(bound) if is_own => return Argument::Within(Bound::clone(bound)),
+            Norm::Constant(_) => {}
+            Norm::Bits(form) => {
+                let number = self.argument(context, region, call, &Norm::Positive(form.clone()));
+                return Argument::Within(self.peak(region, number).log());
+            }
+            Norm::Positive(form) => {
+                if let Some(form) = in_counts(
+                    system,
+                    region,
+                    call,
+                    form,
+                    norms::is_of_counts(form, &signature.param_measures),
+                ) {
+                    return Argument::Form(form);
+                }
+            }
+        }
+        Argument::Within(self.at_call(
+            context,
+            region,
+            call,
+            &norm.bound(&signature.param_measures),
+        ))
+    }
+
+    /// From a bound in a callee's parameters to one in the entry's.
+    pub fn at_call(
+        &mut self,
+        context: &Context,
+        region: usize,
+        call: usize,
+        bound: &Bound,
+    ) -> Bound {
+        let component = Rc::clone(&self.solver.system().component);
+        let clause = self.solver.system().clause_in(&component, region);
+        let signature = context.signature(&clause.calls[call].procedure);
+        bound.substitute(&mut |atom| match *atom {
+            Atom::Count(count) => {
+                Some(self.solver.peak(vec![(region, clause.calls[call].args[count].clone())]))
+            }
+            Atom::Magnitude(slot) => {
+                let (arg, slot) = signature.param_measures.owner_of_slot(slot);
+                Some(self.magnitude(context, region, clause.path.calls[call].args[arg], slot))
+            }
+            _ => None,
+        })
+    }
+
+    pub fn magnitude(
+        &mut self,
+        context: &Context,
+        region: usize,
+        term: TermId,
+        slot: usize,
+    ) -> Bound {
+        let magnitudes = self
+            .magnitudes
+            .get_or_insert_with(|| Magnitudes::new(context, &mut self.solver, &self.calls));
+        magnitudes.of(context, &mut self.solver, region, term, slot)
+    }
+
+    pub fn output_magnitude(&mut self, context: &Context, slot: usize) -> Bound {
+        let magnitudes = self
+            .magnitudes
+            .get_or_insert_with(|| Magnitudes::new(context, &mut self.solver, &self.calls));
+        magnitudes.of_output(self.solver.system().entry, slot)
+    }
+}
+
+/// A form that is at least the positive part of a callee's norm, if the caller's counts can bound it.
+fn in_counts(
+    system: &System,
+    region: usize,
+    call: usize,
+    norm: &Linear,
+    is_of_counts: bool,
+) -> Option<Linear> {
+    let (clause, pieces) = (system.clause(region), &system.regions[region].pieces);
+    let form = norm.substitute(&clause.calls[call].args)?;
+    let least = pieces.iter().map(|piece| piece.minimum(&form)).min().flatten();
+    if is_of_counts && least.is_none_or(|least| least < 0) {
+        return Linear::from_sorted(norm.terms().iter().copied().filter(|(_, factor)| *factor > 0))
+            .substitute(&clause.calls[call].args);
+    }
+    let params = system.component.signatures[clause.member]
+        .param_measures
+        .counts()
+        .map(|count| clause.head.args[count].clone());
+    let counts: Vec<Linear> = params
+        .chain((0..system.constants.len()).map(|index| system.constant_symbol(region, index)))
+        .collect();
+    let is_bounded = is_of_counts || pieces.iter().all(|piece| piece.is_bounded_by(&form, &counts));
+    is_bounded.then_some(form - i64::from(i32::try_from(least?.min(0)).ok()?))
+}

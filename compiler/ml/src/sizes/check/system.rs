@@ -1,0 +1,122 @@
+//! What is known on each path of a group while one call of it runs.
+
+use std::rc::Rc;
+
+use super::relations::{Piece, apply};
+use crate::sizes::algebra::{Bound, Linear, Polyhedron};
+use crate::sizes::clauses::{Clause, Component, Signature};
+use crate::sizes::{Budget, Context};
+
+/// A clause that can be run, and where its symbols can lie.
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    clause: usize,
+    pub pieces: Vec<Polyhedron>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct System {
+    pub component: Rc<Component>,
+    /// The member that is called from outside.
+    pub entry: usize,
+    pub regions: Vec<Region>,
+    /// Bounds in the entry's parameters, which stay the same through the whole call. Each is a symbol
+    /// of every piece, after those of its clause.
+    pub constants: Vec<Rc<Bound>>,
+    /// For each member, facts on its parameters that are assumed at the entry.
+    pub assumed: Vec<Vec<Linear>>,
+}
+
+impl System {
+    pub fn new(context: &Context, component: Rc<Component>, entry: usize, budget: &Budget) -> Self {
+        let region = |(index, clause): (usize, &Clause)| {
+            let pieces = clause.premises.iter().fold(Piece::whole(clause), |pieces, premise| {
+                apply(clause, &pieces, premise, &context.relation(&premise.procedure), budget)
+            });
+            Region {
+                clause: index,
+                pieces: pieces.into_iter().map(|piece| piece.polyhedron).collect(),
+            }
+        };
+        let regions = component
+            .clauses
+            .iter()
+            .enumerate()
+            .map(region)
+            .filter(|region| !region.pieces.is_empty())
+            .collect();
+        let assumed = vec![Vec::new(); component.members.len()];
+        System { component, entry, regions, constants: Vec::new(), assumed }
+    }
+
+    pub fn clause(&self, region: usize) -> &Clause {
+        &self.component.clauses[self.regions[region].clause]
+    }
+
+    /// Each region's index and clause.
+    pub fn clauses(&self) -> impl Iterator<Item = (usize, &Clause)> {
+        (0..self.regions.len()).map(|region| (region, self.clause(region)))
+    }
+
+    /// A clause that outlives changes to the system.
+    pub fn clause_in<'c>(&self, component: &'c Component, region: usize) -> &'c Clause {
+        &component.clauses[self.regions[region].clause]
+    }
+
+    pub fn entry_signature(&self) -> &Signature {
+        &self.component.signatures[self.entry]
+    }
+
+    pub fn entails(&self, region: usize, fact: &Linear) -> bool {
+        self.regions[region].pieces.iter().all(|piece| piece.entails(fact))
+    }
+
+    pub fn state(&mut self, region: usize, fact: &Linear) {
+        self.regions[region].pieces.iter_mut().for_each(|piece| piece.assume(fact));
+    }
+
+    /// The symbol of the constant with this index.
+    pub fn constant_symbol(&self, region: usize, index: usize) -> Linear {
+        Linear::symbol(self.clause(region).polyhedron.symbols() + 1 + index)
+    }
+
+    /// A form that stands for `bound` in the region.
+    pub fn constant(&mut self, region: usize, bound: Bound) -> Linear {
+        if let Some(number) = bound.as_constant().and_then(|number| u16::try_from(number).ok()) {
+            return Linear::constant(number.into());
+        }
+        let index = self.constants.iter().position(|known| **known == bound).unwrap_or_else(|| {
+            self.regions
+                .iter_mut()
+                .flat_map(|region| &mut region.pieces)
+                .for_each(|piece| _ = piece.natural());
+            self.constants.push(bound.into());
+            self.constants.len() - 1
+        });
+        self.constant_symbol(region, index)
+    }
+
+    /// Rule 11: facts that are assumed of the entry's parameters hold in each round, if each call
+    /// within the group passes them on.
+    pub fn assuming(&self, assumed: Vec<Vec<Linear>>) -> Option<System> {
+        let mut system = System { assumed, ..self.clone() };
+        for region in &mut system.regions {
+            let clause = &self.component.clauses[region.clause];
+            for piece in &mut region.pieces {
+                for fact in &system.assumed[clause.member] {
+                    piece.assume(&fact.substitute(&clause.head.args)?);
+                }
+                clause.settle(piece);
+            }
+            region.pieces.retain(|piece| !piece.is_empty());
+            for (member, call) in clause.recursive() {
+                for fact in &system.assumed[member] {
+                    let fact = fact.substitute(&call.args)?;
+                    region.pieces.iter().all(|piece| piece.entails(&fact)).then_some(())?;
+                }
+            }
+        }
+        system.regions.retain(|region| !region.pieces.is_empty());
+        Some(system)
+    }
+}

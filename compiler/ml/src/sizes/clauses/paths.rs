@@ -1,0 +1,498 @@
+//! Symbolic execution: each way through a procedure, with what it tests, calls and gives.
+//!
+//! The language is pure, so a value is a term over the parameters, and equal terms are equal values.
+//! Each call within the group also ends a path of its own, on which that call is *cut off*. So what
+//! holds on all paths holds of a run that never ends too, and a bound on calls proves termination.
+
+use std::collections::HashMap;
+
+use atr_vm::limits::with_stack;
+use la_arena::{Arena, Idx};
+use num_bigint::BigInt;
+
+use super::Procedure;
+use crate::ir::{Arm, Block, Decision, FunctionId, Operation, Primitive, Statement, Type, Var};
+use crate::sizes::{Budget, Context};
+
+pub(crate) type TermId = Idx<(Term, Type)>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Term {
+    Param(usize),
+    Number(BigInt),
+    Primitive(Primitive, Vec<TermId>),
+    Construct(usize, Vec<TermId>),
+    /// A field of a value that has this constructor.
+    Field {
+        of: TermId,
+        constructor: usize,
+        index: usize,
+    },
+    /// A result of a call or, after the last of those, its exception.
+    Output {
+        callee: Procedure,
+        args: Vec<TermId>,
+        index: usize,
+    },
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Terms {
+    pub arena: Arena<(Term, Type)>,
+    ids: HashMap<(Term, Type), TermId>,
+}
+
+impl Terms {
+    pub fn intern(&mut self, term: Term, ty: Type) -> TermId {
+        *self.ids.entry((term, ty)).or_insert_with_key(|key| self.arena.alloc(key.clone()))
+    }
+
+    pub fn ty(&self, term: TermId) -> Type {
+        self.arena[term].1
+    }
+}
+
+/// How a path or a call ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Returns(Vec<TermId>),
+    Raises(TermId),
+    CutOff,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Call {
+    pub callee: Procedure,
+    pub args: Vec<TermId>,
+    /// There is none where the path goes on through the callee's body.
+    pub exit: Option<Exit>,
+    /// Whether it stands in a function of the group.
+    pub is_direct: bool,
+    /// Whether it is, or is made by, a constant: ML evaluates those before any entry.
+    pub is_constant: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Path {
+    /// The constructor and fields that a match found in each value.
+    pub matched: HashMap<TermId, (usize, Vec<TermId>)>,
+    /// `(a, gap, b)` says that `a + gap ≤ b`.
+    pub comparisons: Vec<(TermId, i64, TermId)>,
+    pub calls: Vec<Call>,
+    /// The values that the group's variables take.
+    pub values: Vec<(Var, TermId)>,
+    /// How often it chose between `<` and `>` where it knew only `≠`.
+    splits: usize,
+}
+
+impl Path {
+    /// The constructor and fields of a value, where they are known.
+    pub fn view<'a>(&'a self, terms: &'a Terms, term: TermId) -> Option<(usize, &'a [TermId])> {
+        match &terms.arena[term].0 {
+            Term::Construct(constructor, fields) => Some((*constructor, fields)),
+            _ => self.matched.get(&term).map(|(constructor, fields)| (*constructor, &fields[..])),
+        }
+    }
+}
+
+const MOST_SPLITS: usize = 3;
+
+#[derive(Clone, Default)]
+struct State {
+    path: Path,
+    env: HashMap<Var, TermId>,
+}
+
+/// Whose code is being run.
+#[derive(Clone, Copy)]
+struct Frame {
+    function: FunctionId,
+    /// Whether a call within the group is followed into its body.
+    unfolds: bool,
+    is_constant: bool,
+}
+
+impl Frame {
+    fn of(function: FunctionId) -> Self {
+        Frame { function, unfolds: false, is_constant: false }
+    }
+}
+
+type Outcomes = Vec<(State, Exit)>;
+
+pub(crate) struct Executor<'a, 'p> {
+    pub context: &'a Context<'p>,
+    pub terms: &'a mut Terms,
+    pub budget: &'a Budget,
+    /// The functions of the group.
+    pub group: &'a [FunctionId],
+}
+
+impl Executor<'_, '_> {
+    /// The paths of `procedure`. Some are missing if the budget is spent.
+    pub fn paths(
+        &mut self,
+        procedure: &Procedure,
+        params: &[TermId],
+        unfolds: bool,
+    ) -> Vec<(Path, Exit)> {
+        let start = State::default();
+        let outcomes = match *procedure {
+            Procedure::Function(function) => {
+                self.enter(Frame { unfolds, ..Frame::of(function) }, params, start)
+            }
+            Procedure::Join(function, index) => {
+                let (join, frame) =
+                    (&self.context.plans[function].joins[index], Frame::of(function));
+                let state = self.bind(frame, start, &join.params, params);
+                self.operation(frame, join.statement, state)
+            }
+            Procedure::Product(ref factors) => {
+                let mut runs = vec![(start, params.to_vec())];
+                for (function, places) in factors.iter() {
+                    for (state, values) in std::mem::take(&mut runs) {
+                        let args: Vec<TermId> = places.iter().map(|&place| values[place]).collect();
+                        for (state, exit) in self.enter(Frame::of(*function), &args, state) {
+                            if let Exit::Returns(results) = exit {
+                                runs.push((state, [&values[..], &results].concat()));
+                            }
+                        }
+                    }
+                }
+                runs.into_iter()
+                    .map(|(state, values)| (state, Exit::Returns(values[params.len()..].to_vec())))
+                    .collect()
+            }
+        };
+        outcomes.into_iter().map(|(state, exit)| (state.path, exit)).collect()
+    }
+
+    fn enter(&mut self, frame: Frame, args: &[TermId], mut state: State) -> Outcomes {
+        let function = &self.context.program.functions[frame.function];
+        let outer = std::mem::take(&mut state.env);
+        let state = self.bind(frame, state, &function.params, args);
+        let mut outcomes = self.block(frame, &function.body, state);
+        self.budget.spend(outcomes.len() * outer.len());
+        outcomes.iter_mut().for_each(|(state, _)| state.env = outer.clone());
+        outcomes
+    }
+
+    fn is_own(&self, function: FunctionId) -> bool {
+        self.group.binary_search(&function).is_ok()
+    }
+
+    fn bind(&self, frame: Frame, mut state: State, vars: &[Var], values: &[TermId]) -> State {
+        let pairs = vars.iter().copied().zip(values.iter().copied());
+        state.env.extend(pairs.clone());
+        if self.is_own(frame.function) {
+            state.path.values.extend(pairs);
+        }
+        state
+    }
+
+    fn fork(&self, state: &State) -> State {
+        self.budget
+            .spend(20 + state.env.len() + state.path.values.len() + 4 * state.path.calls.len());
+        state.clone()
+    }
+
+    fn block(&mut self, frame: Frame, block: &Block, state: State) -> Outcomes {
+        let (mut running, mut ended) = (vec![state], Vec::new());
+        for statement in &block.statements {
+            for state in std::mem::take(&mut running) {
+                if !self.budget.spend(10) {
+                    return Vec::new();
+                }
+                let plan = &self.context.plans[frame.function];
+                let outcomes = match plan.join(statement) {
+                    Some(index) => {
+                        let args = state.read(&plan.joins[index].params);
+                        self.call(frame, Procedure::Join(frame.function, index), args, state)
+                    }
+                    None => with_stack(|| self.operation(frame, statement, state)),
+                };
+                for (state, exit) in outcomes {
+                    match exit {
+                        Exit::Returns(values) => {
+                            running.push(self.bind(frame, state, &statement.vars, &values))
+                        }
+                        _ => ended.push((state, exit)),
+                    }
+                }
+            }
+        }
+        ended.extend(running.into_iter().map(|state| {
+            let results = state.read(&block.results);
+            (state, Exit::Returns(results))
+        }));
+        ended
+    }
+
+    fn operation(&mut self, frame: Frame, statement: &Statement, mut state: State) -> Outcomes {
+        let term = match &statement.operation {
+            Operation::Number(number) => Term::Number(number.clone()),
+            Operation::Primitive(primitive, args) => Term::Primitive(*primitive, state.read(args)),
+            Operation::Construct(constructor, fields) => {
+                self.construct(*constructor, state.read(fields), statement.vars[0])
+            }
+            Operation::Raise(exception) => {
+                let exception = state.env[exception];
+                return vec![(state, Exit::Raises(exception))];
+            }
+            Operation::Call(function, args) => {
+                let (callee, args) = (Procedure::Function(*function), state.read(args));
+                let unfolds = frame.unfolds && self.is_own(*function);
+                if !unfolds && !self.context.plans[frame.function].inlines(statement) {
+                    return self.call(frame, callee, args, state);
+                }
+                let call = self.record(frame, callee, args.clone(), None);
+                let frame = Frame { is_constant: call.is_constant, ..Frame::of(*function) };
+                state.path.calls.push(call);
+                return self.enter(frame, &args, state);
+            }
+            Operation::Match { decision, arms } => {
+                return self.decide(frame, decision, arms, state);
+            }
+            Operation::Handle { body, exception, handler } => {
+                let outcomes = self.block(frame, body, state);
+                let handle = |(state, exit)| match exit {
+                    Exit::Raises(raised) => self.block(
+                        frame,
+                        handler,
+                        self.bind(frame, state, &[*exception], &[raised]),
+                    ),
+                    _ => vec![(state, exit)],
+                };
+                return outcomes.into_iter().flat_map(handle).collect();
+            }
+        };
+        let value = self.terms.intern(term, self.context.program.variables[statement.vars[0]].ty);
+        vec![(state, Exit::Returns(vec![value]))]
+    }
+
+    /// A value that is put together from its own fields is the same term.
+    fn construct(&self, constructor: usize, fields: Vec<TermId>, var: Var) -> Term {
+        let arena = &self.terms.arena;
+        if let Some(&Term::Field { of, .. }) = fields.first().map(|&first| &arena[first].0)
+            && arena[of].1 == self.context.program.variables[var].ty
+            && fields
+                .iter()
+                .enumerate()
+                .all(|(index, &field)| arena[field].0 == Term::Field { of, constructor, index })
+        {
+            return arena[of].0.clone();
+        }
+        Term::Construct(constructor, fields)
+    }
+
+    fn call(
+        &mut self,
+        frame: Frame,
+        callee: Procedure,
+        args: Vec<TermId>,
+        state: State,
+    ) -> Outcomes {
+        let signature = self.context.signature(&callee);
+        let output = |(index, &ty)| {
+            self.terms
+                .intern(Term::Output { callee: callee.clone(), args: args.clone(), index }, ty)
+        };
+        let mut results: Vec<TermId> = signature.outputs.iter().enumerate().map(output).collect();
+        let exception = results.split_off(signature.results).pop();
+        let cut_off =
+            callee.function().is_some_and(|function| self.is_own(function)).then_some(Exit::CutOff);
+        let early = cut_off.into_iter().chain(exception.map(Exit::Raises));
+        let mut outcomes: Outcomes = early.map(|exit| (self.fork(&state), exit)).collect();
+        outcomes.push((state, Exit::Returns(results)));
+        for (state, exit) in &mut outcomes {
+            state.path.calls.push(self.record(
+                frame,
+                callee.clone(),
+                args.clone(),
+                Some(exit.clone()),
+            ));
+        }
+        outcomes
+    }
+
+    fn record(
+        &self,
+        frame: Frame,
+        callee: Procedure,
+        args: Vec<TermId>,
+        exit: Option<Exit>,
+    ) -> Call {
+        let is_constant = frame.is_constant
+            || matches!(callee, Procedure::Function(id) if self.context.program.functions[id].is_constant);
+        Call { callee, args, exit, is_direct: self.is_own(frame.function), is_constant }
+    }
+
+    fn decide(
+        &mut self,
+        frame: Frame,
+        decision: &Decision,
+        arms: &[Arm],
+        state: State,
+    ) -> Outcomes {
+        let mut branches: Vec<(&Decision, State)> = Vec::new();
+        match decision {
+            Decision::Arm { index, args } => {
+                let (arm, args) = (&arms[*index], state.read(args));
+                return self.block(frame, &arm.body, self.bind(frame, state, &arm.params, &args));
+            }
+            Decision::Constructors { var, cases, default } => {
+                let value = state.env[var];
+                for case in cases {
+                    for state in self.with_constructor(&state, value, case.constructor) {
+                        let fields = state
+                            .path
+                            .view(self.terms, value)
+                            .map_or(Vec::new(), |(_, fields)| fields.to_vec());
+                        branches
+                            .push((&case.decision, self.bind(frame, state, &case.fields, &fields)));
+                    }
+                }
+                if let Some(default) = default {
+                    let excluded: Vec<usize> = cases.iter().map(|case| case.constructor).collect();
+                    branches.extend(
+                        self.without_constructors(&state, value, &excluded)
+                            .into_iter()
+                            .map(|state| (&**default, state)),
+                    );
+                }
+            }
+            Decision::Numbers { var, cases, default } => {
+                let value = state.env[var];
+                let mut others = vec![self.fork(&state)];
+                for (number, case) in cases {
+                    let number =
+                        self.terms.intern(Term::Number(number.clone()), self.terms.ty(value));
+                    branches.extend(
+                        self.equal(&state, value, number).into_iter().map(|state| (case, state)),
+                    );
+                    others = others
+                        .iter()
+                        .flat_map(|state| self.unequal(state, value, number))
+                        .collect();
+                }
+                branches.extend(others.into_iter().map(|state| (&**default, state)));
+            }
+        }
+        branches
+            .into_iter()
+            .flat_map(|(decision, state)| with_stack(|| self.decide(frame, decision, arms, state)))
+            .collect()
+    }
+
+    /// Rule 2: the ways in which `value` can have the constructor.
+    fn with_constructor(&mut self, state: &State, value: TermId, constructor: usize) -> Vec<State> {
+        if let Some((known, _)) = state.path.view(self.terms, value) {
+            return if known == constructor { vec![self.fork(state)] } else { Vec::new() };
+        }
+        let (term, Type::Data(datatype)) = self.terms.arena[value].clone() else {
+            return vec![self.fork(state)];
+        };
+        let is_true = constructor == 1;
+        let mut states = match term {
+            Term::Primitive(Primitive::Less, args) if is_true => {
+                self.ordered(state, args[0], 1, args[1])
+            }
+            Term::Primitive(Primitive::Less, args) => self.ordered(state, args[1], 0, args[0]),
+            Term::Primitive(Primitive::Equal, args) if is_true => {
+                self.equal(state, args[0], args[1])
+            }
+            Term::Primitive(Primitive::Equal, args) => self.unequal(state, args[0], args[1]),
+            _ => vec![self.fork(state)],
+        };
+        let types = &self.context.program.datatypes[datatype].constructors[constructor].fields;
+        let field =
+            |(index, &ty)| self.terms.intern(Term::Field { of: value, constructor, index }, ty);
+        let fields: Vec<TermId> = types.iter().enumerate().map(field).collect();
+        states
+            .iter_mut()
+            .for_each(|state| _ = state.path.matched.insert(value, (constructor, fields.clone())));
+        states
+    }
+
+    /// Where many constructors remain, nothing is learnt.
+    fn without_constructors(
+        &mut self,
+        state: &State,
+        value: TermId,
+        excluded: &[usize],
+    ) -> Vec<State> {
+        let Type::Data(datatype) = self.terms.ty(value) else { return vec![self.fork(state)] };
+        let all = self.context.program.datatypes[datatype].constructors.len();
+        if all - excluded.len() > 2 && state.path.view(self.terms, value).is_none() {
+            return vec![self.fork(state)];
+        }
+        let rest = (0..all).filter(|constructor| !excluded.contains(constructor));
+        rest.flat_map(|constructor| self.with_constructor(state, value, constructor)).collect()
+    }
+
+    fn ordered(&self, state: &State, low: TermId, gap: i64, high: TermId) -> Vec<State> {
+        let is_false = match (&self.terms.arena[low].0, &self.terms.arena[high].0) {
+            (Term::Number(low), Term::Number(high)) => low + gap > *high,
+            _ => low == high && gap > 0,
+        };
+        let refutes = |&(from, other, to): &(TermId, i64, TermId)| {
+            (from, to) == (high, low) && gap + other > 0
+        };
+        if is_false || state.path.comparisons.iter().any(refutes) {
+            return Vec::new();
+        }
+        let mut state = self.fork(state);
+        state.path.comparisons.push((low, gap, high));
+        vec![state]
+    }
+
+    fn equal(&mut self, state: &State, one: TermId, other: TermId) -> Vec<State> {
+        match (self.terms.ty(one), self.against_constant(state, one, other)) {
+            (_, Some((value, constructor))) => self.with_constructor(state, value, constructor),
+            (Type::Data(_), None) => vec![self.fork(state)],
+            _ => self
+                .ordered(state, one, 0, other)
+                .iter()
+                .flat_map(|state| self.ordered(state, other, 0, one))
+                .collect(),
+        }
+    }
+
+    fn unequal(&mut self, state: &State, one: TermId, other: TermId) -> Vec<State> {
+        match (self.terms.ty(one), self.against_constant(state, one, other)) {
+            _ if one == other => Vec::new(),
+            (_, Some((value, constructor))) => {
+                self.without_constructors(state, value, &[constructor])
+            }
+            (Type::Int, None) if state.path.splits < MOST_SPLITS => {
+                let mut states = self.ordered(state, one, 1, other);
+                states.extend(self.ordered(state, other, 1, one));
+                let is_split = states.len() > 1;
+                states.iter_mut().for_each(|state| state.path.splits += usize::from(is_split));
+                states
+            }
+            _ => vec![self.fork(state)],
+        }
+    }
+
+    /// To compare with a constructor that has no fields is to match.
+    fn against_constant(
+        &self,
+        state: &State,
+        one: TermId,
+        other: TermId,
+    ) -> Option<(TermId, usize)> {
+        [(one, other), (other, one)].into_iter().find_map(|(value, constant)| {
+            match state.path.view(self.terms, constant) {
+                Some((constructor, [])) => Some((value, constructor)),
+                _ => None,
+            }
+        })
+    }
+}
+
+impl State {
+    fn read(&self, vars: &[Var]) -> Vec<TermId> {
+        vars.iter().map(|var| self.env[var]).collect()
+    }
+}

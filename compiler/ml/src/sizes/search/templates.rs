@@ -1,0 +1,313 @@
+//! Finds potentials: it tries templates of rising degree, and solves the conditions of each as a
+//! linear program that minimises the entry's potential at a large size.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::norms;
+use super::simplex::minimise;
+use crate::sizes::Budget;
+use crate::sizes::algebra::{Atom, Bound, Linear};
+use crate::sizes::check::potentials::{Cost, Frame, Norm, Potential, Template, UNIT};
+use crate::sizes::check::system::System;
+use crate::sizes::clauses::{Dimension, Measures};
+
+const HIGHEST_DEGREE: usize = 4;
+const MOST_MONOMIALS: usize = 260;
+/// The most credit that is sought on a count, where it costs nothing.
+const MOST_CREDIT: i64 = 16 * UNIT;
+
+/// Which norms a template has, besides the counts and the constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Norms {
+    Plain,
+    Guarded,
+}
+
+/// A system, and what searches in it have found so far.
+pub(crate) struct Solver {
+    system: System,
+    pub budget: Rc<Budget>,
+    /// Whether an integer's value may be a norm, and not just its digits.
+    takes_values: bool,
+    guards: Option<Vec<Vec<Norm>>>,
+    found: Found,
+}
+
+#[derive(Default)]
+struct Found {
+    frames: HashMap<Norms, Option<Rc<Frame>>>,
+    descents: HashMap<(Norms, usize), Option<Rc<(Template, Vec<Linear>)>>>,
+    peaks: HashMap<Vec<(usize, Linear)>, Bound>,
+    peaks_by_conditions: HashMap<(Norms, usize, Vec<Linear>), Option<Bound>>,
+}
+
+impl Solver {
+    pub fn new(system: System, takes_values: bool, budget: Rc<Budget>) -> Self {
+        Solver { system, budget, takes_values, guards: None, found: Found::default() }
+    }
+
+    /// One that starts from the same system and norms.
+    pub fn fork(&self, budget: Rc<Budget>) -> Self {
+        Solver {
+            guards: self.guards.clone(),
+            ..Solver::new(self.system.clone(), self.takes_values, budget)
+        }
+    }
+
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    pub fn system_mut(&mut self) -> &mut System {
+        self.found = Found::default();
+        &mut self.system
+    }
+
+    fn guards(&mut self) -> &[Vec<Norm>] {
+        self.guards.get_or_insert_with(|| {
+            norms::from_guards(&self.system, self.takes_values, &self.budget)
+        })
+    }
+
+    /// Gives up the values of integers that these potentials do without.
+    pub fn keep_values_of(&mut self, potentials: &[Potential]) {
+        let members =
+            self.guards.iter_mut().flatten().zip(potentials).zip(&self.system.component.signatures);
+        for ((guards, potential), signature) in members {
+            let is_used =
+                |norm: &Norm| potential.terms.iter().any(|(_, norms)| norms.contains(norm));
+            let is_value = |norm: &Norm| matches!(norm, Norm::Positive(form) if !norms::is_of_counts(form, &signature.param_measures));
+            guards.retain(|norm| !is_value(norm) || is_used(norm));
+        }
+        self.found = Found::default();
+    }
+
+    fn template(&mut self, norms: Norms, degree: usize, has_credits: bool) -> Option<Template> {
+        if !self.found.frames.contains_key(&norms) {
+            let mut all = if norms == Norms::Guarded {
+                self.guards().to_vec()
+            } else {
+                vec![Vec::new(); self.system.assumed.len()]
+            };
+            for (all, signature) in all.iter_mut().zip(&self.system.component.signatures) {
+                all.extend(
+                    signature
+                        .param_measures
+                        .counts()
+                        .map(|count| Norm::Positive(Linear::symbol(count + 1))),
+                );
+                all.extend(self.system.constants.iter().cloned().map(Norm::Constant));
+            }
+            self.found
+                .frames
+                .insert(norms, Frame::new(&self.system, all, &self.budget).map(Rc::new));
+        }
+        let frame = self.found.frames[&norms].clone()?;
+        let mut monomials: Vec<(usize, Vec<usize>)> =
+            (0..frame.norms.len()).map(|member| (member, Vec::new())).collect();
+        let mut next = 0;
+        while let Some((member, factors)) =
+            monomials.get(next).filter(|(_, factors)| factors.len() < degree).cloned()
+        {
+            let larger = factors.last().copied().unwrap_or(0)..frame.norms[member].len();
+            monomials.extend(larger.map(|norm| (member, [&factors[..], &[norm]].concat())));
+            (degree == 1 || monomials.len() <= MOST_MONOMIALS).then_some(())?;
+            next += 1;
+        }
+        let signatures =
+            self.system.component.signatures.iter().enumerate().filter(|_| has_credits);
+        let credits = signatures.flat_map(|(member, signature)| {
+            signature.output_measures.counts().map(move |count| (member, count))
+        });
+        Some(Template { frame, monomials, credits: credits.collect() })
+    }
+
+    /// The templates to try. Most bounds are linear in the counts, which needs no search for norms.
+    fn attempts(is_thorough: bool) -> impl Iterator<Item = (Norms, usize)> {
+        let quick = (!is_thorough).then_some((Norms::Plain, 1));
+        let guarded = (1..=HIGHEST_DEGREE).map(|degree| (Norms::Guarded, degree));
+        quick
+            .into_iter()
+            .chain(guarded)
+            .chain((1..=HIGHEST_DEGREE).map(|degree| (Norms::Plain, degree)))
+    }
+
+    /// Whether an attempt would repeat an earlier one.
+    fn repeats(&mut self, norms: Norms, degree: usize, tried: &mut Vec<(Norms, usize)>) -> bool {
+        let norms = if norms == Norms::Guarded && self.guards().iter().all(Vec::is_empty) {
+            Norms::Plain
+        } else {
+            norms
+        };
+        let is_repeat = tried.contains(&(norms, degree));
+        tried.push((norms, degree));
+        is_repeat || self.budget.is_spent()
+    }
+
+    fn first<T>(
+        &mut self,
+        is_thorough: bool,
+        mut attempt: impl FnMut(&mut Self, Norms, usize) -> Option<T>,
+    ) -> Option<T> {
+        let mut tried = Vec::new();
+        Self::attempts(is_thorough).find_map(|(norms, degree)| {
+            if self.repeats(norms, degree, &mut tried) {
+                None
+            } else {
+                attempt(self, norms, degree)
+            }
+        })
+    }
+
+    /// Potentials that bound the total of a cost. A thorough search also finds the least of their
+    /// degree, and the most credit.
+    pub fn total(&mut self, costs: &[Cost], is_thorough: bool) -> Option<Vec<Potential>> {
+        let lowest = costs
+            .iter()
+            .flatten()
+            .map(|(_, factors)| {
+                factors.iter().filter(|factor| factor.as_constant().is_none()).count()
+            })
+            .max();
+        let lowest = lowest.unwrap_or(0).min(2);
+        self.first(is_thorough, |this, norms, degree| {
+            let template = this.template(norms, degree, true).filter(|_| degree >= lowest)?;
+            let conditions = template.total(&this.system, Some(costs), &this.budget)?;
+            this.solve(&template, conditions, this.system.entry, is_thorough)
+        })
+    }
+
+    /// A potential of `member` whose credit on this count of its outputs is at least 1.
+    pub fn output(&mut self, member: usize, count: usize) -> Option<Potential> {
+        self.first(false, |this, norms, degree| {
+            let template = this.template(norms, degree, true)?;
+            let mut conditions = template.total(&this.system, None, &this.budget)?;
+            let credit = template.credits.iter().position(|&credit| credit == (member, count))?;
+            conditions.push(Linear::symbol(template.monomials.len() + credit + 1) - UNIT);
+            Some(this.solve(&template, conditions, member, false)?.swap_remove(member))
+        })
+    }
+
+    /// A bound in the entry's parameters on all the values of some forms, each in its region.
+    pub fn peak(&mut self, mut forms: Vec<(usize, Linear)>) -> Bound {
+        forms.sort();
+        forms.dedup();
+        let constants: Option<Vec<i64>> =
+            forms.iter().map(|(_, form)| form.as_constant()).collect();
+        if let Some(constants) = constants {
+            return Bound::constant(constants.into_iter().fold(0, i64::max).unsigned_abs());
+        } else if let Some(known) = self.found.peaks.get(&forms) {
+            return known.clone();
+        }
+        let peak = self
+            .first(false, |this, norms, degree| this.peak_by(&forms, norms, degree))
+            .unwrap_or_else(Bound::infinite);
+        self.found.peaks.insert(forms, peak.clone());
+        peak
+    }
+
+    fn peak_by(&mut self, forms: &[(usize, Linear)], norms: Norms, degree: usize) -> Option<Bound> {
+        if !self.found.descents.contains_key(&(norms, degree)) {
+            let descent = self.template(norms, degree, false).and_then(|template| {
+                let conditions = distinct(template.descent(&self.system, &self.budget)?);
+                Some(Rc::new((template, conditions)))
+            });
+            self.found.descents.insert((norms, degree), descent);
+        }
+        let (template, descent) = &*self.found.descents[&(norms, degree)].clone()?;
+        let key = (norms, degree, distinct(template.above(&self.system, forms, &self.budget)?));
+        if !self.found.peaks_by_conditions.contains_key(&key) {
+            let potentials =
+                self.solve(template, [&descent[..], &key.2].concat(), self.system.entry, false);
+            let peak = potentials.map(|potentials| {
+                potentials[self.system.entry]
+                    .bound(&self.system.entry_signature().param_measures, 1)
+            });
+            self.found.peaks_by_conditions.insert(key.clone(), peak);
+        }
+        self.found.peaks_by_conditions[&key].clone()
+    }
+
+    fn solve(
+        &self,
+        template: &Template,
+        conditions: Vec<Linear>,
+        target: usize,
+        seeks_credit: bool,
+    ) -> Option<Vec<Potential>> {
+        let (conditions, signatures) = (distinct(conditions), &self.system.component.signatures);
+        let weight = |(member, factors): &(usize, Vec<usize>)| {
+            let size = |&norm: &usize| match &template.frame.norms[*member][norm] {
+                Norm::Constant(bound) => bound
+                    .estimate(&|atom| typical(atom, &self.system.entry_signature().param_measures)),
+                norm => typical_norm(norm, &signatures[*member].param_measures),
+            };
+            factors.iter().map(size).product::<f64>().clamp(1.0, 1e15)
+                * if *member == target { 1.0 } else { 1e-4 }
+        };
+        let mut weights: Vec<f64> = template.monomials.iter().map(weight).collect();
+        weights.resize(template.unknowns(), 1e-6);
+        // To seek credit is to minimise what it lacks of the most.
+        let credits = template.monomials.len() + 1..=template.unknowns();
+        let lack = |symbol| {
+            if seeks_credit && credits.contains(&symbol) {
+                -&Linear::symbol(symbol) + MOST_CREDIT
+            } else {
+                Linear::symbol(symbol)
+            }
+        };
+        let lacks: Vec<Linear> = (1..=template.unknowns()).map(lack).collect();
+        let solution = if seeks_credit {
+            let turned = conditions.iter().map(|condition| condition.substitute(&lacks));
+            let turned: Vec<Linear> =
+                turned.chain(lacks.iter().cloned().map(Some)).collect::<Option<_>>()?;
+            minimise(&weights, &turned, &self.budget)?
+        } else {
+            minimise(&weights, &conditions, &self.budget)?
+        };
+        // A solution whose fractions are not whole units may pass when it is rounded up, or multiplied.
+        let value = |(lack, value): (&Linear, &f64)| {
+            lack.offset() as f64 + lack.symbols()[0].1 as f64 * value
+        };
+        let solution: Vec<f64> = lacks.iter().zip(&solution).map(value).collect();
+        let rounded = |scale: f64, bias: f64| {
+            solution.iter().map(|value| (value * scale + bias).round() as i64).collect::<Vec<_>>()
+        };
+        let roundings =
+            [(1.0, 0.0), (1.0, 0.49)].into_iter().chain((2..=31).map(|scale| (scale.into(), 0.0)));
+        let accepted = roundings
+            .into_iter()
+            .find_map(|(scale, bias)| template.accept(&conditions, &rounded(scale, bias)));
+        accepted.filter(|_| !self.budget.is_spent())
+    }
+}
+
+fn distinct(mut conditions: Vec<Linear>) -> Vec<Linear> {
+    conditions.sort_unstable();
+    conditions.dedup();
+    conditions
+}
+
+/// A large size. A value is dearer than a count, as it needs a tally.
+fn typical(atom: &Atom, params: &Measures) -> f64 {
+    match *atom {
+        Atom::Count(index) => match params.dimensions[index] {
+            Dimension::Count { level, .. } => 1000.0 * 50_f64.powi(level.min(3) as i32),
+            _ => 1.0,
+        },
+        _ => 1e7,
+    }
+}
+
+fn typical_norm(norm: &Norm, params: &Measures) -> f64 {
+    let size = norm.bound(params).estimate(&|atom| typical(atom, params));
+    // Of `n` and `n - 1`, the second is the smaller.
+    if let Norm::Positive(form) | Norm::Bits(form) = norm
+        && form.offset() < 0
+    {
+        size * 0.999
+    } else {
+        size
+    }
+}

@@ -67,9 +67,10 @@ impl Translator<'_> {
     /// The same for a variable that is bound outside the loop, so that no frame need keep it.
     pub fn invariant_binder(&mut self, var: Var) -> BinderId {
         let (variable, code) = (&self.program.variables[var], &mut self.flows.code);
+        let name = names::of_variable(self.program, var);
         let binder = match &variable.name {
-            Some(name) => code.named(names::identifier(name), variable.span),
-            None => code.fresh(names::UNNAMED),
+            Some(_) => code.named(name, variable.span),
+            None => code.fresh(&name),
         };
         self.words.insert(var, code.local(binder));
         binder

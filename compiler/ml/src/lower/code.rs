@@ -1,6 +1,6 @@
 //! Building the core term of one definition.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -90,6 +90,19 @@ impl Code {
         let is_spelt = span.file == self.home.file && text == Some(&name);
         let nowhere = atr_diagnostic::Span { start: u32::MAX, end: u32::MAX };
         self.term.bind(Binder::new(name, if is_spelt { span.in_file() } else { nowhere }))
+    }
+
+    /// Numbers the names that stand more than once among `params`.
+    pub fn make_distinct(&mut self, params: &[BinderId]) {
+        let mut taken = HashSet::new();
+        for &param in params {
+            let (binder, mut number) = (&mut self.term[param], 1);
+            let stem = binder.name.clone();
+            while !taken.insert(binder.name.clone()) {
+                number += 1;
+                (binder.name, binder.is_supplied) = (format!("{stem}{number}"), true);
+            }
+        }
     }
 
     pub fn local(&mut self, binder: BinderId) -> ExprId {

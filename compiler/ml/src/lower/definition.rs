@@ -130,6 +130,7 @@ impl Lowering<'_, '_> {
         let bits = bits.unwrap_or_else(|| code.empty());
         let one_more = code.prefixed(&[false], bits);
         let body = code.bind(n, one_more, body);
+        code.make_distinct(&outer);
         let root = code.term.abstraction(&outer, body, code.span);
 
         let term = sink::sink(code.term.rooted_at(root));

@@ -122,10 +122,7 @@ impl Lengths<'_> {
 
     /// As a note in the expansion gives it.
     pub fn text(&self, length: &Length) -> String {
-        let name = |var: &Var| {
-            let name = self.program.variables[*var].name.as_deref();
-            super::names::identifier(name.unwrap_or(super::names::UNNAMED))
-        };
+        let name = |var: &Var| super::names::of_variable(self.program, *var);
         let joined = |parts: &[Length], joint, is_factor: bool| {
             let text = |part: &Length| match part {
                 Length::Sum(_) if is_factor => format!("({})", self.text(part)),

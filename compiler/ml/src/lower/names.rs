@@ -1,11 +1,24 @@
 //! ML's names as names of the core.
 
-/// The name of a variable that the user has not named.
-pub(super) const UNNAMED: &str = "it";
+use crate::ir::{Program, Type, Var};
 
-const RESERVED: [&str; 17] = [
-    "N", "_", "c0", "c1", "crec", "d", "down", "eps", "false", "fn", "import", "letrec", "oracle",
-    "rec", "t0", "t1", "true",
+/// The user's name for a variable, or else one that says its type: `tree` for an `int tree`.
+pub(super) fn of_variable(program: &Program, var: Var) -> String {
+    let variable = &program.variables[var];
+    identifier(match (&variable.name, variable.ty) {
+        (Some(name), _) => name,
+        (None, Type::Int) => "number",
+        (None, Type::Char) => "char",
+        (None, Type::Data(id)) => {
+            let is_word = |word: &&str| word.starts_with(|c: char| c.is_ascii_alphabetic());
+            program.datatypes[id].name.rsplit([' ', '.']).next().filter(is_word).unwrap_or("value")
+        }
+    })
+}
+
+const RESERVED: &[&str] = &[
+    "else", "end", "if", "in", "let", "then", "val", "N", "_", "c0", "c1", "crec", "d", "down",
+    "eps", "false", "fn", "import", "letrec", "oracle", "rec", "t0", "t1", "true",
 ];
 
 /// `Queue.push` is `Queue_push`, `++` is `plus_plus`, and `d` is `d'`.

@@ -209,6 +209,7 @@ impl<'m> Loop<'m> {
         let clock = code.supply(Supply::Clock);
         let start = self.round(code, self.names[1], clock, 0, &given);
         let params = [&[self.clock], &self.registers[..]].concat();
+        code.make_distinct(&params);
         code.term.letrec(self.names, &params, step, start, code.span)
     }
 }

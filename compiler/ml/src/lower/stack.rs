@@ -127,7 +127,7 @@ impl Machine<'_> {
             Flow::Recur(function, args) => self.own.recur(flows, function, &args, &[same_stack]),
             Flow::Outcome(word, convention) => {
                 let results = convention.results.iter().map(|&field| {
-                    let result = flows.code.fresh(super::names::UNNAMED);
+                    let result = flows.code.fresh("result");
                     flows.declare(result, Slot { field, content: None });
                     result
                 });

@@ -1,6 +1,12 @@
 //! Standard ML, from its source to every tool.
 
+mod basis;
 mod coding;
 #[path = "../common/mod.rs"]
 mod common;
+mod generated;
+mod generator;
 mod guards;
+mod ir;
+mod poly;
+mod translation;

@@ -22,6 +22,7 @@ structure General = struct
   datatype order = LESS | EQUAL | GREATER
 
   val exnName = Prim.exnName
+  val exnMessage = exnName
   val op o = fn (f, g) => fn x => f (g x)
   val op before = fn (x, ()) => x
   val ignore = fn _ => ()

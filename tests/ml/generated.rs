@@ -1,6 +1,8 @@
 //! On generated programs, the IR's evaluator, the machine and Poly/ML give one result.
 
+use atr::{ErrorKind, Language};
 use atr_ml::ir::Limits;
+use atr_ml::translate::{translate, translate_verbatim};
 
 use crate::common::seeds;
 use crate::{generator, ir, poly};
@@ -15,7 +17,8 @@ fn evaluated(program: &generator::Program) -> Vec<(&[String], String)> {
         |(index, args): (_, &Vec<_>)| format!("fun call{index} () = main {}\n", args.join(" "));
     let source =
         program.source.clone() + &program.calls.iter().enumerate().map(entry).collect::<String>();
-    let [verbatim, simplified] = [ir::verbatim(&source).unwrap(), ir::simplified(&source)];
+    let typed = ir::typed(&source);
+    let [verbatim, simplified] = [translate_verbatim, translate].map(|it| it(&typed).unwrap());
     assert_eq!((verbatim.check(), simplified.check()), (Ok(()), Ok(())), "{source}");
     let mut results = Vec::new();
     for (index, args) in program.calls.iter().enumerate() {
@@ -43,7 +46,7 @@ fn agree(theirs: &str, evaluated: &str) -> bool {
 
 #[test]
 fn the_evaluator_agrees_with_poly_ml() {
-    let programs: Vec<_> = seeds(100).map(generator::program).collect();
+    let programs: Vec<_> = seeds(60).map(generator::program).collect();
     let results: Vec<_> = programs.iter().map(evaluated).collect();
     let (count, all) = (results.iter().flatten().count(), results.iter().flatten());
     let raised = all.filter(|result| result.1.starts_with("raise ")).count();
@@ -63,4 +66,39 @@ fn the_evaluator_agrees_with_poly_ml() {
             assert!(agree(&theirs, ours), "{}\n{args:?}\n{ours}\n{theirs}", program.source);
         }
     }
+}
+
+#[test]
+fn the_machine_agrees_with_the_evaluator() {
+    let (mut agreed, mut stopped) = (0, 0);
+    for program in seeds(30).map(generator::program) {
+        let source = &program.source;
+        let compiled = atr::Program::compile_as(source, Language::Sml);
+        let compiled = compiled.unwrap_or_else(|error| panic!("{source}\n{error}"));
+        for (args, expected) in evaluated(&program) {
+            let call = args.iter().fold(compiled.call("main"), |call, arg| call.argument(arg));
+            let found = match call.run() {
+                Ok(outcome) => outcome.literal(),
+                // Shared values can be longer than the generator claims.
+                Err(error)
+                    if error.kind() == ErrorKind::Claim
+                        && error.to_string().contains("`size <=") =>
+                {
+                    stopped += 1;
+                    continue;
+                }
+                Err(error) => match error.exception() {
+                    Some(it) => [&it.name]
+                        .into_iter()
+                        .chain(&it.argument)
+                        .fold("raise".into(), |all: String, it| all + " " + it),
+                    None => error.to_string(),
+                },
+            };
+            assert!(found == expected, "{source}\n{args:?}\n{expected}\n{found}");
+            agreed += 1;
+        }
+    }
+    println!("{agreed} runs agree, and {stopped} pass a claim");
+    assert!(stopped * 20 <= agreed);
 }

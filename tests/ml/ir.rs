@@ -3,16 +3,18 @@
 use atr_compiler::{NoImports, SourceFile};
 use atr_ml::fault::Fault;
 use atr_ml::ir::{Evaluator, Limits, Program, Run, Stop, Value};
-use atr_ml::{elaborate, simplify, translate};
+use atr_ml::{elaborate, simplify, translate, typed};
 use atr_vm::coding::{Datatype, MlType};
 
-pub fn verbatim(source: &str) -> Result<Program, Fault> {
+pub fn typed(source: &str) -> typed::Program {
     let root = SourceFile::named("p.sml", source);
     let elaboration = elaborate::elaborate(translate::BASIS, root, &mut NoImports);
     let errors: Vec<_> = elaboration.faults.iter().filter(|it| !it.kind.is_warning()).collect();
-    translate::translate_verbatim(
-        &elaboration.program.unwrap_or_else(|| panic!("{source}\n{errors:?}")),
-    )
+    elaboration.program.unwrap_or_else(|| panic!("{source}\n{errors:?}"))
+}
+
+pub fn verbatim(source: &str) -> Result<Program, Fault> {
+    translate::translate_verbatim(&typed(source))
 }
 
 pub fn simplified(source: &str) -> Program {

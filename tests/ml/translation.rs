@@ -197,7 +197,15 @@ fn what_multiplies_a_program_meets_a_limit() {
             format!("fun main (w : int) = let {} in w = w end", "val w = (w, w) ".repeat(10)),
             "parts",
         ),
-        (format!("val main = fn {clauses} _ => ~1"), "tests"),
+        (format!("val main = fn {clauses} _ => ~1"), "cases"),
+        (
+            chain(
+                "datatype 'a t0 = C0",
+                &|i| format!("datatype 'a t{} = C of 'a list t{i} | D of 'a option t{i}", i + 1),
+                "fun main (x : int t40) = 1",
+            ),
+            "datatypes",
+        ),
     ] {
         let fault = verbatim(&source).map(drop).unwrap_err();
         assert!(fault.kind == Kind::OverLimit && fault.message.contains(what), "{fault:?}");

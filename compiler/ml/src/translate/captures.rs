@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use super::limits;
+use super::limits::{self, Excess};
 use super::term::Program;
 use crate::fault::Fault;
 
@@ -23,8 +23,10 @@ pub(super) fn close(program: &mut Program) -> Result<(), Fault> {
         let function = &mut program.functions[id];
         function.captures.push(local);
         if function.captures.len() > limits::PARTS {
-            let what = "the number of this function's free variables";
-            return Err(Fault::over_limit(function.span, what, limits::PARTS));
+            return Err(Excess::Parts.at(function.span));
+        }
+        if seen.len() > limits::VARIABLES + 10 * program.terms.len() {
+            return Err(Excess::Variables.at(function.span));
         }
         pending.extend(function.users.iter().map(|&user| (user, local)));
     }

@@ -7,8 +7,9 @@ use atr_vm::limits::with_stack;
 use la_arena::Arena;
 
 use super::flow::{Flow, Flows};
+use super::limits::Excess;
 use super::matches::Failure;
-use super::represent::{Representations, TooWide};
+use super::represent::Representations;
 use super::term::{self, LocalId, MATCH, TermId, TermKind};
 use super::{limits, signature};
 use crate::fault::Fault;
@@ -29,7 +30,7 @@ pub(super) fn emit<'p>(terms: &'p term::Program, flows: Flows<'p>) -> Result<ir:
     let mut representations = Representations::new(terms, flows);
     let last_exception = terms.exceptions.last().map(|it| source.exceptions[it.declared].span);
     let mut known = |ty| {
-        representations.datatype_of(ty).map_err(|_| too_wide(last_exception.unwrap_or_default()))
+        representations.datatype_of(ty).map_err(|it| it.at(last_exception.unwrap_or_default()))
     };
     let bool = known(typed::Type::Data(source.known.bool, Vec::new()))?;
     let exception = known(typed::Type::Exception)?;
@@ -46,6 +47,8 @@ pub(super) fn emit<'p>(terms: &'p term::Program, flows: Flows<'p>) -> Result<ir:
         dispatcher_ids,
         span,
         last_of_user: span,
+        vars_given: 0,
+        rows_left: limits::ROWS,
     };
     let functions = terms.functions.values().map(|function| emitter.function(function));
     let mut functions: Vec<ir::Function> = functions.collect::<Result<_, _>>()?;
@@ -71,11 +74,6 @@ pub(super) fn emit<'p>(terms: &'p term::Program, flows: Flows<'p>) -> Result<ir:
     })
 }
 
-fn too_wide(span: Span) -> Fault {
-    Fault::over_limit(span, "the number of parts in a tuple, closure or call", limits::PARTS)
-        .note("a tuple stands for its parts at any depth, and a closure for what it captures")
-}
-
 pub(super) struct Emitter<'p> {
     pub terms: &'p term::Program,
     pub representations: Representations<'p>,
@@ -92,6 +90,9 @@ pub(super) struct Emitter<'p> {
     pub span: Span,
     /// Where a limit is reported.
     pub last_of_user: Span,
+    /// By all terms so far.
+    vars_given: usize,
+    pub rows_left: usize,
 }
 
 impl Emitter<'_> {
@@ -104,7 +105,7 @@ impl Emitter<'_> {
             params.extend(&vars);
             self.bind(local, vars);
             if params.len() > limits::PARTS {
-                return Err(too_wide(self.last_of_user));
+                return Err(Excess::Parts.at(self.last_of_user));
             }
         }
         let body = self.block(|this| this.term(function.body.expect("every job is done")))?;
@@ -132,7 +133,7 @@ impl Emitter<'_> {
     }
 
     pub fn parts(&mut self, flow: Flow) -> Result<Rc<[Type]>, Fault> {
-        self.representations.parts(flow).map_err(|TooWide| too_wide(self.last_of_user))
+        self.representations.parts(flow).map_err(|excess| excess.at(self.last_of_user))
     }
 
     pub fn types(&self, vars: &[Var]) -> Vec<Type> {
@@ -205,12 +206,12 @@ impl Emitter<'_> {
     pub fn term(&mut self, id: TermId) -> Result<Vec<Var>, Fault> {
         let (term, outer) = (&self.terms.terms[id], self.span);
         self.move_to(term.span);
-        let size = self.terms.terms.len() + self.terms.patterns.len();
-        if self.variables.len() > limits::VARIABLES + 10 * size {
-            let what = "the number of variables that this program's tuples and closures stand for";
-            return Err(Fault::over_limit(self.last_of_user, what, limits::VARIABLES));
-        }
         let vars = with_stack(|| self.write(term))?;
+        self.vars_given += vars.len();
+        let size = self.terms.terms.len() + self.terms.patterns.len();
+        if self.vars_given.max(self.variables.len()) > limits::VARIABLES + 10 * size {
+            return Err(Excess::Variables.at(self.last_of_user));
+        }
         self.span = outer;
         Ok(vars)
     }

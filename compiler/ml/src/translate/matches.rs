@@ -15,7 +15,7 @@ use atr_vm::limits::with_stack;
 use num_bigint::BigInt;
 
 use super::emit::Emitter;
-use super::limits;
+use super::limits::{self, Excess};
 use super::term::{BIND, LocalId, PatternId, PatternKind, Rule};
 use crate::fault::Fault;
 use crate::ir::{Arm, Case, DatatypeId, Decision, Operation, Type, Var};
@@ -54,7 +54,6 @@ struct Chosen {
 struct Tree {
     arms: Vec<Chosen>,
     arm_of_rule: HashMap<Option<usize>, usize>,
-    tests_left: usize,
 }
 
 impl<'p> Emitter<'p> {
@@ -132,8 +131,10 @@ impl<'p> Emitter<'p> {
             add_row(&mut rows, row);
         }
         add_row(&mut rows, Row { rule: None, tests: Vec::new(), bindings: Vec::new() });
-        let mut tree = Tree { tests_left: limits::TESTS + 10 * size, ..Tree::default() };
+        self.rows_left += 10 * (size + rows.len());
+        let mut tree = Tree::default();
         let decision = self.decision(rows, &mut tree)?;
+        self.rows_left = self.rows_left.min(limits::ROWS);
         Ok((decision, tree.arms))
     }
 
@@ -191,14 +192,16 @@ impl<'p> Emitter<'p> {
         let Some(var) = rows[0].tests.iter().rev().map(|test| test.0).max_by_key(need) else {
             return Ok(self.leaf(rows.swap_remove(0), tree));
         };
-        tree.tests_left = tree.tests_left.checked_sub(1).ok_or_else(|| {
-            Fault::over_limit(self.last_of_user, "the number of tests in this match", limits::TESTS)
-                .help("split it into matches that each look at fewer parts")
-        })?;
+        self.rows_left = self.afford(rows.len())?;
         with_stack(|| match self.variables[var].ty {
             Type::Data(datatype) => self.on_constructors(var, datatype, rows, tree),
             Type::Int | Type::Char => self.on_numbers(var, rows, tree),
         })
+    }
+
+    /// How many rows would be left to look at after these.
+    fn afford(&self, rows: usize) -> Result<usize, Fault> {
+        self.rows_left.checked_sub(rows).ok_or_else(|| Excess::Rows.at(self.last_of_user))
     }
 
     fn leaf(&mut self, mut row: Row, tree: &mut Tree) -> Decision {
@@ -220,6 +223,7 @@ impl<'p> Emitter<'p> {
     ) -> Result<Decision, Fault> {
         let mut outcomes = Outcomes::default();
         for mut row in rows {
+            self.afford(outcomes.copies())?;
             match row.take(var) {
                 Some(Test::Number(number)) => outcomes.add(number, row),
                 _ => outcomes.add_to_all(row),
@@ -243,6 +247,7 @@ impl<'p> Emitter<'p> {
     ) -> Result<Decision, Fault> {
         let (mut outcomes, mut fields_of) = (Outcomes::default(), HashMap::new());
         for mut row in rows {
+            self.afford(outcomes.copies())?;
             let test = row.take(var);
             let constructor = match test {
                 Some(Test::Constructor(constructor, _)) => constructor,
@@ -302,6 +307,11 @@ struct Outcomes<'p, K> {
 }
 
 impl<'p, K: Ord> Outcomes<'p, K> {
+    /// Of the rows that allow every outcome.
+    fn copies(&self) -> usize {
+        self.cases.len() * self.default.len()
+    }
+
     fn add(&mut self, outcome: K, row: Row<'p>) {
         add_row(self.cases.entry(outcome).or_insert_with(|| self.default.clone()), row);
     }

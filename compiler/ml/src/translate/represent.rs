@@ -10,14 +10,11 @@ use atr_vm::limits::with_stack;
 use la_arena::Arena;
 
 use super::flow::{Flow, Flows, Node};
-use super::limits;
+use super::limits::{self, Excess};
 use super::signature::show;
 use super::term::{FunctionId, Program};
 use crate::ir::{Constructor, Datatype, DatatypeId, Type};
 use crate::typed;
-
-/// A value has more than [`limits::PARTS`].
-pub(super) struct TooWide;
 
 pub(super) struct Representations<'p> {
     terms: &'p Program,
@@ -39,16 +36,19 @@ impl<'p> Representations<'p> {
         Self { terms, flows, datatypes, parts, datatype_ids, unfilled, open, constructors }
     }
 
-    pub fn parts(&mut self, flow: Flow) -> Result<Rc<[Type]>, TooWide> {
+    pub fn parts(&mut self, flow: Flow) -> Result<Rc<[Type]>, Excess> {
         let parts = self.parts_so_far(flow)?;
         while let Some((id, flow)) = self.unfilled.pop() {
+            if self.datatypes.len() > limits::DATATYPES + self.flows.source.datatypes.len() {
+                return Err(Excess::Datatypes);
+            }
             self.datatypes[id].constructors = self.constructors_of(flow)?;
         }
         Ok(parts)
     }
 
     /// The datatype for a plain type that is no number or record.
-    pub fn datatype_of(&mut self, ty: typed::Type) -> Result<DatatypeId, TooWide> {
+    pub fn datatype_of(&mut self, ty: typed::Type) -> Result<DatatypeId, Excess> {
         let flow = Flow::Plain(self.flows.types.intern(ty));
         let id = self.datatype(flow);
         self.parts(flow).map(|_| id)
@@ -60,7 +60,7 @@ impl<'p> Representations<'p> {
         self.constructors.get(&lambda).copied()
     }
 
-    fn parts_so_far(&mut self, flow: Flow) -> Result<Rc<[Type]>, TooWide> {
+    fn parts_so_far(&mut self, flow: Flow) -> Result<Rc<[Type]>, Excess> {
         let flow = self.flows.root(flow);
         if let Some(parts) = self.parts.get(&flow) {
             return Ok(Rc::clone(parts));
@@ -70,7 +70,7 @@ impl<'p> Representations<'p> {
         Ok(parts)
     }
 
-    fn find_parts(&mut self, flow: Flow) -> Result<Vec<Type>, TooWide> {
+    fn find_parts(&mut self, flow: Flow) -> Result<Vec<Type>, Excess> {
         if let Flow::Plain(ty) = flow {
             match self.flows.types[ty] {
                 typed::Type::Int | typed::Type::Var(_) => return Ok(vec![Type::Int]),
@@ -98,22 +98,22 @@ impl<'p> Representations<'p> {
         Ok(vec![Type::Data(self.datatype(flow))])
     }
 
-    fn fields(&mut self, record: Flow) -> Result<Vec<Type>, TooWide> {
+    fn fields(&mut self, record: Flow) -> Result<Vec<Type>, Excess> {
         let fields = self.flows.fields(record);
         self.joined(fields)
     }
 
-    fn captured(&mut self, lambda: FunctionId) -> Result<Vec<Type>, TooWide> {
+    fn captured(&mut self, lambda: FunctionId) -> Result<Vec<Type>, Excess> {
         let terms = self.terms;
         self.joined(terms.functions[lambda].captures.iter().map(|&local| terms.locals[local].flow))
     }
 
-    fn joined(&mut self, flows: impl IntoIterator<Item = Flow>) -> Result<Vec<Type>, TooWide> {
+    fn joined(&mut self, flows: impl IntoIterator<Item = Flow>) -> Result<Vec<Type>, Excess> {
         let mut parts = Vec::new();
         for flow in flows {
             parts.extend_from_slice(&self.parts_so_far(flow)?);
             if parts.len() > limits::PARTS {
-                return Err(TooWide);
+                return Err(Excess::Parts);
             }
         }
         Ok(parts)
@@ -148,7 +148,7 @@ impl<'p> Representations<'p> {
         }
     }
 
-    fn constructors_of(&mut self, flow: Flow) -> Result<Vec<Constructor>, TooWide> {
+    fn constructors_of(&mut self, flow: Flow) -> Result<Vec<Constructor>, Excess> {
         let source = self.flows.source;
         let Some(ty) = self.source_type(flow) else {
             let lambdas = self.flows.arrow(flow).2.to_vec();

@@ -8,7 +8,7 @@ use atr_vm::coding::{
 use atr_vm::limits::with_stack;
 
 use super::flow::{Flow, Flows};
-use super::limits;
+use super::limits::{self, Excess};
 use super::term::{Entry, Program};
 use crate::fault::Fault;
 use crate::ir;
@@ -82,7 +82,7 @@ impl<'a, 'p> Describer<'a, 'p> {
     fn part(&mut self, ty: TypeId, size: &mut usize) -> Result<MlType, Fault> {
         *size += 1;
         if *size > limits::TYPE_SIZE {
-            return Err(Fault::over_limit(self.span, "the size of this type", limits::TYPE_SIZE));
+            return Err(Excess::TypeSize.at(self.span));
         }
         with_stack(|| {
             Ok(match self.flows.types[ty].clone() {

@@ -7,7 +7,7 @@ use la_arena::Arena;
 
 use super::flow::{Flow, Flows, Node};
 use super::instances::{Job, Meaning, Scope, ScopeId};
-use super::limits;
+use super::limits::{self, Excess};
 use super::term::{
     Exception, Function, FunctionId, Local, LocalId, Pattern, PatternId, PatternKind, Program,
     Role, Rule, Term, TermId, TermKind,
@@ -79,15 +79,8 @@ pub(super) enum Head {
 
 impl<'p> Specialiser<'p> {
     fn check_budget(&self) -> Result<(), Fault> {
-        if self.program.terms.len() + self.program.patterns.len() + self.flows.size() <= self.budget
-        {
-            return Ok(());
-        }
-        let what = "the size of this program's copies";
-        Err(Fault::over_limit(self.blamed, what, limits::COPIED).note(
-            "a definition is copied for each type at which it is used, and for each use if it \
-             takes or gives a function",
-        ))
+        let size = self.program.terms.len() + self.program.patterns.len() + self.flows.size();
+        if size > self.budget { Err(Excess::Copied.at(self.blamed)) } else { Ok(()) }
     }
 
     /// A type of the source, as it is in the present copy.

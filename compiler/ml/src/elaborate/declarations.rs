@@ -1,7 +1,7 @@
 //! Sequences of declarations (the Definition, rules 15 to 24, and 56 to 60).
 
-use super::Elaborator;
 use super::environment::{EnvId, Item, Key, TypeDef};
+use super::{BINDING_STEPS, Elaborator};
 use crate::syntax::ast::{Datatypes, Dec, DecKind};
 use crate::typed::Declaration;
 
@@ -33,7 +33,7 @@ impl<'a> Elaborator<'a> {
                 let middle = self.scope.mark();
                 self.decs(shown, out);
                 let kept = self.scope.take(middle);
-                self.store.spend(kept.len());
+                self.store.spend(BINDING_STEPS * kept.len());
                 self.scope.truncate(start);
                 self.scope.extend(kept);
             }
@@ -51,7 +51,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn open(&mut self, env: EnvId<'a>) {
         let env = &self.envs[env];
-        self.store.spend(3 * env.bindings.len());
+        self.store.spend(BINDING_STEPS * env.bindings.len());
         self.scope.is_partial |= env.is_partial;
         if !self.store.is_exhausted() {
             self.scope.extend(env.bindings.iter().map(|(&key, &bound)| (key, bound)));
@@ -65,7 +65,7 @@ impl<'a> Elaborator<'a> {
         let middle = self.scope.mark();
         self.decs(body, out);
         let shown = self.scope.take(middle);
-        self.store.spend(shown.len());
+        self.store.spend(BINDING_STEPS * shown.len());
         for (Key(_, name), mut bound) in self.scope.take(start) {
             if let Item::Type(def) = bound.item {
                 bound.item = Item::Type(TypeDef { constructors: &[], ..def });

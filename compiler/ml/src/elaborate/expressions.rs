@@ -5,12 +5,12 @@ use num_bigint::{BigInt, Sign};
 use super::Elaborator;
 use super::coverage::Form;
 use super::draft::Typed;
-use super::environment::{Status, Target, Value};
+use super::environment::{Key, Space, Status, Target, Value};
 use super::mismatch::{Callee, Goal, Reason};
 use super::store::{Class, Node, Ty};
 use crate::fault::{Fault, Kind};
 use crate::source::Span;
-use crate::syntax::ast::{self, Dec, Exp, ExpKind, Label, Literal, Row};
+use crate::syntax::ast::{self, Dec, Exp, ExpKind, Label, Literal, Path, Row};
 use crate::typed::{Constant, Constructor, ExprId, ExprKind, PatternKind, Rule};
 
 /// What stands for an expression that has an error, or that belongs to a signature.
@@ -72,16 +72,19 @@ impl<'a> Elaborator<'a> {
             }
             ExpKind::AndAlso(left, right) | ExpKind::OrElse(left, right) => {
                 let is_and = matches!(exp.kind, ExpKind::AndAlso(..));
-                let keyword = Reason::Keyword(if is_and { "andalso" } else { "orelse" });
+                let reason = Reason::Rule("`andalso` and `orelse` take operands of type `bool`");
                 let [left, right] =
-                    [left, right].map(|e| self.exp(e, Goal::new(types.bool, keyword)));
+                    [left, right].map(|e| self.exp(e, Goal::new(types.bool, reason)));
                 let decided = ExprKind::Constructor(self.truth(!is_and));
                 let decided = self.draft.expr(decided, types.bool, span);
                 self.meet(goal, types.bool, span);
                 self.conditional(left, if is_and { [right, decided] } else { [decided, right] })
             }
             ExpKind::If(condition, yes, no) => {
-                let condition = self.exp(condition, Goal::new(types.bool, Reason::Keyword("if")));
+                let condition = self.exp(
+                    condition,
+                    Goal::new(types.bool, Reason::Rule("a condition must be a `bool`")),
+                );
                 let later = self.later_goal(goal, Reason::Branch(yes.span));
                 let branches = [self.exp(yes, goal), self.exp(no, later)];
                 self.conditional(condition, branches)
@@ -95,16 +98,17 @@ impl<'a> Elaborator<'a> {
             // (10)
             ExpKind::Handle(body, rules) => {
                 let later = self.later_goal(goal, Reason::Handler(body.span));
-                let from = Goal::new(types.exn, Reason::Keyword("handle"));
+                let from = Goal::new(types.exn, Reason::Rule("a handler matches exceptions"));
                 ExprKind::Handle(
                     self.exp(body, goal),
                     self.rules(rules, from, later, Form::Handle, span),
                 )
             }
             // (11)
-            ExpKind::Raise(exception) => {
-                ExprKind::Raise(self.exp(exception, Goal::new(types.exn, Reason::Keyword("raise"))))
-            }
+            ExpKind::Raise(exception) => ExprKind::Raise(self.exp(
+                exception,
+                Goal::new(types.exn, Reason::Rule("only an exception can be raised")),
+            )),
             // (12)
             ExpKind::Fn(rules) => {
                 let parts = self.split_function(goal.ty);
@@ -247,12 +251,20 @@ impl<'a> Elaborator<'a> {
             return self.selection(label, function.span, argument, goal, span);
         }
         let callee = self.exp(function, free);
-        let (from, to) = self.split_function(free.ty).unwrap_or_else(|| {
-            self.not_a_function(function, free.ty, argument);
-            (Ty::ERROR, Ty::ERROR)
-        });
+        let (from, to) = match *argument.kind {
+            // It may be meant as an operator, as in `a == b`, and then this is no call.
+            ExpKind::Name(Path { structures: [], last })
+                if self.scope.get(Key(Space::Value, last.text)).is_none() =>
+            {
+                (Ty::ERROR, Ty::ERROR)
+            }
+            _ => self.split_function(free.ty).unwrap_or_else(|| {
+                self.not_a_function(function, free.ty, argument);
+                (Ty::ERROR, Ty::ERROR)
+            }),
+        };
         let mut head = function;
-        // A message names `f` in `f a b`, but only for the first few arguments, as this is a loop.
+        // Messages name the `f` of `f a b`. The search is cut off, so that a long call is linear.
         for _ in 0..8 {
             let ExpKind::Apply(inner, _) = *head.kind else { break };
             head = inner;

@@ -1,13 +1,14 @@
 //! Signature matching (the Definition, 5.5 and 5.6): first choose the signature's flexible types,
 //! then check that the structure enriches the result.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use atr_vm::limits::with_stack;
 
 use super::Elaborator;
 use super::environment::{Bound, Env, EnvId, Item, Key, Signature, Status, Target, TypeDef, Value};
-use super::store::{GENERIC, Meaning, Realisation, Scheme, Ty, TyconId};
+use super::schemes::Realisation;
+use super::store::{GENERIC, Meaning, Scheme, Ty, TyconId};
 use super::types::arguments;
 use crate::fault::{Fault, Kind};
 use crate::source::Span;
@@ -92,13 +93,15 @@ impl<'a> Elaborator<'a> {
         open: &mut HashSet<TyconId<'a>>,
         choice: &mut Realisation<'a>,
     ) {
-        let mut waiting = vec![(actual, formal)];
-        while let Some((actual, formal)) = waiting.pop().filter(|_| !self.store.is_exhausted()) {
+        let mut waiting = VecDeque::from([(actual, formal)]);
+        while let Some((actual, formal)) =
+            waiting.pop_front().filter(|_| !self.store.is_exhausted())
+        {
             self.store.spend(self.envs[formal].bindings.len());
             for (key, bound) in &self.envs[formal].bindings {
                 match (self.envs[actual].bindings.get(key).map(|own| own.item), bound.item) {
                     (Some(Item::Structure(own)), Item::Structure(inner)) => {
-                        waiting.push((own, inner))
+                        waiting.push_back((own, inner))
                     }
                     (Some(Item::Type(own)), Item::Type(def)) => {
                         if let Some(tycon) = self.store.as_eta(def.function)

@@ -14,8 +14,8 @@ pub(super) enum Reason<'a> {
     Free,
     Argument(Callee<'a>),
     Annotation(Span),
-    /// It follows this keyword, or is its operand.
-    Keyword(&'static str),
+    /// Its place has one type, as this sentence says.
+    Rule(&'static str),
     /// It is a later branch, and the first stands here.
     Branch(Span),
     /// It is a later element of a list, and the first stands here.
@@ -79,19 +79,19 @@ impl<'a> Elaborator<'a> {
             && !self.is_stopped
         {
             self.report(self.mismatch(goal, found, span, clash));
+            // Of `f = g`, one operand is enough to report.
+            let _ = self.store.unify(goal.ty, Ty::ERROR);
         }
     }
 
     fn mismatch(&self, goal: Goal<'a>, found: Ty, span: Span, clash: Clash<'a>) -> Fault {
         let mut printer = self.printer(&[goal.ty, found]);
+        let is_open = matches!(self.store.view(goal.ty), Node::Unknown { .. });
         let label = match clash {
-            Clash::Differ(..)
-            | Clash::Circular(_)
-            | Clash::MissingField(..)
-            | Clash::NotRecord(_) => {
-                format!("expected `{}`, found `{}`", printer.show(goal.ty), printer.show(found))
+            Clash::NoEquality(_) | Clash::NotOrdered(_) | Clash::Escape(_) if is_open => {
+                format!("this has type `{}`", printer.show(found))
             }
-            _ => format!("this has type `{}`", printer.show(found)),
+            _ => format!("expected `{}`, found `{}`", printer.show(goal.ty), printer.show(found)),
         };
         let (message, because) = match goal.reason {
             Reason::Free => ("this has the wrong type".into(), None),
@@ -104,7 +104,7 @@ impl<'a> Elaborator<'a> {
             Reason::Annotation(at) => {
                 ("this lacks the type that is stated".into(), Some((at, "stated here".into())))
             }
-            Reason::Keyword(keyword) => (format!("`{keyword}` cannot take this"), None),
+            Reason::Rule(rule) => (rule.into(), None),
             Reason::Branch(at) => {
                 ("the branches have different types".into(), Some((at, "the first branch".into())))
             }
@@ -132,7 +132,7 @@ impl<'a> Elaborator<'a> {
         let mut fault = Fault::new(Kind::TypeMismatch, message).at(span, label);
         fault.marks.extend(because);
         fault.notes.extend(self.explain(clash, goal.ty, &mut |ty| printer.show(ty)));
-        fault.helps.extend(self.advice(goal, found).map(String::from));
+        fault.helps.extend(self.advice(goal, found).filter(|_| !is_open).map(String::from));
         fault
     }
 

@@ -18,6 +18,7 @@ mod matching;
 mod mismatch;
 mod names;
 mod patterns;
+mod schemes;
 mod settle;
 mod show;
 mod signatures;
@@ -46,8 +47,11 @@ use store::{Level, OUTERMOST, Store, Ty};
 
 /// Steps to elaborate one program, besides [`STEPS_PER_TOKEN`]. A step visits one part of a type or
 /// one binding, or is a share of building one.
-const STEPS: usize = 5_000_000;
+const STEPS: usize = 3_000_000;
 const STEPS_PER_TOKEN: usize = 100;
+
+/// Steps to move one binding into or out of the scope.
+const BINDING_STEPS: usize = 8;
 
 /// Errors after which elaboration stops.
 const ERRORS: usize = 50;

@@ -5,7 +5,8 @@ use std::fmt::Write;
 
 use super::Elaborator;
 use super::environment::{Item, Key, Space};
-use super::store::{Class, GENERIC, Head, Node, Ty, TyconId, is_equality_name, param_name};
+use super::schemes::{is_equality_name, param_name};
+use super::store::{Class, GENERIC, Head, Node, Ty, TyconId};
 use crate::syntax::ast::Label;
 
 /// Parts of one type that are shown. The rest is `…`.
@@ -88,8 +89,12 @@ impl<'a> Printer<'_, 'a> {
         std::mem::take(&mut self.text)
     }
 
+    fn is_full(&self) -> bool {
+        self.parts_left == 0 || self.text.len() > 10 * SHOWN_PARTS
+    }
+
     fn write(&mut self, ty: Ty, place: Tightness) {
-        if self.parts_left == 0 {
+        if self.is_full() {
             return self.text.push('…');
         }
         self.parts_left -= 1;
@@ -172,7 +177,7 @@ impl<'a> Printer<'_, 'a> {
     fn each(&mut self, parts: &[Ty], separator: &str, write: impl Fn(&mut Self, usize, Ty)) {
         for (index, &part) in parts.iter().enumerate() {
             self.text.push_str(if index == 0 { "" } else { separator });
-            if self.parts_left == 0 {
+            if self.is_full() {
                 return self.text.push('…');
             }
             write(self, index, part);

@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use atr_vm::limits::with_stack;
 
-use super::Elaborator;
 use super::environment::{
     Bound, Env, EnvId, Item, Key, Signature, Space, Status, Target, TypeDef, Value,
 };
-use super::store::{Meaning, Realisation, Scheme, Ty, TyconId};
+use super::schemes::Realisation;
+use super::store::{Meaning, Scheme, Ty, TyconId};
 use super::types::arguments;
+use super::{BINDING_STEPS, Elaborator};
 use crate::fault::{Fault, Kind};
 use crate::source::Span;
 use crate::syntax::ast::{Name, Path, SigExp, SigKind, Spec, SpecKind, TyExp};
@@ -219,7 +220,7 @@ impl<'a> Elaborator<'a> {
     /// (78). Structures share each type that two of them have by the same path.
     fn sharing(&mut self, space: Space, paths: &[Path<'a>], so_far: &mut Specified<'a>) {
         let specified = self.scope.take(so_far.mark);
-        self.store.spend(specified.len());
+        self.store.spend(BINDING_STEPS * specified.len());
         let is_partial = self.scope.is_partial;
         let env =
             self.envs.alloc(Env { bindings: specified.iter().copied().collect(), is_partial });
@@ -229,6 +230,9 @@ impl<'a> Elaborator<'a> {
 
         let mut merged = HashMap::new();
         for (index, &(path, item)) in items.iter().enumerate() {
+            if self.store.is_exhausted() {
+                break;
+            }
             for &(_, earlier) in &items[..index] {
                 self.share(
                     [earlier, item],

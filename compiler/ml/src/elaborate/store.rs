@@ -5,8 +5,6 @@
 //! Every node holds a bound on the levels inside it, which lets a walk pass by what cannot concern
 //! it. Each walk visits a shared part once, and is paid for in steps.
 
-use std::collections::HashMap;
-
 use atr_vm::limits::with_stack;
 use bumpalo::Bump;
 use la_arena::{Arena, Idx};
@@ -14,6 +12,9 @@ use la_arena::{Arena, Idx};
 use crate::source::Span;
 use crate::syntax::ast::Label;
 use crate::typed::{DatatypeId, TypeVar};
+
+/// Abbreviations of abbreviations that are kept in a row, so that expanding one is quick.
+const UNFOLDINGS: usize = 8;
 
 pub(super) type Level = u32;
 /// That of the top level. Only what is built in lies further out.
@@ -128,9 +129,6 @@ pub(super) struct Entry<'a> {
     pub level: Level,
 }
 
-/// The type functions that replace some type names (the Definition, 5.2).
-pub(super) type Realisation<'a> = HashMap<TyconId<'a>, Scheme<'a>>;
-
 pub(super) struct Store<'a> {
     pub arena: &'a Bump,
     pub tycons: Arena<Tycon<'a>>,
@@ -140,14 +138,17 @@ pub(super) struct Store<'a> {
     /// For each node, the last walk that visited it.
     visits: Vec<u32>,
     walk: u32,
+    /// For each unknown, a bound on the chains of links that lead to it.
+    ranks: Vec<u8>,
     steps: usize,
     step_limit: usize,
 }
 
 impl<'a> Store<'a> {
     pub fn new(arena: &'a Bump, step_limit: usize) -> Self {
-        let (tycons, entries, trail, visits, walk, steps) = Default::default();
-        let mut store = Store { arena, tycons, entries, trail, visits, walk, steps, step_limit };
+        let (tycons, entries, trail, visits, walk, ranks, steps) = Default::default();
+        let mut store =
+            Store { arena, tycons, entries, trail, visits, walk, ranks, steps, step_limit };
         store.add(Node::Error, 0);
         store
     }
@@ -177,6 +178,7 @@ impl<'a> Store<'a> {
         self.spend(1 + node.parts().len());
         self.entries.push(Entry { node, level });
         self.visits.push(0);
+        self.ranks.push(0);
         Ty(self.entries.len() as u32 - 1)
     }
 
@@ -185,8 +187,13 @@ impl<'a> Store<'a> {
     }
 
     pub fn build(&mut self, head: Head<'a>, parts: &[Ty]) -> Ty {
-        let level = self.level_of(head, parts);
-        self.add(Node::Apply(head, self.keep(parts)), level)
+        let parts = self.arena.alloc_slice_copy(parts);
+        if let Head::Abbreviation(_) = head
+            && self.unfoldings(parts[0]).nth(UNFOLDINGS).is_some()
+        {
+            parts[0] = self.expand(parts[0]);
+        }
+        self.add(Node::Apply(head, parts), self.level_of(head, parts))
     }
 
     pub fn function(&mut self, from: Ty, to: Ty) -> Ty {
@@ -211,22 +218,6 @@ impl<'a> Store<'a> {
         fields.sort_by_key(|&(label, _)| label);
         let labels = self.arena.alloc_slice_fill_iter(fields.iter().map(|&(label, _)| label));
         (labels, self.arena.alloc_slice_fill_iter(fields.iter().map(|&(_, ty)| ty)))
-    }
-
-    /// The type function that only applies `tycon`.
-    pub fn eta(&mut self, tycon: TyconId<'a>) -> Scheme<'a> {
-        let names = (0..self.tycons[tycon].arity).map(|index| param_name(index, false));
-        let params: Vec<_> = names.map(|name| self.param(&name, GENERIC)).collect();
-        Scheme { params: self.keep(&params), body: self.build(Head::Named(tycon), &params) }
-    }
-
-    /// The type name that `function` only applies, if there is one.
-    pub fn as_eta(&self, function: Scheme<'a>) -> Option<TyconId<'a>> {
-        let Node::Apply(Head::Named(tycon), args) = self.view(function.body) else { return None };
-        args.iter()
-            .map(|&arg| self.expand(arg))
-            .eq(function.params.iter().copied())
-            .then_some(tycon)
     }
 
     pub fn param(&mut self, name: &str, level: Level) -> Ty {
@@ -258,7 +249,7 @@ impl<'a> Store<'a> {
         }
     }
 
-    /// Follows links. Of two unknowns the younger is linked to the older, so chains are short.
+    /// Follows links. Union by rank keeps their chains short.
     pub fn find(&self, mut ty: Ty) -> Ty {
         while let Node::Link(next) = self.entry(ty).node {
             ty = next;
@@ -266,14 +257,17 @@ impl<'a> Store<'a> {
         ty
     }
 
+    /// `ty`, and each type that a link or an abbreviation leads to from there.
+    fn unfoldings(&self, ty: Ty) -> impl Iterator<Item = Ty> {
+        std::iter::successors(Some(ty), |&ty| match self.entry(ty).node {
+            Node::Link(next) | Node::Apply(Head::Abbreviation(_), &[next, ..]) => Some(next),
+            _ => None,
+        })
+    }
+
     /// Follows links and abbreviations.
-    pub fn expand(&self, mut ty: Ty) -> Ty {
-        while let Node::Link(next) | Node::Apply(Head::Abbreviation(_), &[next, ..]) =
-            self.entry(ty).node
-        {
-            ty = next;
-        }
-        ty
+    pub fn expand(&self, ty: Ty) -> Ty {
+        self.unfoldings(ty).last().unwrap_or(ty)
     }
 
     pub fn view(&self, ty: Ty) -> Node<'a> {
@@ -290,8 +284,11 @@ impl<'a> Store<'a> {
         Some((labels, parts))
     }
 
-    pub fn is_older(one: Ty, other: Ty) -> bool {
-        one.0 < other.0
+    /// Two unknowns that are to be one: that which stays, and that which is linked to it.
+    pub fn by_rank(&mut self, one: Ty, other: Ty) -> (Ty, Ty) {
+        let [first, second] = [one, other].map(|ty| self.ranks[ty.0 as usize]);
+        self.ranks[one.0 as usize] = first.saturating_add(u8::from(first == second));
+        if first >= second { (one, other) } else { (other, one) }
     }
 
     pub fn start_walk(&mut self) {
@@ -320,109 +317,4 @@ impl<'a> Store<'a> {
         roots.iter().for_each(|&root| collect(self, root, from, &mut found));
         found
     }
-
-    /// Makes parameters of the variables in `roots` that are deeper than `level`. An unknown whose
-    /// class is not settled stays one, since what follows may settle it.
-    pub fn generalise(&mut self, roots: &[Ty], level: Level) -> &'a [Ty] {
-        let nodes = self.nodes(roots, level + 1);
-        for &ty in &nodes {
-            if let Node::Unknown { class: Class::Ordered | Class::Fields(..), .. } =
-                self.entry(ty).node
-            {
-                // If a field is an explicit variable, the record can never be settled, and is reported then.
-                let _ = self.lower(ty, level);
-            }
-        }
-        let mut params = Vec::new();
-        for ty in nodes {
-            let node = match self.entry(ty) {
-                Entry { node: node @ Node::Apply(head, parts), .. } => {
-                    self.set(ty, node, self.level_of(head, parts));
-                    continue;
-                }
-                Entry { node: Node::Unknown { needs_equality, class: Class::Any }, level: own }
-                    if own > level =>
-                {
-                    let name = param_name(params.len(), needs_equality);
-                    Node::Param { name: self.arena.alloc_str(&name) }
-                }
-                Entry { node: node @ Node::Param { .. }, .. } => node,
-                _ => continue,
-            };
-            self.set(ty, node, GENERIC);
-            params.push(ty);
-        }
-        self.keep(&params)
-    }
-
-    /// A new unknown for each parameter.
-    pub fn fresh_args(&mut self, scheme: Scheme<'a>, level: Level) -> Vec<Ty> {
-        let fresh = |&param: &Ty| {
-            let needs_equality =
-                matches!(self.entry(param).node, Node::Param { name } if is_equality_name(name));
-            self.add(Node::Unknown { needs_equality, class: Class::Any }, level)
-        };
-        scheme.params.iter().map(fresh).collect()
-    }
-
-    pub fn apply(&mut self, scheme: Scheme<'a>, args: &[Ty]) -> Ty {
-        if scheme.params.is_empty() {
-            return scheme.body;
-        }
-        self.substitute(&[scheme.body], scheme.params, args)[0]
-    }
-
-    pub fn substitute(&mut self, types: &[Ty], params: &[Ty], args: &[Ty]) -> Vec<Ty> {
-        self.spend(params.len());
-        let mut copies = params.iter().copied().zip(args.iter().copied()).collect();
-        let nothing = Realisation::new();
-        types.iter().map(|&ty| self.copy(ty, GENERIC, &nothing, &mut copies)).collect()
-    }
-
-    /// Replaces type names. `copies` serves all calls with one realisation.
-    pub fn realise(&mut self, ty: Ty, names: &Realisation<'a>, copies: &mut HashMap<Ty, Ty>) -> Ty {
-        self.copy(ty, OUTERMOST, names, copies)
-    }
-
-    /// Copies the nodes from level `from`, but for those that already have an image in `copies`.
-    fn copy(
-        &mut self,
-        ty: Ty,
-        from: Level,
-        names: &Realisation<'a>,
-        copies: &mut HashMap<Ty, Ty>,
-    ) -> Ty {
-        let ty = self.find(ty);
-        let Entry { node, level } = self.entry(ty);
-        self.spend(1);
-        if level < from || self.is_exhausted() {
-            return ty;
-        }
-        if let Some(&copy) = copies.get(&ty) {
-            return copy;
-        }
-        let Node::Apply(head, parts) = node else { return ty };
-        let copy = with_stack(|| {
-            let new: Vec<_> = parts.iter().map(|&p| self.copy(p, from, names, copies)).collect();
-            match head {
-                Head::Named(tycon) if names.contains_key(&tycon) => self.apply(names[&tycon], &new),
-                _ if new == parts => ty,
-                _ => self.build(head, &new),
-            }
-        });
-        copies.insert(ty, copy);
-        copy
-    }
-}
-
-pub(super) fn is_equality_name(name: &str) -> bool {
-    name.starts_with("''")
-}
-
-/// `'a` to `'z`, then `'aa`, and so on.
-pub(super) fn param_name(index: usize, needs_equality: bool) -> String {
-    let places = std::iter::successors(Some(index), |rest| (rest / 26).checked_sub(1));
-    let mut name: Vec<_> = places.map(|place| char::from(b'a' + (place % 26) as u8)).collect();
-    name.extend(if needs_equality { "''" } else { "'" }.chars());
-    name.into_iter().rev().collect()
 }

@@ -9,7 +9,8 @@ use la_arena::Idx;
 use super::Elaborator;
 use super::environment::{Env, EnvId, Functor, Item, Space};
 use super::matching::Sealing;
-use crate::syntax::ast::{FunctorBind, Name, StrExp, StrKind};
+use crate::source::Span;
+use crate::syntax::ast::{FunctorBind, Name, SigKind, StrExp, StrKind};
 use crate::typed::Declaration;
 
 impl<'a> Elaborator<'a> {
@@ -68,7 +69,11 @@ impl<'a> Elaborator<'a> {
             StrKind::Ascription { structure, signature, is_opaque } => {
                 let (env, stated) = (self.str_exp(structure, out), self.sig_exp(signature));
                 let sealing = if is_opaque { Sealing::Opaque } else { Sealing::Transparent };
-                Some(self.ascribe(env, &stated, sealing, signature.span))
+                // A message points at the `sig` of a long signature.
+                let Span { start, end, .. } = signature.span;
+                let is_long = matches!(signature.kind, SigKind::Sig(_));
+                let span = Span { end: if is_long { start + 3 } else { end }, ..signature.span };
+                Some(self.ascribe(env, &stated, sealing, span))
             }
             // (54)
             StrKind::Apply(name, argument) => {

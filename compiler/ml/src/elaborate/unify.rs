@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 
 use atr_vm::limits::with_stack;
 
-use super::store::{Class, Entry, Head, Level, Meaning, Node, Store, Ty, is_equality_name};
+use super::schemes::is_equality_name;
+use super::store::{Class, Entry, Head, Level, Meaning, Node, Store, Ty};
 use crate::syntax::ast::Label;
 
 /// Why two types cannot be made equal.
@@ -101,7 +102,7 @@ impl<'a> Store<'a> {
         if needs_equality {
             self.require_equality(ty)?;
         }
-        self.set(unknown, Node::Link(ty), level);
+        self.set(unknown, Node::Link(self.find(ty)), level);
         Ok(fields)
     }
 
@@ -131,11 +132,12 @@ impl<'a> Store<'a> {
                 for (&label, &part) in other_labels.iter().zip(other_parts) {
                     shared.extend(all.insert(label, part).map(|own| (own, part)));
                 }
+                self.spend(8 * all.len());
                 let (labels, parts) = self.sorted(all.into_iter().collect());
                 Class::Fields(labels, parts)
             }
         };
-        let (kept, linked) = if Self::is_older(one, other) { (one, other) } else { (other, one) };
+        let (kept, linked) = self.by_rank(one, other);
         self.set(linked, Node::Link(kept), level);
         self.set(kept, Node::Unknown { needs_equality: false, class }, level);
         if needs_equality || other_needs {

@@ -32,7 +32,10 @@ impl<'a> Elaborator<'a> {
         }
         self.distinct(bound.iter().map(|&(name, _)| name), "this declaration");
         bound.into_iter().for_each(|(name, var)| self.bind_variable(name, var, head.doc));
-        self.store.spend(if self.is_repeat { head.doc.map_or(0, str::len) / 16 } else { 0 });
+        self.store.spend(bindings.len() * head.doc.map_or(0, str::len) / 32);
+        if self.store.is_exhausted() {
+            return;
+        }
         out.extend(bindings.into_iter().map(|(params, binding)| Declaration {
             params: params.iter().map(|param| param.as_type_var()).collect(),
             binding,

@@ -40,8 +40,8 @@ pub type VarId = Idx<Variable>;
 pub type DatatypeId = Idx<Datatype>;
 pub type ExceptionId = Idx<Exception>;
 
-/// A whole program that has no error. The arenas hold exactly what its declarations and exports
-/// reach, and perhaps further datatypes and exceptions.
+/// A whole program that has no error. Its datatypes and exceptions include those of signatures and
+/// of functors that are never applied, which no code uses.
 #[derive(Debug)]
 pub struct Program {
     /// Those of the top level and of structures, in the order in which they are evaluated.

@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 const ANY_WORD: &str = "0b1011";
 
 /// The library's functions that are suggested, in order, with the shapes at which they make sense.
-const FUNCTIONS: [(&str, &str); 17] = [
+const FUNCTIONS: [(&str, &str); 18] = [
     ("succ", "num -> num"),
+    ("normalize", "num -> num"),
     ("rev", "num -> num"),
     ("is_zero", "num -> bool"),
     ("not", "bool -> bool"),

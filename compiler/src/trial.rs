@@ -17,13 +17,13 @@ const MOST_FIXES: usize = 2;
 const MOST_BYTES: usize = 1 << 16;
 
 impl Definer<'_, '_> {
-    /// Keeps the proposed fixes that work. A guess at a name that does not is still a hint.
+    /// Keeps the proposed fixes that work. A name or a clause that does not is still a hint.
     pub fn sift(&mut self, mut diagnostic: Diagnostic, grammar: Grammar) -> Diagnostic {
         let mut kept = Vec::new();
         for fix in std::mem::take(&mut diagnostic.fixes) {
             if kept.len() < MOST_FIXES && self.works(&fix, grammar) {
                 kept.push(fix);
-            } else if diagnostic.code == Code::UnknownName {
+            } else if matches!(diagnostic.code, Code::UnknownName | Code::MissingCase) {
                 diagnostic.helps.push(fix.title);
             }
         }

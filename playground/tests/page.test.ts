@@ -84,6 +84,14 @@ visit("a click applies a fix, and the program then runs", async (you) => {
   assert.equal(await you.result(), "0b1\ncost 2\n");
 });
 
+visit("a missing case gets a fix that adds the clause", async (you) => {
+  await you.write("fun first (x :: _) = x");
+  await you.page.locator("#problems .fix").click();
+  await you.settled();
+  assert.equal(await you.source(), "fun first (x :: _) = x\n  | first [] = 0");
+  assert.equal(await you.value(), "5");
+});
+
 visit("the expansion is that of atrc", async (you) => {
   await you.press("Expansion");
   const expansion = printed("atrc", ["expand", "-"], await you.source());

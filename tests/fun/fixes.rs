@@ -60,6 +60,40 @@ fn a_down_is_offered_only_where_it_drops_nothing() {
 }
 
 #[test]
+fn a_fix_adds_every_missing_clause() {
+    for (source, expected) in [
+        ("fun first (x :: _) = x", "fun first (x :: _) = x\n  | first [] = 0"),
+        (
+            "fun zip [] [] = []\n  | zip (x :: r) (y :: s) = (x, y) :: zip r s\n",
+            "fun zip [] [] = []\n  | zip (x :: r) (y :: s) = (x, y) :: zip r s\n  | zip (_ :: _) [] = []\n  | zip [] (_ :: _) = []\n",
+        ),
+        ("fun f 0 = (1, true)", "fun f 0 = (1, true)\n  | f _ = (0, false)"),
+        ("fun f [a, b, c, e, g] = (a)", "fun f [a, b, c, e, g] = (a)\n  | f _ = 0"),
+        ("fun f true = succ", "fun f true = succ\n  | f false = fn _ => 0"),
+        (
+            "fun f l =\n  case l of\n    [] => 1",
+            "fun f l =\n  case l of\n    [] => 1\n  | _ :: _ => 0",
+        ),
+        (
+            "fun f [] m = 1 + (case m of [] => 1)",
+            "fun f [] m = 1 + (case m of [] => 1 | _ :: _ => 0)\n  | f (_ :: _) _ = 0",
+        ),
+        (
+            "fun f [] m = if m = [1] then 2 else case m of [] => 1",
+            "fun f [] m = if m = [1] then 2 else (case m of [] => 1 | _ :: _ => 0)\n  | f (_ :: _) _ = 0",
+        ),
+        (
+            "val n = let fun g [] = 1 in g [] end",
+            "val n = let fun g [] = 1 | g (_ :: _) = 0 in g [] end",
+        ),
+    ] {
+        assert_eq!(fixed(source), [expected]);
+        assert_eq!(atr::Program::compile(expected).unwrap().warnings().next(), None, "{expected}");
+    }
+    assert_eq!(fixed("fun f l = let val [x] = l in x end"), [""; 0]);
+}
+
+#[test]
 fn fixes_of_generated_faults_remove_the_first_error() {
     let mut offered = 0;
     for case in seeds(60)

@@ -88,6 +88,7 @@ impl<'a> Lowering<'a, '_, '_, '_> {
             pending,
             name: Some(&source[own].name),
             span: place,
+            whole: Some(span),
         })?;
         let tuples = || params.iter().zip(&slots).filter(|(_, parts)| parts.len() > 1);
         for (whole, parts) in tuples() {

@@ -12,6 +12,7 @@ use atr_vm::limits::{self, with_stack};
 use super::Expander;
 use super::draft::Drafting;
 use super::function::{Lifted, Recursion};
+use super::missing::Missing;
 use super::patterns::{Known, Match};
 use super::shapes::{Equality, Shapes};
 
@@ -33,6 +34,7 @@ pub(super) struct Lowering<'a, 'd, 'l, 's> {
     pub unreached: BTreeMap<usize, Option<Span>>,
     /// The spans of the expressions that have been lowered.
     pub written: HashSet<Span>,
+    pub missing: Missing,
     pub tests: usize,
     steps: usize,
 }
@@ -63,6 +65,7 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
             wholes,
             unreached,
             written,
+            missing: Missing::default(),
             tests,
             steps,
         }
@@ -275,6 +278,7 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
                     pending: later,
                     name: None,
                     span: clause.span,
+                    whole: None,
                 })?;
                 Ok(if pending.is_empty() {
                     self.out.abstraction(&[param], body, span)
@@ -283,14 +287,24 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
                 })
             }
             Sugar::Case { subject, ref clauses } => {
-                let span = span.to(self.source[subject].span);
-                self.case(subject, Match { clauses, subjects: &[], pending, name: None, span })
+                let (whole, span) = (Some(span), span.to(self.source[subject].span));
+                self.case(
+                    subject,
+                    Match { clauses, subjects: &[], pending, name: None, span, whole },
+                )
             }
             Sugar::Let { value, ref clause } => {
                 let clauses = std::slice::from_ref(clause);
                 self.case(
                     value,
-                    Match { clauses, subjects: &[], pending, name: None, span: clause.span },
+                    Match {
+                        clauses,
+                        subjects: &[],
+                        pending,
+                        name: None,
+                        span: clause.span,
+                        whole: None,
+                    },
                 )
             }
             Sugar::LetFun { function, body } => {

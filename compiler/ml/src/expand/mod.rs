@@ -5,7 +5,7 @@
 //! |---|---|
 //! | Shapes, as ML infers types | `shapes` |
 //! | Warnings where ML would read the text otherwise | `departures` |
-//! | A draft in the core | `lower`, `patterns`, `placement`, `function`, `draft`, `provenance` |
+//! | A draft in the core | `lower`, `patterns`, `missing`, `placement`, `function`, `draft`, `provenance` |
 //! | A clock that never runs out | `clock` |
 //! | Labels, and where none fit a `down` that drops nothing | `downs`, `ruler` |
 //! | The proofs that those two need | `sizes` |
@@ -16,6 +16,7 @@ mod downs;
 mod draft;
 mod function;
 mod lower;
+mod missing;
 mod patterns;
 mod placement;
 mod provenance;

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use atr_core::{BinderId, ExprId, ExprKind};
-use atr_diagnostic::{Checked, Code, Diagnostic, Span};
+use atr_diagnostic::{Checked, Diagnostic, Span};
 use atr_syntax::{Clause, NodeId, Pattern, PatternId, PatternKind};
 use atr_vm::Word;
 use atr_vm::limits::{self, with_stack};
@@ -34,6 +34,17 @@ pub(super) struct Match<'m> {
     /// The `fun`, if it is one.
     pub name: Option<&'m str>,
     pub span: Span,
+    /// All its text, if another clause could follow that.
+    pub whole: Option<Span>,
+}
+
+/// How a missing case shows a number that is none of those in the patterns.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Spelling {
+    /// As the least such number.
+    Value,
+    /// As `_`.
+    Pattern,
 }
 
 /// A clause that could still match.
@@ -55,7 +66,10 @@ impl Lowering<'_, '_, '_, '_> {
         for clause in cases.clauses {
             self.unreached.entry(clause.body.0).or_insert(Some(clause.span));
         }
-        self.decide(cases, cases.clauses.iter().map(row).collect())
+        self.missing.depth += 1;
+        let decided = self.decide(cases, cases.clauses.iter().map(row).collect());
+        self.missing.depth -= 1;
+        self.missing.take_error().map_or(decided, Err)
     }
 
     fn decide(&mut self, cases: &Match<'_>, rows: Vec<Row>) -> Checked<ExprId> {
@@ -70,7 +84,11 @@ impl Lowering<'_, '_, '_, '_> {
             ));
         }
         let rows: Vec<_> = rows.into_iter().filter_map(|row| self.advanced(row)).collect();
-        let Some(first) = rows.first() else { return Err(self.missing_case(cases)) };
+        let Some(first) = rows.first() else {
+            // The tree is finished all the same, to find the other cases that are missing.
+            self.note_missing(cases);
+            return Ok(self.out.constant(Word::empty(), cases.span));
+        };
         let Some(&(subject, pattern)) = first.tests.last() else {
             first.names.iter().for_each(|&(own, subject)| self.stand_for(own, subject));
             self.unreached.insert(first.body.0, None);
@@ -213,26 +231,18 @@ impl Lowering<'_, '_, '_, '_> {
         Some(Row { tests: open, ..row })
     }
 
-    fn missing_case(&self, cases: &Match<'_>) -> Diagnostic {
-        let examples =
-            cases.subjects.iter().map(|subject| self.example(*subject, cases.name.is_some()));
-        let case =
-            cases.name.map(str::to_owned).into_iter().chain(examples).collect::<Vec<_>>().join(" ");
-        let help = match (cases.name, cases.clauses.len()) {
-            (Some(_), _) => format!("add a clause: `| {case} = …`"),
-            (None, 1) => format!("write a `case` that also has `| {case} => …`"),
-            (None, _) => format!("add a clause: `| {case} => …`"),
-        };
-        Diagnostic::new(Code::MissingCase, format!("a case is missing: `{case}`"))
-            .at(cases.span, "no pattern matches it")
-            .note("ATR has no exceptions, so every input needs a value")
-            .help(help)
+    /// What is known of the subjects here, as the start of a clause.
+    pub fn case_text(&self, cases: &Match<'_>, spelling: Spelling) -> String {
+        let example = |subject: &BinderId| self.example(*subject, cases.name.is_some(), spelling);
+        let name = cases.name.map(str::to_owned);
+        name.into_iter().chain(cases.subjects.iter().map(example)).collect::<Vec<_>>().join(" ")
     }
 
     /// A pattern for the values that `subject` can have here.
-    fn example(&self, subject: BinderId, is_atomic: bool) -> String {
+    fn example(&self, subject: BinderId, is_atomic: bool, spelling: Spelling) -> String {
         let list = |parts: &[BinderId]| {
-            let examples = parts.iter().map(|part| with_stack(|| self.example(*part, false)));
+            let examples =
+                parts.iter().map(|part| with_stack(|| self.example(*part, false, spelling)));
             examples.collect::<Vec<_>>().join(", ")
         };
         let (mut elements, mut rest) = (Vec::new(), subject);
@@ -243,15 +253,16 @@ impl Lowering<'_, '_, '_, '_> {
         match self.known.get(&rest) {
             Some(Known::Nil) => format!("[{}]", list(&elements)),
             _ if !elements.is_empty() => {
-                let elements =
-                    elements.iter().map(|it| with_stack(|| self.example(*it, true)) + " :: ");
+                let elements = elements
+                    .iter()
+                    .map(|it| with_stack(|| self.example(*it, true, spelling)) + " :: ");
                 let text = elements.collect::<String>() + "_";
                 if is_atomic { format!("({text})") } else { text }
             }
             Some(Known::Tuple(parts)) => format!("({})", list(parts)),
             Some(Known::Truth(truth)) => truth.to_string(),
             Some(Known::Number(number)) => number.to_decimal(),
-            Some(Known::Other(others)) => {
+            Some(Known::Other(others)) if spelling == Spelling::Value => {
                 let taken: HashSet<_> = others.iter().filter_map(|it| it.to_number()).collect();
                 (0..).find(|number| !taken.contains(number)).unwrap_or_default().to_string()
             }

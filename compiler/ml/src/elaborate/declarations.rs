@@ -1,6 +1,6 @@
 //! Sequences of declarations (the Definition, rules 15 to 24, and 56 to 60).
 
-use super::environment::{EnvId, Item, Key, TypeDef};
+use super::environment::{Bound, EnvId, Item, Key, TypeDef};
 use super::{BINDING_STEPS, Elaborator};
 use crate::syntax::ast::{Datatypes, Dec, DecKind};
 use crate::typed::Declaration;
@@ -32,8 +32,7 @@ impl<'a> Elaborator<'a> {
                 self.decs(hidden, out);
                 let middle = self.scope.mark();
                 self.decs(shown, out);
-                let kept = self.scope.take(middle);
-                self.store.spend(BINDING_STEPS * kept.len());
+                let kept = self.lift(middle);
                 self.scope.truncate(start);
                 self.scope.extend(kept);
             }
@@ -47,6 +46,14 @@ impl<'a> Elaborator<'a> {
             DecKind::Signature(binds) => self.signature_dec(binds),
             DecKind::Functor(binds) => self.functor_dec(binds),
         }
+    }
+
+    /// Takes the bindings since `mark`, to put them back. Once the steps have run out there are
+    /// none, so that the declarations around do not each move them again.
+    fn lift(&mut self, mark: usize) -> Vec<(Key<'a>, Bound<'a>)> {
+        let bindings = self.scope.take(mark);
+        self.store.spend(BINDING_STEPS * bindings.len());
+        if self.store.is_exhausted() { Vec::new() } else { bindings }
     }
 
     pub(super) fn open(&mut self, env: EnvId<'a>) {
@@ -64,8 +71,7 @@ impl<'a> Elaborator<'a> {
         let members = self.datatypes(datatypes);
         let middle = self.scope.mark();
         self.decs(body, out);
-        let shown = self.scope.take(middle);
-        self.store.spend(BINDING_STEPS * shown.len());
+        let shown = self.lift(middle);
         for (Key(_, name), mut bound) in self.scope.take(start) {
             if let Item::Type(def) = bound.item {
                 bound.item = Item::Type(TypeDef { constructors: &[], ..def });

@@ -95,7 +95,7 @@ const NURSERY: usize = 1 << 14;
 const FIRST_COLLECTION: usize = 1 << 8;
 
 impl Heap {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Heap {
             nodes: vec![Node::default()],
             spare: Vec::new(),

@@ -30,6 +30,10 @@ impl<'a, T: Copy> Scope<'a, T> {
         self.0.map_or(0, |link| link.len)
     }
 
+    pub fn is_empty(self) -> bool {
+        self.0.is_none()
+    }
+
     fn skip(self) -> Self {
         self.0.map_or(self, |link| link.skip)
     }

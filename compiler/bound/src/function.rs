@@ -70,8 +70,11 @@ pub(super) struct Closure<T> {
     pub scope: Scope,
     /// Whether it is part of the definition that is being explained.
     pub is_logged: bool,
-    pub analysed: RefCell<BTreeMap<(Precision, Vec<Template>), Shared<T>>>,
+    pub analysed: RefCell<BTreeMap<Occasion, Shared<T>>>,
 }
+
+/// What the analysis of a closure depends on: the precision, and its arguments' templates.
+type Occasion = (Precision, Vec<Template>);
 
 /// A function's bounds in terms of its parameters.
 pub(super) struct Summary {

@@ -11,9 +11,9 @@ use super::algebra::{Atom, Bound, Linear};
 use super::check::magnitudes::Magnitudes;
 use super::check::potentials::{Cost, Norm, Potential, UNIT};
 use super::check::system::System;
-use super::clauses::{Clause, Component, Exit, Procedure, TermId};
+use super::clauses::{Clause, Component, Exit, Procedure, TermId, Unfolding};
 use super::search::norms;
-use super::search::templates::Solver;
+use super::search::templates::{Effort, Solver};
 use super::{Budget, Context};
 
 /// What holds during one call of a procedure from outside its group.
@@ -36,25 +36,16 @@ pub(crate) enum Argument {
     Within(Bound),
 }
 
-const MOST_UNFOLDED_CLAUSES: usize = 24;
+const MOST_UNFOLDED_CLAUSES: usize = 32;
 
 impl Analysis {
     pub fn new(context: &Context, procedure: &Procedure) -> Self {
         let (component, budget) = (context.component(procedure), context.budget(procedure));
         let entry = component.member(procedure).unwrap_or_default();
         let system = System::new(context, Rc::clone(&component), entry, &budget);
-        let mut analysis = Self::bounding_calls(context, system.clone(), false, &budget);
-        if !analysis.calls.is_finite() && !budget.is_spent() {
-            let unfolded = (component.clauses.len() <= MOST_UNFOLDED_CLAUSES).then(|| {
-                System::new(
-                    context,
-                    Component::new(context, procedure, true, &budget).into(),
-                    entry,
-                    &budget,
-                )
-            });
-            analysis = Self::other_proofs(context, procedure, system, unfolded, &budget)
-                .unwrap_or(analysis);
+        let mut analysis = Self::bounding_calls(context, system.clone(), false, 2, &budget);
+        if !analysis.calls.is_finite() {
+            analysis = Self::other_proofs(context, procedure, system, &budget).unwrap_or(analysis);
         }
         loop {
             while analysis.state_facts(context) {}
@@ -65,39 +56,60 @@ impl Analysis {
     }
 
     /// A proof in widths is better than one in values, and one with no assumption better than one
-    /// with some. Euclid's algorithm halves a number only in two rounds, so it must be unfolded.
+    /// with some.
     fn other_proofs(
         context: &Context,
         procedure: &Procedure,
         plain: System,
-        unfolded: Option<System>,
         budget: &Rc<Budget>,
     ) -> Option<Self> {
-        let attempt = |system: &System, takes_values: bool| {
-            Some(Self::bounding_calls(context, system.clone(), takes_values, budget))
+        let attempt = |system: &System, takes_values: bool, degree: usize| {
+            Some(Self::bounding_calls(context, system.clone(), takes_values, degree, budget))
                 .filter(|analysis| analysis.calls.is_finite())
         };
+        let unfolded = |unfolding: Unfolding| {
+            let system = System::new(
+                context,
+                Component::new(context, procedure, unfolding, budget).into(),
+                plain.entry,
+                budget,
+            );
+            let is_unfolded = |function| context.groups.of(function).is_recursive;
+            let calls = system.clauses().flat_map(|(_, clause)| &clause.path.calls);
+            let differs = calls
+                .filter(|call| call.exit.is_none())
+                .filter_map(|call| call.callee.function())
+                .any(is_unfolded);
+            differs.then_some(system)
+        };
+        let is_small = plain.regions.len() <= MOST_UNFOLDED_CLAUSES;
+        if let Some(analysis) =
+            is_small.then(|| attempt(&unfolded(Unfolding::Callees)?, false, 2)).flatten()
+        {
+            return Some(analysis);
+        }
+        let twice = is_small.then(|| unfolded(Unfolding::Recursion)).flatten();
         let choices = norms::assumptions(&plain, budget);
-        let assuming = |system: &System, takes_values: bool| {
-            choices
-                .iter()
-                .find_map(|assumed| attempt(&system.assuming(assumed.clone())?, takes_values))
+        let assuming = |system: &System, takes_values: bool, degree: usize| {
+            choices.iter().find_map(|assumed| {
+                attempt(&system.assuming(assumed.clone())?, takes_values, degree)
+            })
         };
-        let in_widths = || {
-            let unfolded = unfolded.as_ref();
-            unfolded
-                .and_then(|system| attempt(system, false))
-                .or_else(|| assuming(&plain, false))
-                .or_else(|| assuming(unfolded?, false))
-        };
-        let in_values = || attempt(&plain, true).or_else(|| assuming(&plain, true));
-        in_widths().or_else(|| (!context.has_claim(procedure)).then(in_values)?)
+        let in_widths = twice.as_ref().and_then(|system| attempt(system, false, 1));
+        let in_widths = in_widths
+            .or_else(|| assuming(&plain, false, 2))
+            .or_else(|| assuming(twice.as_ref()?, false, 1));
+        let takes_values = !context.has_claim(procedure);
+        in_widths
+            .or_else(|| attempt(&plain, takes_values, 3))
+            .or_else(|| assuming(&plain, takes_values, 3))
     }
 
     fn bounding_calls(
         context: &Context,
         system: System,
         takes_values: bool,
+        degree: usize,
         budget: &Rc<Budget>,
     ) -> Self {
         let is_own = |procedure: &Procedure| {
@@ -127,7 +139,7 @@ impl Analysis {
             magnitudes,
         };
         while !analysis.calls.is_finite() {
-            if let Some(potentials) = analysis.solver.total(&costs, false) {
+            if let Some(potentials) = analysis.solver.total(&costs, Effort::UpTo(degree)) {
                 let system = analysis.solver.system();
                 analysis.calls =
                     potentials[system.entry].bound(&system.entry_signature().param_measures, 1);
@@ -341,13 +353,6 @@ fn in_counts(
         return Linear::from_sorted(norm.terms().iter().copied().filter(|(_, factor)| *factor > 0))
             .substitute(&clause.calls[call].args);
     }
-    let params = system.component.signatures[clause.member]
-        .param_measures
-        .counts()
-        .map(|count| clause.head.args[count].clone());
-    let counts: Vec<Linear> = params
-        .chain((0..system.constants.len()).map(|index| system.constant_symbol(region, index)))
-        .collect();
-    let is_bounded = is_of_counts || pieces.iter().all(|piece| piece.is_bounded_by(&form, &counts));
+    let is_bounded = is_of_counts || system.is_bounded_by_counts(region, &form);
     is_bounded.then_some(form - i64::from(i32::try_from(least?.min(0)).ok()?))
 }

@@ -83,7 +83,7 @@ pub(super) fn certify(context: &Context, function: FunctionId) -> Certificate {
             };
             let nodes = writer.length(&nodes).ok_or_else(|| unproved("the size of"));
             let width = writer
-                .length(&magnitude.log())
+                .length(&magnitude.log().coarsened())
                 .ok_or_else(|| unproved("the width of the numbers of"));
             certificate
                 .sizes

@@ -11,7 +11,7 @@ use super::algebra::Bound;
 use super::analysis::Analysis;
 use super::check::potentials::Potential;
 use super::check::relations::Relation;
-use super::clauses::{Component, Plans, Procedure, Signature, Types, plan};
+use super::clauses::{Component, Plans, Procedure, Signature, Types, Unfolding, plan};
 use super::search::widening;
 use super::{Certificate, certify};
 use crate::ir::{FunctionId, Groups, Program};
@@ -111,8 +111,9 @@ impl<'p> Context<'p> {
 
     pub fn component(&self, procedure: &Procedure) -> Rc<Component> {
         let first = self.first_member(procedure);
-        self.components
-            .get(&first, || Component::new(self, &first, false, &self.budget(&first)).into())
+        self.components.get(&first, || {
+            Component::new(self, &first, Unfolding::None, &self.budget(&first)).into()
+        })
     }
 
     pub fn relation(&self, procedure: &Procedure) -> Rc<Relation> {

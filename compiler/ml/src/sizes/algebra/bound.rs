@@ -92,6 +92,23 @@ impl Bound {
         merged
     }
 
+    /// A simpler bound on a width. Alternatives that differ only by constants and by the digits of
+    /// counts become one, and so do all of them if many remain.
+    pub fn coarsened(&self) -> Self {
+        let is_slight = |atoms: &[Atom]| match atoms {
+            [Atom::Log(number)] => number.atoms().all(|atom| matches!(atom, Atom::Count(_))),
+            _ => atoms.is_empty(),
+        };
+        let mut slight = self.merged();
+        slight.retain(|atoms, _| is_slight(atoms));
+        let mut rest = self.0.clone();
+        rest.iter_mut().for_each(|polynomial| polynomial.retain(|atoms, _| !is_slight(atoms)));
+        let rest = Bound::of(rest);
+        let coarse = if rest.0.len() > 4 { Bound(vec![rest.merged()]) } else { rest }
+            .plus(&Bound::of(vec![slight]));
+        if coarse.0.len() < self.0.len() && self.0.len() > 2 { coarse } else { self.clone() }
+    }
+
     pub fn as_constant(&self) -> Option<BigUint> {
         self.atoms().next().is_none().then(|| self.merged().into_values().sum())
     }
@@ -230,6 +247,9 @@ impl Bound {
         match () {
             _ if base == Bound::one() => base,
             _ if !base.is_finite() || !exponent.is_finite() => Bound::infinite(),
+            _ if base.as_constant().is_none() && exponent.as_constant().is_none() => {
+                Bound::atom(Atom::Power(base.into(), exponent.clone().into()))
+            }
             _ => Bound::product(exponent.merged().into_iter().map(factor)),
         }
     }

@@ -19,7 +19,7 @@ use crate::ir::{Primitive, Type};
 use crate::sizes::Context;
 use crate::sizes::algebra::{Atom, Bound, Linear};
 use crate::sizes::clauses::{Component, Exit, Measures, Term, TermId};
-use crate::sizes::search::templates::Solver;
+use crate::sizes::search::templates::{Effort, Solver};
 
 /// How the integers in one slot of a value are made one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -239,7 +239,8 @@ impl<'a, 'p> Evaluator<'a, 'p> {
                 costs[region]
                     .push((UNIT * i64::from(degree.next_power_of_two().ilog2()), Vec::new()));
             }
-            let (entry, potentials) = (self.solver.system().entry, self.solver.total(&costs, true));
+            let (entry, potentials) =
+                (self.solver.system().entry, self.solver.total(&costs, Effort::Least));
             let params = &self.component.signatures[entry].param_measures;
             let squarings = potentials
                 .map_or_else(Bound::infinite, |potentials| potentials[entry].bound(params, 1));
@@ -340,9 +341,17 @@ impl<'a, 'p> Evaluator<'a, 'p> {
         let (primitive, args) = match &terms.arena[term].0 {
             Term::Number(number) => return Bound::constant(number.magnitude().clone()),
             Term::Primitive(primitive, args) => (*primitive, args),
-            _ => return self.part(mode, region, term, slot),
+            _ => {
+                return self
+                    .counted(region, term)
+                    .unwrap_or_else(|| self.part(mode, region, term, slot));
+            }
         };
-        if let Some(ends) = self.between(region, term).filter(|_| mode == Mode::Largest) {
+        if let Some(ends) = self
+            .between(region, term)
+            .filter(|_| mode == Mode::Largest)
+            .or_else(|| self.counted(region, term))
+        {
             return ends;
         }
         let mut operand = |index: usize| self.magnitude(mode, region, args[index], 0);
@@ -381,6 +390,20 @@ impl<'a, 'p> Evaluator<'a, 'p> {
         let low = ends.iter().find(|(end, _)| system.entails(region, &(form.clone() - end)))?;
         let high = ends.iter().find(|(end, _)| system.entails(region, &(end.clone() - form)))?;
         Some(Bound::largest([low.1.clone(), high.1.clone()]))
+    }
+
+    /// Rule 13: a number that counts bound on both sides is within the peaks of itself and its negation.
+    fn counted(&mut self, region: usize, term: TermId) -> Option<Bound> {
+        let system = self.solver.system();
+        let form = system
+            .clause(region)
+            .forms
+            .get(&term)
+            .filter(|_| self.component.terms.ty(term) == Type::Int)?[0]
+            .clone();
+        let sides = [-&form, form];
+        sides.iter().all(|side| system.is_bounded_by_counts(region, side)).then_some(())?;
+        Some(self.solver.peak(sides.map(|side| (region, side)).into())).filter(Bound::is_finite)
     }
 
     /// A parameter, an output of a call, or a part of either.

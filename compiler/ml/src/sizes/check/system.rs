@@ -71,6 +71,19 @@ impl System {
         self.regions[region].pieces.iter().all(|piece| piece.entails(fact))
     }
 
+    /// Whether `form` is at most linear in the counts of the parameters and the constants.
+    pub fn is_bounded_by_counts(&self, region: usize, form: &Linear) -> bool {
+        let clause = self.clause(region);
+        let params = self.component.signatures[clause.member]
+            .param_measures
+            .counts()
+            .map(|count| clause.head.args[count].clone());
+        let counts: Vec<Linear> = params
+            .chain((0..self.constants.len()).map(|index| self.constant_symbol(region, index)))
+            .collect();
+        self.regions[region].pieces.iter().all(|piece| piece.is_bounded_by(form, &counts))
+    }
+
     pub fn state(&mut self, region: usize, fact: &Linear) {
         self.regions[region].pieces.iter_mut().for_each(|piece| piece.assume(fact));
     }

@@ -205,8 +205,8 @@ impl Types {
         (whole, vec![recipes])
     }
 
-    /// Datatypes that hold each other share their measures. Each counts its leaves, its links and its
-    /// forks apart: the constructors with no, one, or more fields in the family.
+    /// Datatypes that hold each other share their measures. Constructors of one datatype are counted
+    /// together if the same types of their fields have counts, as `Add` and `Mul` are.
     fn recursive(&self, program: &Program, family: &[DatatypeId]) -> (Measures, Vec<Vec<Recipe>>) {
         let is_kin = |field: Type| matches!(field, Type::Data(datatype) if family.binary_search(&datatype).is_ok());
         let mut whole = Measures::default();
@@ -214,8 +214,15 @@ impl Types {
         let mut recipe = |datatype: DatatypeId, fields: &[Type]| {
             let others = fields.iter().filter(|&&field| !is_kin(field));
             let own = (!fields.is_empty()).then(|| {
-                let branches = (fields.len() - others.clone().count()).min(2);
-                let class = *classes.entry((datatype, branches)).or_insert_with(|| {
+                let has_counts =
+                    |&field: &Type| is_kin(field) || self.of(field).counts().next().is_some();
+                let mut shape: Vec<DatatypeId> = fields
+                    .iter()
+                    .filter(|field| has_counts(field))
+                    .filter_map(|field| if let Type::Data(id) = field { Some(*id) } else { None })
+                    .collect();
+                shape.sort();
+                let class = *classes.entry((datatype, shape)).or_insert_with(|| {
                     whole.dimensions.push(Dimension::Count { level: 0, nodes: 1 });
                     whole.dimensions.len() - 1
                 });

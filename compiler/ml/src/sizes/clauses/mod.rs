@@ -21,7 +21,7 @@ use facts::{Implication, Translator};
 use paths::Executor;
 
 pub(super) use measures::{Dimension, Measures, Types};
-pub(super) use paths::{Exit, Path, Term, TermId, Terms};
+pub(super) use paths::{Exit, Path, Term, TermId, Terms, Unfolding};
 pub(super) use plan::{Plans, plan};
 
 /// What has clauses and a relation.
@@ -30,9 +30,8 @@ pub(crate) enum Procedure {
     Function(FunctionId),
     /// A branching statement of a function, by its index in the function's plan.
     Join(FunctionId, usize),
-    /// Several calls in a row. Each takes its arguments from these places among the product's
-    /// parameters and then the results of the earlier calls.
-    Product(Rc<[(FunctionId, Vec<usize>)]>),
+    /// Several calls in a row.
+    Product(Rc<[products::Factor]>),
 }
 
 impl Procedure {
@@ -160,9 +159,13 @@ pub(crate) struct Component {
 }
 
 impl Component {
-    /// The component of `procedure`. If it `unfolds`, each path runs through two rounds of the
-    /// recursion. Clauses are missing if the budget is spent.
-    pub fn new(context: &Context, procedure: &Procedure, unfolds: bool, budget: &Budget) -> Self {
+    /// The component of `procedure`. Clauses are missing if the budget is spent.
+    pub fn new(
+        context: &Context,
+        procedure: &Procedure,
+        unfolding: Unfolding,
+        budget: &Budget,
+    ) -> Self {
         let group = procedure.function().map(|function| context.groups.of(function));
         let functions = group.map_or(&[][..], |group| &group.functions);
         let with_joins = |&function: &FunctionId| {
@@ -187,7 +190,7 @@ impl Component {
             let params: Vec<TermId> = signature.params.iter().enumerate().map(param).collect();
             let mut executor =
                 Executor { context, terms: &mut component.terms, budget, group: functions };
-            for (path, exit) in executor.paths(&procedure, &params, unfolds) {
+            for (path, exit) in executor.paths(&procedure, &params, unfolding) {
                 if budget.spend(20 * path.values.len()) {
                     let relates = group.is_none_or(|group| group.is_recursive);
                     let products =

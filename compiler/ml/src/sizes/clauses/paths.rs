@@ -11,6 +11,7 @@ use la_arena::{Arena, Idx};
 use num_bigint::BigInt;
 
 use super::Procedure;
+use super::products::{Factor, Source};
 use crate::ir::{Arm, Block, Decision, FunctionId, Operation, Primitive, Statement, Type, Var};
 use crate::sizes::{Budget, Context};
 
@@ -103,18 +104,28 @@ struct State {
     env: HashMap<Var, TermId>,
 }
 
+/// Which calls of recursive functions a path follows for one round.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unfolding {
+    None,
+    /// Those within the group. Euclid's algorithm halves a number only in two rounds.
+    Recursion,
+    /// Those outside it, where they walk a value whose constructor is known. `span` takes the head
+    /// that its caller has tested.
+    Callees,
+}
+
 /// Whose code is being run.
 #[derive(Clone, Copy)]
 struct Frame {
     function: FunctionId,
-    /// Whether a call within the group is followed into its body.
-    unfolds: bool,
+    unfolding: Unfolding,
     is_constant: bool,
 }
 
 impl Frame {
-    fn of(function: FunctionId) -> Self {
-        Frame { function, unfolds: false, is_constant: false }
+    fn of(function: FunctionId, unfolding: Unfolding) -> Self {
+        Frame { function, unfolding, is_constant: false }
     }
 }
 
@@ -134,37 +145,60 @@ impl Executor<'_, '_> {
         &mut self,
         procedure: &Procedure,
         params: &[TermId],
-        unfolds: bool,
+        unfolding: Unfolding,
     ) -> Vec<(Path, Exit)> {
         let start = State::default();
         let outcomes = match *procedure {
             Procedure::Function(function) => {
-                self.enter(Frame { unfolds, ..Frame::of(function) }, params, start)
+                self.enter(Frame::of(function, unfolding), params, start)
             }
             Procedure::Join(function, index) => {
-                let (join, frame) =
-                    (&self.context.plans[function].joins[index], Frame::of(function));
+                let (join, frame) = (
+                    &self.context.plans[function].joins[index],
+                    Frame::of(function, Unfolding::None),
+                );
                 let state = self.bind(frame, start, &join.params, params);
                 self.operation(frame, join.statement, state)
             }
-            Procedure::Product(ref factors) => {
-                let mut runs = vec![(start, params.to_vec())];
-                for (function, places) in factors.iter() {
-                    for (state, values) in std::mem::take(&mut runs) {
-                        let args: Vec<TermId> = places.iter().map(|&place| values[place]).collect();
-                        for (state, exit) in self.enter(Frame::of(*function), &args, state) {
-                            if let Exit::Returns(results) = exit {
-                                runs.push((state, [&values[..], &results].concat()));
-                            }
-                        }
-                    }
-                }
-                runs.into_iter()
-                    .map(|(state, values)| (state, Exit::Returns(values[params.len()..].to_vec())))
-                    .collect()
-            }
+            Procedure::Product(ref factors) => self.product(factors, params),
         };
         outcomes.into_iter().map(|(state, exit)| (state.path, exit)).collect()
+    }
+
+    /// The runs in which each call returns, and each part of a result that is passed on is there.
+    fn product(&mut self, factors: &[Factor], params: &[TermId]) -> Outcomes {
+        let mut runs = vec![(State::default(), Vec::new())];
+        for (function, sources) in factors {
+            'runs: for (mut state, results) in std::mem::take(&mut runs) {
+                let mut args = Vec::new();
+                for source in sources {
+                    let (mut arg, steps) = match source {
+                        Source::Param(index) => (params[*index], &[][..]),
+                        Source::Result(index, steps) => (results[*index], &steps[..]),
+                    };
+                    // Only a test can have a constructor in two ways, and a test has no fields.
+                    for &(constructor, index) in steps {
+                        let Some(matched) = self.with_constructor(&state, arg, constructor).pop()
+                        else {
+                            continue 'runs;
+                        };
+                        state = matched;
+                        arg = state
+                            .path
+                            .view(self.terms, arg)
+                            .map_or(arg, |(_, fields)| fields[index]);
+                    }
+                    args.push(arg);
+                }
+                for (state, exit) in self.enter(Frame::of(*function, Unfolding::None), &args, state)
+                {
+                    if let Exit::Returns(more) = exit {
+                        runs.push((state, [&results[..], &more].concat()));
+                    }
+                }
+            }
+        }
+        runs.into_iter().map(|(state, results)| (state, Exit::Returns(results))).collect()
     }
 
     fn enter(&mut self, frame: Frame, args: &[TermId], mut state: State) -> Outcomes {
@@ -241,12 +275,21 @@ impl Executor<'_, '_> {
             }
             Operation::Call(function, args) => {
                 let (callee, args) = (Procedure::Function(*function), state.read(args));
-                let unfolds = frame.unfolds && self.is_own(*function);
+                let plan = &self.context.plans[*function];
+                let is_known = |&param: &usize| state.path.view(self.terms, args[param]).is_some();
+                let unfolds = match frame.unfolding {
+                    Unfolding::None => false,
+                    Unfolding::Recursion => self.is_own(*function),
+                    Unfolding::Callees => {
+                        !self.is_own(*function) && plan.is_small && plan.walked.iter().any(is_known)
+                    }
+                };
                 if !unfolds && !self.context.plans[frame.function].inlines(statement) {
                     return self.call(frame, callee, args, state);
                 }
                 let call = self.record(frame, callee, args.clone(), None);
-                let frame = Frame { is_constant: call.is_constant, ..Frame::of(*function) };
+                let unfolding = if unfolds { Unfolding::None } else { frame.unfolding };
+                let frame = Frame { function: *function, unfolding, is_constant: call.is_constant };
                 state.path.calls.push(call);
                 return self.enter(frame, &args, state);
             }

@@ -9,7 +9,9 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use atr_vm::limits::with_stack;
 use la_arena::ArenaMap;
 
-use crate::ir::{Block, Decision, FunctionId, Groups, Operation, Program, Statement, Var};
+use crate::ir::{
+    Block, Decision, Function, FunctionId, Groups, Operation, Program, Statement, Var,
+};
 
 const MOST_PATHS: usize = 32;
 const MOST_INLINED_PATHS: usize = 16;
@@ -18,6 +20,10 @@ const MOST_INLINED_STATEMENTS: usize = 300;
 #[derive(Debug, Default)]
 pub(crate) struct Plan<'p> {
     pub may_raise: bool,
+    /// Whether a path can afford to follow it.
+    pub is_small: bool,
+    /// Of a recursive function: the parameters that it takes apart.
+    pub walked: Vec<usize>,
     pub joins: Vec<Join<'p>>,
     /// The index in `joins` of each, by its address.
     join_at: HashMap<*const Statement, usize>,
@@ -53,13 +59,31 @@ pub(crate) fn plan<'p>(program: &'p Program, groups: &Groups) -> Plans<'p> {
             };
             let paths = planner.block(&function.body);
             let (mut plan, statements) = (planner.plan, planner.statements);
-            let is_small = paths <= MOST_INLINED_PATHS && statements <= MOST_INLINED_STATEMENTS;
-            let is_plain = !group.is_recursive && plan.joins.is_empty() && function.claim.is_none();
-            plan.weight = (is_small && is_plain).then_some((paths, statements));
+            plan.is_small = paths <= MOST_INLINED_PATHS
+                && statements <= MOST_INLINED_STATEMENTS
+                && plan.joins.is_empty()
+                && function.claim.is_none();
+            if group.is_recursive {
+                plan.walked = walked(function);
+            } else {
+                plan.weight = plan.is_small.then_some((paths, statements));
+            }
             plans.insert(id, plan);
         }
     }
     plans
+}
+
+fn walked(function: &Function) -> Vec<usize> {
+    let mut matched = HashSet::<&Var>::new();
+    for statement in function.body.all_statements() {
+        if let Operation::Match { decision, .. } = &statement.operation {
+            matched.extend(decision.all().filter_map(|node| {
+                if let Decision::Constructors { var, .. } = node { Some(var) } else { None }
+            }));
+        }
+    }
+    (0..function.params.len()).filter(|&param| matched.contains(&function.params[param])).collect()
 }
 
 impl Plan<'_> {

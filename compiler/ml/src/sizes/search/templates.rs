@@ -13,9 +13,20 @@ use crate::sizes::check::system::System;
 use crate::sizes::clauses::{Dimension, Measures};
 
 const HIGHEST_DEGREE: usize = 4;
-const MOST_MONOMIALS: usize = 260;
+const MOST_MONOMIALS: usize = 130;
 /// The most credit that is sought on a count, where it costs nothing.
 const MOST_CREDIT: i64 = 16 * UNIT;
+
+/// How hard a search tries.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Effort {
+    /// For any potential of at most this degree.
+    UpTo(usize),
+    /// For the least potential, with the most credit.
+    Least,
+}
+
+const FOR_SIZES: Effort = Effort::UpTo(3);
 
 /// Which norms a template has, besides the counts and the constants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -123,64 +134,41 @@ impl Solver {
         Some(Template { frame, monomials, credits: credits.collect() })
     }
 
-    /// The templates to try. Most bounds are linear in the counts, which needs no search for norms.
-    fn attempts(is_thorough: bool) -> impl Iterator<Item = (Norms, usize)> {
-        let quick = (!is_thorough).then_some((Norms::Plain, 1));
-        let guarded = (1..=HIGHEST_DEGREE).map(|degree| (Norms::Guarded, degree));
-        quick
-            .into_iter()
-            .chain(guarded)
-            .chain((1..=HIGHEST_DEGREE).map(|degree| (Norms::Plain, degree)))
-    }
-
-    /// Whether an attempt would repeat an earlier one.
-    fn repeats(&mut self, norms: Norms, degree: usize, tried: &mut Vec<(Norms, usize)>) -> bool {
-        let norms = if norms == Norms::Guarded && self.guards().iter().all(Vec::is_empty) {
-            Norms::Plain
-        } else {
-            norms
-        };
-        let is_repeat = tried.contains(&(norms, degree));
-        tried.push((norms, degree));
-        is_repeat || self.budget.is_spent()
-    }
-
+    /// Tries templates up to a degree. Most bounds are linear in the counts, and a quick search tries
+    /// that before it looks for norms.
     fn first<T>(
         &mut self,
-        is_thorough: bool,
+        effort: Effort,
         mut attempt: impl FnMut(&mut Self, Norms, usize) -> Option<T>,
     ) -> Option<T> {
-        let mut tried = Vec::new();
-        Self::attempts(is_thorough).find_map(|(norms, degree)| {
-            if self.repeats(norms, degree, &mut tried) {
-                None
-            } else {
-                attempt(self, norms, degree)
-            }
+        let (is_quick, highest) = match effort {
+            Effort::UpTo(degree) => (true, degree),
+            Effort::Least => (false, HIGHEST_DEGREE),
+        };
+        is_quick.then(|| attempt(self, Norms::Plain, 1)).flatten().or_else(|| {
+            (1..=highest).find_map(|degree| {
+                let is_guarded = self.guards().iter().any(|norms| !norms.is_empty())
+                    && self.template(Norms::Guarded, degree, false).is_some();
+                let is_new = is_guarded || degree > 1 || !is_quick;
+                is_new.then(|| {
+                    attempt(self, if is_guarded { Norms::Guarded } else { Norms::Plain }, degree)
+                })?
+            })
         })
     }
 
-    /// Potentials that bound the total of a cost. A thorough search also finds the least of their
-    /// degree, and the most credit.
-    pub fn total(&mut self, costs: &[Cost], is_thorough: bool) -> Option<Vec<Potential>> {
-        let lowest = costs
-            .iter()
-            .flatten()
-            .map(|(_, factors)| {
-                factors.iter().filter(|factor| factor.as_constant().is_none()).count()
-            })
-            .max();
-        let lowest = lowest.unwrap_or(0).min(2);
-        self.first(is_thorough, |this, norms, degree| {
-            let template = this.template(norms, degree, true).filter(|_| degree >= lowest)?;
+    /// Potentials that bound the total of a cost.
+    pub fn total(&mut self, costs: &[Cost], effort: Effort) -> Option<Vec<Potential>> {
+        self.first(effort, |this, norms, degree| {
+            let template = this.template(norms, degree, true)?;
             let conditions = template.total(&this.system, Some(costs), &this.budget)?;
-            this.solve(&template, conditions, this.system.entry, is_thorough)
+            this.solve(&template, conditions, this.system.entry, effort == Effort::Least)
         })
     }
 
     /// A potential of `member` whose credit on this count of its outputs is at least 1.
     pub fn output(&mut self, member: usize, count: usize) -> Option<Potential> {
-        self.first(false, |this, norms, degree| {
+        self.first(FOR_SIZES, |this, norms, degree| {
             let template = this.template(norms, degree, true)?;
             let mut conditions = template.total(&this.system, None, &this.budget)?;
             let credit = template.credits.iter().position(|&credit| credit == (member, count))?;
@@ -201,7 +189,7 @@ impl Solver {
             return known.clone();
         }
         let peak = self
-            .first(false, |this, norms, degree| this.peak_by(&forms, norms, degree))
+            .first(FOR_SIZES, |this, norms, degree| this.peak_by(&forms, norms, degree))
             .unwrap_or_else(Bound::infinite);
         self.found.peaks.insert(forms, peak.clone());
         peak

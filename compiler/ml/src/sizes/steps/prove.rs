@@ -13,6 +13,7 @@ use crate::sizes::certify::{assumptions, no_bound_on_calls};
 use crate::sizes::check::potentials::{Cost, Potential, UNIT};
 use crate::sizes::clauses::{Dimension, Procedure, Signature};
 use crate::sizes::context::Memo;
+use crate::sizes::search::templates::Effort;
 use crate::sizes::{Assumption, Context, Unproved};
 use atr_vm::coding::MlType;
 
@@ -157,7 +158,8 @@ impl Counter<'_, '_> {
             }
             costs.push(cost);
         }
-        let potentials = solver.total(&costs, true).filter(|_| !analysis.solver.budget.is_spent());
+        let potentials =
+            solver.total(&costs, Effort::Least).filter(|_| !analysis.solver.budget.is_spent());
         let potential = potentials.ok_or_else(failed)?.swap_remove(solver.system().entry);
         Ok(Summary { potential, own: assumptions(context, analysis), inherited })
     }

@@ -13,9 +13,10 @@ mod trial;
 pub use atr_bound as bound;
 pub use atr_diagnostic::{Code, Diagnostic, Edit, Fix, Language, Mark, SourceFile, closest_name};
 pub use atr_ml::expand::{harmless_downs, library_signature};
+pub use atr_ml::surface as ml_surface;
 pub use atr_syntax::{
     Grammar, ImportError, Loader, NoImports, Written, parse_argument, parse_argument_as, parse_word,
 };
 pub use driver::{Compilation, compile, expand, extend, format};
 pub use report::Report;
-pub use sml::{MlProgram, MlValue, Standing};
+pub use sml::{MlProgram, MlValue, Standing, ml_names};

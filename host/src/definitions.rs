@@ -79,6 +79,12 @@ impl Definitions {
     /// Adds what a file defines. The file is compiled alone, so it means what it does to `run`.
     pub fn load(&mut self, path: &Path) -> Result<Vec<Defined>, Failure> {
         let opened = open_program(path, None, self.with_library)?;
+        if opened.program.is_ml() {
+            let path = path.display();
+            return Err(Failure::wrong_call(format!(
+                "{path} is ML; `atrvm repl --language sml` starts a session for its source"
+            )));
+        }
         (self.warn)(&opened.warnings);
         let (mut program, mut linked) = (self.with_it()?, BTreeMap::new());
         let count = program.definitions().len();

@@ -11,6 +11,7 @@ mod formatting;
 mod guard;
 mod imports;
 mod lists;
+mod ml_definitions;
 #[cfg(feature = "oracles")]
 mod oracles;
 mod output;
@@ -25,6 +26,7 @@ pub use formatting::Formatted;
 pub use guard::{Destination, guard_inputs, note_input};
 pub use imports::{Buffers, Stamp};
 pub use lists::argument_in_file;
+pub use ml_definitions::{MlDefinitions, MlInput};
 #[cfg(feature = "oracles")]
 pub use oracles::{Exec, Fault, Table};
 pub use output::write_atomically;

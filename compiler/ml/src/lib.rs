@@ -14,3 +14,5 @@ pub mod source;
 mod syntax;
 pub mod translate;
 pub mod typed;
+
+pub use syntax::surface;

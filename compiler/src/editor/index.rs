@@ -15,7 +15,7 @@ use atr_vm::{DefId, Origin, Program};
 
 use super::locals::{Local, Scopes, locals};
 
-/// A top-level definition, of the file or of one that it imports.
+/// A top-level definition, of the file or of one that it imports. In ML, any binding.
 #[derive(Debug)]
 pub struct Symbol {
     pub name: String,
@@ -25,6 +25,10 @@ pub struct Symbol {
     pub doc: String,
     /// Absent if it has an error, or uses a definition that has.
     pub id: Option<DefId>,
+    /// The type of an ML value, with any mark that `atrc check` gives it.
+    pub ml_type: Option<Arc<str>>,
+    /// Whether it belongs in an outline of its file.
+    pub is_global: bool,
 }
 
 /// What a name stands for.
@@ -91,7 +95,7 @@ impl Index {
 }
 
 /// Gives the files that the compilation read, and no others.
-struct Replay<'r>(&'r Imported);
+pub(super) struct Replay<'r>(pub &'r Imported);
 
 impl Loader for Replay<'_> {
     fn load(&mut self, importer: &SourceFile, path: &str) -> Result<SourceFile, ImportError> {
@@ -164,6 +168,8 @@ impl Indexer<'_> {
             span: site.span.range(),
             doc: site.doc.to_owned(),
             id: self.compiled.get(&(site.file.name.as_str(), site.line, site.column)).copied(),
+            ml_type: None,
+            is_global: true,
         });
         self.index.symbols.len() - 1
     }

@@ -4,13 +4,14 @@
 mod index;
 mod lines;
 mod locals;
+mod ml;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
-use atr_diagnostic::{SourceFile, Span};
+use atr_diagnostic::{Language, SourceFile, Span};
 use atr_syntax::Lexeme;
 use atr_vm::{DefId, Definition, Program};
 
@@ -20,11 +21,18 @@ use index::{Imported, Index, Referent};
 pub use index::Symbol;
 pub use lines::{Lines, Position};
 
-/// The words of the language, to complete.
-pub const KEYWORDS: [&str; 22] = [
+const KEYWORDS: [&str; 22] = [
     "andalso", "case", "crec", "down", "else", "end", "eps", "false", "fn", "fun", "if", "import",
     "in", "let", "letrec", "of", "oracle", "orelse", "rec", "then", "true", "val",
 ];
+
+/// The words of a language, to complete.
+pub fn keywords(language: Language) -> &'static [&'static str] {
+    match language {
+        Language::Atr => &KEYWORDS,
+        Language::Sml => atr_ml::surface::KEYWORDS,
+    }
+}
 
 /// One version of a file, compiled as far as its errors allow.
 pub struct Document<'l> {
@@ -44,6 +52,12 @@ pub enum Meaning<'d> {
     Local(Range<usize>),
     Symbol(&'d Symbol),
     Library(DefId),
+}
+
+impl<'d> Meaning<'d> {
+    pub fn ml_type(&self) -> Option<&'d str> {
+        if let Meaning::Symbol(symbol) = self { symbol.ml_type.as_deref() } else { None }
+    }
 }
 
 /// How to colour a token.
@@ -66,13 +80,23 @@ impl<'l> Document<'l> {
         let compilation = compile(file.clone(), Some(library), &mut loader);
         let (file, program) =
             (Arc::new(file), compilation.program.or(compilation.partial).unwrap_or_default());
-        let index = Index::new(&file, &loader.imported, &program, library);
+        static NO_LIBRARY: LazyLock<Program> = LazyLock::new(Program::default);
+        let (index, library) = match file.language {
+            Language::Atr => (Index::new(&file, &loader.imported, &program, library), library),
+            Language::Sml => (
+                Index::of_ml(&file, &loader.imported, &program, compilation.ml.as_deref()),
+                &*NO_LIBRARY,
+            ),
+        };
         Document { file, reports: compilation.reports, program: Arc::new(program), library, index }
     }
 
     /// The file's own definitions, in order.
     pub fn symbols(&self) -> impl Iterator<Item = &Symbol> {
-        self.index.symbols.iter().filter(|symbol| Arc::ptr_eq(&symbol.file, &self.file))
+        self.index
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.is_global && Arc::ptr_eq(&symbol.file, &self.file))
     }
 
     /// The name at a place or just before it, and what it stands for.
@@ -87,12 +111,14 @@ impl<'l> Document<'l> {
     }
 
     /// Where the name at a place is bound, or the start of the file that the `import` there reads. The
-    /// library is in no file.
+    /// library and the Basis are in no file.
     pub fn source_at(&self, offset: usize) -> Option<(&SourceFile, Range<usize>)> {
         match self.name_at(offset).map(|(_, meaning)| meaning) {
             Some(Meaning::Local(binder)) => Some((&self.file, binder)),
-            Some(Meaning::Symbol(symbol)) => Some((&symbol.file, symbol.name_span.clone())),
-            Some(Meaning::Library(_)) => None,
+            Some(Meaning::Symbol(symbol)) if !symbol.file.identity.as_os_str().is_empty() => {
+                Some((&symbol.file, symbol.name_span.clone()))
+            }
+            Some(_) => None,
             None => {
                 let mut imports = self.index.imports.iter();
                 imports
@@ -175,18 +201,48 @@ impl<'l> Document<'l> {
             }
             None => {}
         }
-        Some(names)
+        let qualifier = self.qualifier(offset);
+        let members =
+            names.into_iter().filter_map(|(name, it)| Some((name.strip_prefix(qualifier)?, it)));
+        Some(members.filter(|(name, _)| !name.contains('.')).collect())
+    }
+
+    /// The structures before the ML name that is being typed at a place, as in `List.`.
+    pub fn qualifier(&self, offset: usize) -> &str {
+        let before = &self.file.text[..offset];
+        let start =
+            before.trim_end_matches(|c: char| c.is_alphanumeric() || "_'.".contains(c)).len();
+        let dot = before[start..].rfind('.').filter(|_| self.file.language == Language::Sml);
+        dot.map_or("", |dot| &before[start..=start + dot])
+    }
+
+    /// A name's ML type, shapes or type, in one line.
+    pub fn description(
+        &self,
+        meaning: &Meaning<'_>,
+        of: fn(&Definition) -> String,
+    ) -> Option<String> {
+        meaning.ml_type().map(str::to_owned).or_else(|| self.definition(meaning).map(of))
+    }
+
+    /// Whether a name stands for a function, if that is known.
+    pub fn is_function(&self, meaning: &Meaning<'_>) -> Option<bool> {
+        let in_core = || self.definition(meaning).map(|definition| !definition.ty.is_word());
+        meaning.ml_type().map(|ty| ty.contains("->")).or_else(in_core)
     }
 
     /// The tokens that get a colour, in order.
     pub fn highlights(&self) -> impl Iterator<Item = (Range<usize>, Highlight)> {
-        self.index.tokens.iter().filter_map(|&(span, lexeme, referent)| {
+        let is_ml = self.file.language == Language::Sml;
+        self.index.tokens.iter().filter_map(move |&(span, lexeme, referent)| {
             let highlight = match (lexeme, referent) {
                 (_, Some(Referent::Local { is_function: false, .. })) => Highlight::Parameter,
-                (_, Some(global)) => match self.definition(&self.meaning(global)) {
-                    Some(definition) if definition.ty.is_word() => Highlight::Variable,
+                (_, Some(global)) => match self.is_function(&self.meaning(global)) {
+                    Some(false) => Highlight::Variable,
+                    None if is_ml => Highlight::Type,
                     _ => Highlight::Function,
                 },
+                (Lexeme::Name, None) if is_ml => return None,
                 (Lexeme::Name, None) => match &self.file.text[span.range()] {
                     "N" | "word" | "num" | "bool" | "list" => Highlight::Type,
                     _ => return None,

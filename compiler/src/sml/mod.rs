@@ -79,3 +79,9 @@ pub(crate) fn compile(
     let (program, partial) = if is_sound { (Some(program), None) } else { (None, Some(program)) };
     (Compilation { program, partial, reports, ml: Some(Arc::new(ml)) }, text)
 }
+
+/// The names in scope at the end of an ML file, the Basis's too.
+pub fn ml_names(root: SourceFile, loader: &mut dyn Loader) -> Vec<String> {
+    let names = elaborate::elaborate(translate::BASIS, root, loader).names;
+    names.into_iter().map(|(name, _)| name).collect()
+}

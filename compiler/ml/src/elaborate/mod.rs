@@ -66,6 +66,9 @@ pub struct Elaboration {
     pub faults: Vec<Fault>,
     /// The names in the user's files, in the order of their places, errors or not.
     pub mentions: Vec<Mention>,
+    /// The names in scope at the end, and those inside each structure, such as `List.map`. Each has
+    /// the place where it is bound, unless it is built in.
+    pub names: Vec<(String, Option<Span>)>,
 }
 
 /// A place where a value, type, structure, signature or functor is bound or used.
@@ -103,11 +106,11 @@ pub fn elaborate(basis: &str, root: SourceFile, loader: &mut dyn Loader) -> Elab
     elaborator.units(&syntax.user, &mut declarations);
 
     let program = elaborator.finish(declarations, user_start, &string_orders);
-    let mentions = elaborator.shown_mentions();
+    let (mentions, names) = (elaborator.shown_mentions(), elaborator.names_in_scope());
     // A declaration that a syntax error has cut short may have type errors that mean nothing.
     let mut faults = if syntax.is_whole { elaborator.faults } else { syntax.faults };
     faults.sort_by_key(|fault| fault.marks.first().map(|&(span, _)| span));
-    Elaboration { program, files: syntax.files, faults, mentions }
+    Elaboration { program, files: syntax.files, faults, mentions, names }
 }
 
 struct Elaborator<'a> {

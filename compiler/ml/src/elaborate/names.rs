@@ -52,6 +52,19 @@ impl<'a> Elaborator<'a> {
         shown.collect()
     }
 
+    pub(super) fn names_in_scope(&self) -> Vec<(String, Option<Span>)> {
+        /// Each name for one large structure lists its members again.
+        const MOST: usize = 100_000;
+        let with_members = |(Key(_, name), bound): (Key<'a>, Bound<'a>)| {
+            let env = if let Item::Structure(env) = bound.item { Some(env) } else { None };
+            let members = env.into_iter().flat_map(|env| &self.envs[env].bindings);
+            let members =
+                members.map(move |(key, bound)| (format!("{name}.{}", key.1), bound.span));
+            [(name.to_owned(), bound.span)].into_iter().chain(members)
+        };
+        self.scope.visible().flat_map(with_members).take(MOST).collect()
+    }
+
     /// Reports each name that repeats an earlier one (the Definition, 2.9).
     pub(super) fn distinct(&mut self, names: impl IntoIterator<Item = Name<'a>>, within: &str) {
         let mut names = names.into_iter().peekable();

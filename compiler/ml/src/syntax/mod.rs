@@ -11,6 +11,7 @@ mod lexer;
 mod modules;
 mod parser;
 mod patterns;
+pub mod surface;
 mod types;
 
 use std::collections::HashMap;

@@ -1,6 +1,7 @@
 //! The answer to each request about a file.
 
-use atr_compiler::editor::{Document, Highlight, KEYWORDS, Lines, Meaning, Symbol};
+use atr_compiler::Language;
+use atr_compiler::editor::{Document, Highlight, Lines, Meaning, Symbol, keywords};
 use atr_views::description;
 use atr_vm::Definition;
 use lsp_server::{ErrorCode, Request, Response};
@@ -119,6 +120,8 @@ fn hover(query: &mut Query<'_>) -> Answer {
         let shapes = signature.as_ref().map(|shapes| format!("{name} : {shapes}\n"));
         Part::Code("atr", format!("{}{name} : {ty}", shapes.unwrap_or_default()))
     });
+    let name = &document.file.text[span.clone()];
+    let types = meaning.ml_type().map(|ty| Part::Code("sml", format!("{name} : {ty}"))).or(types);
     let comment = document.comment(&meaning).map(Part::Prose);
     let bound = query.bound(&meaning, |found| match found {
         Some(Ok(bound)) => Part::Code("text", bound.text.trim_end().to_owned()),
@@ -138,19 +141,21 @@ fn definition(query: &mut Query<'_>) -> Answer {
 
 fn completion(query: &mut Query<'_>) -> Answer {
     let document = query.document;
-    let Some(names) = document.names_at(query.offset("/position")?) else { return Ok(None) };
+    let offset = query.offset("/position")?;
+    let Some(names) = document.names_at(offset) else { return Ok(None) };
     let named = names.iter().map(|(name, meaning)| {
-        let definition = document.definition(meaning);
-        let is_function = definition.is_some_and(|definition| !definition.ty.is_word());
+        let is_function = document.is_function(meaning) == Some(true);
         let item =
             json!({"label": name, "kind": if is_function { FUNCTION_ITEM } else { VARIABLE_ITEM }});
         with(
-            with(item, "detail", definition.map(description)),
+            with(item, "detail", document.description(meaning, description)),
             "documentation",
             document.comment(meaning),
         )
     });
-    let keywords = KEYWORDS.into_iter().filter(|keyword| !names.contains_key(keyword));
+    let keywords = keywords(document.file.language)
+        .iter()
+        .filter(|&keyword| !names.contains_key(keyword) && document.qualifier(offset).is_empty());
     Ok(Some(
         named
             .chain(keywords.map(|keyword| json!({"label": keyword, "kind": KEYWORD_ITEM})))
@@ -160,9 +165,9 @@ fn completion(query: &mut Query<'_>) -> Answer {
 
 fn symbols(Query { workspace, uri, document, lines, .. }: &mut Query<'_>) -> Answer {
     let symbol = |symbol: &Symbol| {
-        let definition = document.definition(&Meaning::Symbol(symbol));
-        let is_word = definition.is_some_and(|definition| definition.ty.is_word());
-        let kind = if is_word { CONSTANT_SYMBOL } else { FUNCTION_SYMBOL };
+        let meaning = Meaning::Symbol(symbol);
+        let is_constant = document.is_function(&meaning) == Some(false);
+        let kind = if is_constant { CONSTANT_SYMBOL } else { FUNCTION_SYMBOL };
         let (name, range) = (&symbol.name, Range::of(lines, &symbol.span));
         if !workspace.client.symbol_trees {
             return json!({"name": name, "kind": kind, "location": {"uri": uri, "range": range}});
@@ -170,13 +175,17 @@ fn symbols(Query { workspace, uri, document, lines, .. }: &mut Query<'_>) -> Ans
         let selected = Range::of(lines, &symbol.name_span);
         let described =
             json!({"name": name, "kind": kind, "range": range, "selectionRange": selected});
-        with(described, "detail", definition.map(description))
+        with(described, "detail", document.description(&meaning, description))
     };
     Ok(Some(document.symbols().map(symbol).collect()))
 }
 
-/// One edit, from the first line that differs to the last. A text that does not parse has none.
+/// One edit, from the first line that differs to the last. A text that does not parse has none, and
+/// nor has ML.
 fn formatting(Query { workspace, compiled, document, lines, .. }: &mut Query<'_>) -> Answer {
+    if document.file.language == Language::Sml {
+        return Ok(None);
+    }
     let old = &document.file.text;
     let Ok(new) = atr_compiler::format((*document.file).clone(), &mut workspace.buffers()) else {
         return Ok(None);

@@ -197,7 +197,7 @@ impl Server<'_> {
         if note.method == "initialized" && self.workspace.client.watches_files {
             let registration = json!({
                 "id": "imports", "method": "workspace/didChangeWatchedFiles",
-                "registerOptions": {"watchers": [{"globPattern": "**/*.atr"}]},
+                "registerOptions": {"watchers": [{"globPattern": "**/*.atr"}, {"globPattern": "**/*.sml"}]},
             });
             let params = json!({"registrations": [registration]});
             return self.send(Request::new(0.into(), "client/registerCapability".into(), params));

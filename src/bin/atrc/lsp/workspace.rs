@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use atr_compiler::editor::{Document, Lines, Meaning};
-use atr_compiler::{Code, SourceFile};
+use atr_compiler::{Code, Language, SourceFile};
 use atr_host::{Buffers, Stamp, with_plain_line_ends};
 use serde_json::{Value, json};
 
@@ -60,7 +60,9 @@ impl Workspace {
         let version = || field(params, "/textDocument/version");
         match method {
             "textDocument/didOpen" => {
-                self.open(uri()?, version()?, field(params, "/textDocument/text")?)
+                let language =
+                    (params["textDocument"]["languageId"] == "sml").then_some(Language::Sml);
+                self.open(uri()?, version()?, language, field(params, "/textDocument/text")?)
             }
             "textDocument/didChange" => {
                 let changes = params["contentChanges"].as_array().into_iter().flatten();
@@ -82,10 +84,10 @@ impl Workspace {
         Ok(())
     }
 
-    fn open(&mut self, uri: &str, version: i64, text: String) {
+    fn open(&mut self, uri: &str, version: i64, language: Option<Language>, text: String) {
         let path = protocol::path(uri).unwrap_or_else(|| uri.into());
         let line_end = first_line_end(&text).unwrap_or("\n");
-        let file = atr_host::root_file(&path, None, with_plain_line_ends(text));
+        let file = atr_host::root_file(&path, language, with_plain_line_ends(text));
         self.open.retain(|open| open.uri != uri);
         self.outdate_importers(Some(&file.identity));
         self.open.push(Open {

@@ -1,6 +1,6 @@
 //! What an input asks for.
 
-use atr_compiler::{Grammar, closest_name};
+use atr_compiler::{Language, closest_name};
 use atr_host::Failure;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,21 +69,25 @@ impl Command {
         Ok((usage.command, operand.trim_start()))
     }
 
-    /// The part of an input that is ATR, if any is.
+    /// The part of an input that is source text, if any is.
     pub fn source_in(input: &str) -> Option<&str> {
         use Command::*;
         let (command, operand) = Command::parse(input).ok()?;
         let is_source = matches!(command, Enter | Type | Bound | Trace);
-        Some(operand).filter(|source| is_source && Grammar::of(source).is_some())
+        is_source.then_some(operand)
     }
 }
 
-pub fn help() -> String {
+pub fn help(language: Language) -> String {
+    let others = match language {
+        Language::Atr => "`val`, `oracle` and `import` are",
+        Language::Sml => "every declaration, and `use`, is",
+    };
     let line = |Usage { name, operand, purpose, .. }: &Usage| {
         format!("{:22}{purpose}\n", format!("{name} {operand}"))
     };
     format!(
-        "fun NAME … = EXPR     define a function; `val`, `oracle` and `import` are as in a file\n\
+        "fun NAME … = EXPR     define a function; {others} as in a file\n\
          EXPR                  show the value, its shape or type, and the cost; `it` is the value\n\
          {}\n\
          An unfinished input goes on in the next line. Tab completes, Up and Ctrl-R recall,\n\

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use atr_compiler::editor::KEYWORDS;
 use rustyline::completion::{Completer, FilenameCompleter, Pair, extract_word, unescape};
 use rustyline::highlight::Highlighter;
 use rustyline::hint::Hinter;
@@ -16,6 +15,7 @@ const NOTATIONS: &str = "auto bits bool list num number word";
 
 #[derive(Default)]
 pub struct Completion {
+    /// With the keywords.
     pub names: BTreeSet<String>,
     pub oracles: Vec<String>,
     /// The line as it was last drawn, and the place of the cursor.
@@ -33,7 +33,7 @@ impl Completion {
         if line.starts_with(':') && !line.contains(char::is_whitespace) {
             return among((0, line), &mut USAGES.iter().map(|usage| usage.name));
         }
-        let ends_name = |c: char| !c.is_alphanumeric() && c != '_' && c != '\'';
+        let ends_name = |c: char| !c.is_alphanumeric() && !"_'.".contains(c);
         let word = extract_word(line, line.len(), None, ends_name);
         // With something after it, a command is whole even before its operand is begun.
         match Command::parse(&format!("{line}_")) {
@@ -43,8 +43,12 @@ impl Completion {
                 among(word, &mut bindings.iter().map(String::as_str))
             }
             Ok((Command::Load | Command::Oracle, _)) => files(line),
-            _ if line.matches('"').count() % 2 == 1 && line.contains("import") => files(line),
-            _ => among(word, &mut self.names.iter().map(String::as_str).chain(KEYWORDS)),
+            _ if line.matches('"').count() % 2 == 1
+                && (line.contains("import") || line.contains("use ")) =>
+            {
+                files(line)
+            }
+            _ => among(word, &mut self.names.iter().map(String::as_str)),
         }
     }
 }

@@ -1,20 +1,23 @@
 //! Which lines make one input.
 
-use atr_compiler::Grammar;
+use atr_compiler::{Grammar, Language, ml_surface};
 use atr_host::Failure;
 use atr_vm::limits;
 
 use super::command::Command;
 use super::lines::{Line, Lines};
 
-const PROMPT: &str = "atr> ";
 const CONTINUATION: &str = "...> ";
 
 /// The next input, unless the lines have ended.
-pub fn next(lines: &mut Lines) -> Result<Option<String>, Failure> {
+pub fn next(lines: &mut Lines, language: Language) -> Result<Option<String>, Failure> {
+    let (prompt, goes_on): (_, fn(&str, &str, &mut Lines) -> bool) = match language {
+        Language::Atr => ("atr> ", atr_goes_on),
+        Language::Sml => ("sml> ", ml_goes_on),
+    };
     let mut input = String::new();
     loop {
-        let line = match lines.next(if input.is_empty() { PROMPT } else { CONTINUATION }) {
+        let line = match lines.next(if input.is_empty() { prompt } else { CONTINUATION }) {
             Line::Text(line) => line,
             Line::Cancelled => {
                 input.clear();
@@ -35,14 +38,16 @@ pub fn next(lines: &mut Lines) -> Result<Option<String>, Failure> {
             let limit = limits::SOURCE_BYTES >> 20;
             return Err(Failure::limit(format!("an input is over the limit of {limit} MiB")));
         }
-        if !goes_on(&input, lines) {
+        if !Command::source_in(&input).is_some_and(|source| goes_on(&input, source, lines)) {
             return Ok(Some(input));
         }
     }
 }
 
-fn goes_on(input: &str, lines: &mut Lines) -> bool {
-    let Some(source) = Command::source_in(input) else { return false };
+fn atr_goes_on(input: &str, source: &str, lines: &mut Lines) -> bool {
+    if Grammar::of(source).is_none() {
+        return false;
+    }
     let continues = |next: &str| {
         let stands_alone =
             next.trim_start().starts_with(':') || Grammar::of(next) == Some(Grammar::Declarations);
@@ -50,6 +55,18 @@ fn goes_on(input: &str, lines: &mut Lines) -> bool {
     };
     (!source.trim_end().ends_with(';') && lines.peek().is_some_and(continues))
         || Grammar::is_unfinished(source)
+}
+
+fn ml_goes_on(input: &str, source: &str, lines: &mut Lines) -> bool {
+    let first = ml_surface::first_token(source);
+    // Whoever types clauses or constructors a line at a time ends them with `;`, as in any ML.
+    let awaits_more = lines.is_terminal() && matches!(first, "fun" | "datatype");
+    let continues = |next: &str| {
+        let is_command = next.trim_start().starts_with(':') && !next.contains("::");
+        !is_command && (ml_surface::is_continuation(next) || indentation(next) > indentation(input))
+    };
+    let may_go_on = !first.is_empty() && !source.trim_end().ends_with(';');
+    (may_go_on && lines.peek().map_or(awaits_more, continues)) || ml_surface::is_unfinished(source)
 }
 
 fn indentation(text: &str) -> usize {

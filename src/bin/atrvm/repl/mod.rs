@@ -5,16 +5,18 @@ mod completion;
 mod input;
 mod interrupt;
 mod lines;
+mod ml;
 mod session;
 
 use std::io::Write;
 use std::path::PathBuf;
 
+use atr_compiler::Language;
 use atr_host::Failure;
 use atr_vm::RunError;
 
 use crate::answer::AnswerOptions;
-use crate::common::{Output, print_failure_with, remark};
+use crate::common::{LanguageOption, Output, print_failure_with, remark};
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
 use crate::oracles::OracleOptions;
@@ -27,6 +29,7 @@ use session::Session;
 #[command(after_help = "Examples:
   atrvm repl
   atrvm repl sort.atr --as list
+  atrvm repl --language sml
   echo 'mul 6 7' | atrvm repl --as number")]
 pub struct Repl {
     /// Source or bytecode to load first
@@ -38,6 +41,8 @@ pub struct Repl {
     #[arg(long)]
     no_std: bool,
     #[command(flatten)]
+    language: LanguageOption,
+    #[command(flatten)]
     oracles: OracleOptions,
     #[command(flatten)]
     limits: LimitOptions,
@@ -48,7 +53,9 @@ pub struct Repl {
 impl Repl {
     pub fn execute(mut self, out: &mut Output) -> Result<(), Failure> {
         let files = std::mem::take(&mut self.files);
-        let mut session = Session::start(self)?;
+        let of_files = || files.first().map(|first| Language::of(first)).unwrap_or_default();
+        let language = self.language.chosen.unwrap_or_else(of_files);
+        let mut session = Session::start(self, language)?;
         files.iter().try_for_each(|file| session.load(file, out))?;
         out.flush()?;
         let mut lines = Lines::open(session.interrupt_flag())?;
@@ -57,7 +64,7 @@ impl Repl {
         }
         loop {
             lines.offer(|| session.completion());
-            let Some(input) = input::next(&mut lines)? else { return Ok(()) };
+            let Some(input) = input::next(&mut lines, language)? else { return Ok(()) };
             lines.remember(&input);
             let answered = match Command::parse(&input) {
                 Ok((Command::Quit, _)) => return Ok(()),

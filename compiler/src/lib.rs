@@ -19,4 +19,4 @@ pub use atr_syntax::{
 };
 pub use driver::{Compilation, compile, expand, extend, format};
 pub use report::Report;
-pub use sml::{MlProgram, MlValue, Standing, ml_names};
+pub use sml::{MlProgram, MlValue, Standing, ml_names, ml_type};

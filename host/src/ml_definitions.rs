@@ -56,8 +56,17 @@ impl MlDefinitions {
     }
 
     pub fn text(&mut self, text: &str) -> Result<MlInput, Failure> {
-        self.count += 1;
-        self.compile(SourceFile::named(&format!("<input {}>", self.count), text))
+        let file = self.numbered(text);
+        self.compile(file)
+    }
+
+    pub fn type_of(&mut self, expression: &str) -> Result<String, Failure> {
+        let file = self.numbered(expression);
+        let (found, _) = self.with(file, |root, loader| atr_compiler::ml_type(root, loader, "it"));
+        found.map_err(|mut reports| {
+            reports.retain(|report| !report.diagnostic.code.is_warning());
+            Failure::Reports(reports)
+        })
     }
 
     pub fn file(&mut self, path: &Path) -> Result<MlInput, Failure> {
@@ -86,14 +95,27 @@ impl MlDefinitions {
         SourceFile { language: Language::Sml, ..SourceFile::named("<session>", uses) }
     }
 
-    fn compile(&mut self, file: SourceFile) -> Result<MlInput, Failure> {
-        let (number, is_expression) =
-            (self.inputs.len(), atr_compiler::ml_surface::is_expression(&file.text));
-        self.inputs.push(Input { files: vec![file], uses: HashMap::new(), is_expression });
-        let compiled = atr_compiler::compile(self.root(), None, &mut Replay(&mut self.inputs));
-        let mut input = self.inputs.pop().expect("it was pushed");
-        input.is_expression &= input.files.len() == 1;
+    fn numbered(&mut self, text: &str) -> SourceFile {
+        self.count += 1;
+        SourceFile::named(&format!("<input {}>", self.count), text)
+    }
 
+    /// Does `work` on the session as if `file` were its last input.
+    fn with<T>(
+        &mut self,
+        file: SourceFile,
+        work: impl FnOnce(SourceFile, &mut dyn Loader) -> T,
+    ) -> (T, Input) {
+        let is_expression = atr_compiler::ml_surface::is_expression(&file.text);
+        self.inputs.push(Input { files: vec![file], uses: HashMap::new(), is_expression });
+        let done = work(self.root(), &mut Replay(&mut self.inputs));
+        (done, self.inputs.pop().expect("it was pushed"))
+    }
+
+    fn compile(&mut self, file: SourceFile) -> Result<MlInput, Failure> {
+        let (compiled, input) =
+            self.with(file, |root, loader| atr_compiler::compile(root, None, loader));
+        let number = self.inputs.len();
         let is_new = |file: &SourceFile| place(file).is_some_and(|(input, _)| input == number);
         let mut reports = compiled.reports;
         reports.retain(|report| !report.diagnostic.code.is_warning() || is_new(&report.file));

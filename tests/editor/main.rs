@@ -7,5 +7,6 @@ mod client;
 mod common;
 mod fmt;
 mod generated;
+mod ml;
 mod protocol;
 mod server;

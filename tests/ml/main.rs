@@ -9,4 +9,5 @@ mod generator;
 mod guards;
 mod ir;
 mod poly;
+mod tools;
 mod translation;

@@ -15,6 +15,7 @@ use atr_syntax::Loader;
 use atr_vm::Program;
 
 use crate::driver::Compilation;
+use crate::report::Report;
 
 pub use summary::{MlProgram, MlValue, Standing};
 
@@ -84,4 +85,16 @@ pub(crate) fn compile(
 pub fn ml_names(root: SourceFile, loader: &mut dyn Loader) -> Vec<String> {
     let names = elaborate::elaborate(translate::BASIS, root, loader).names;
     names.into_iter().map(|(name, _)| name).collect()
+}
+
+/// The type of a value at the end of an ML file, or the errors. Nothing is evaluated or proved.
+pub fn ml_type(
+    root: SourceFile,
+    loader: &mut dyn Loader,
+    name: &str,
+) -> Result<String, Vec<Report>> {
+    let elaboration = elaborate::elaborate(translate::BASIS, root, loader);
+    let mut exports = elaboration.program.into_iter().flat_map(|program| program.exports);
+    let found = exports.find(|export| export.name == name).map(|export| export.shown_type);
+    found.ok_or_else(|| reports::of_faults(&elaboration.files, elaboration.faults))
 }

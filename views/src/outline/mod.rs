@@ -9,8 +9,9 @@ use std::collections::HashMap;
 use std::iter::successors;
 use std::ops::Range;
 
+use atr_compiler::Language;
 use atr_vm::limits::with_stack;
-use atr_vm::{DefId, Instr, Pc, Program};
+use atr_vm::{DefId, Instr, Origin, Pc, Program, Source};
 
 use crate::text::clip;
 pub use position::{Location, Position};
@@ -80,7 +81,7 @@ impl<'p> Outline<'p> {
             positions.extend(source.into_iter().flat_map(Position::of_each).map(Some));
             positions.resize(code.end as usize, None);
             functions.push(Function {
-                name: clip(&definition.name, NAME_WIDTH),
+                name: clip(definition.title(), NAME_WIDTH),
                 definition: id,
                 body: code.clone().next(),
                 position: source.map(Position::start_of),
@@ -103,6 +104,15 @@ impl<'p> Outline<'p> {
     #[inline]
     pub fn function_at(&self, pc: Pc) -> FunctionId {
         self.surroundings[pc as usize].function
+    }
+
+    /// Whether a function is in the ATR with which an ML program does its arithmetic and coding.
+    pub fn is_ml_runtime(&self, id: FunctionId) -> bool {
+        let definition = self.program.definition(self.function(id).definition);
+        let is_atr = |source: &Source| Language::of(source.file.as_ref()) == Language::Atr;
+        self.program.is_ml()
+            && definition.origin == Origin::Library
+            && definition.source.as_ref().is_some_and(is_atr)
     }
 
     pub fn position(&self, pc: Pc) -> Option<Position<'p>> {
@@ -152,7 +162,14 @@ impl<'p> Outline<'p> {
         match instr {
             Instr::Crec(_) => {
                 let name = self.variables[variable as usize].name.clone();
-                context = self.add_function(pc, &name);
+                let owner = self.program.owner(pc);
+                // An ML function that is one loop is one function.
+                if self.program.is_ml() && name == self.program.definition(owner).name {
+                    self.functions[owner as usize].body = Some(pc + 1);
+                    context = Context::of(owner);
+                } else {
+                    context = self.add_function(pc, &name);
+                }
             }
             Instr::Fn { .. } if context.applied > 0 => context.applied -= 1,
             Instr::Fn { .. } if context.passed => context = self.add_function(pc, "fn"),

@@ -6,7 +6,7 @@
 use std::ops::{AddAssign, ControlFlow, Sub};
 
 use atr_vm::cek::{Charge, ControlView, Observer, Part, StateView, Subterm, ValueView};
-use atr_vm::{DefId, Rule};
+use atr_vm::{DefId, Pc, Rule};
 
 use super::stacks::{StackId, Stacks};
 use crate::outline::{FunctionId, Outline};
@@ -48,6 +48,14 @@ pub(super) struct Profiler<'o> {
     /// The nodes that apply the entry to its arguments, which have no instruction.
     pub entry_call: Share,
     pub by_instruction: Vec<Usage>,
+    /// For each instruction, what ML's runtime has spent on its behalf. It is empty unless the
+    /// program is ML.
+    pub delegated: Vec<Share>,
+    /// For each function, whether it is in that runtime.
+    pub is_runtime: Vec<bool>,
+    /// The last instruction outside the runtime that was charged. The runtime calls nothing outside
+    /// itself, so this is its caller.
+    client: usize,
     pub by_rule: [Usage; Rule::ALL.len()],
     /// For each function, the cost of all nodes met while it was on the stack.
     pub totals: Vec<u64>,
@@ -73,11 +81,15 @@ impl<'o> Profiler<'o> {
     pub fn new(outline: &'o Outline<'o>, entry: DefId) -> Self {
         let root =
             Frame { function: entry, stack: Stacks::ROOT, depth: 0, outermost_since: Some(0) };
+        let (program, functions) = (outline.program, 0..outline.functions.len() as FunctionId);
         Profiler {
             outline,
             entry,
             entry_call: Share::default(),
             by_instruction: vec![Usage::default(); outline.program.code_len()],
+            delegated: vec![Share::default(); if program.is_ml() { program.code_len() } else { 0 }],
+            is_runtime: functions.map(|id| outline.is_ml_runtime(id)).collect(),
+            client: program.code_of(entry).start as usize,
             by_rule: Default::default(),
             totals: vec![0; outline.functions.len()],
             stacks: Stacks::new(entry),
@@ -94,6 +106,16 @@ impl<'o> Profiler<'o> {
         let function = self.outline.function_at(subterm.pc);
         if let Some(caller) = self.frames.last().filter(|top| top.function != function) {
             self.push(caller.stack, function, depth);
+        }
+    }
+
+    #[inline]
+    fn delegate(&mut self, pc: Pc, share: Share) {
+        let Some(delegated) = self.delegated.get_mut(self.client) else { return };
+        if self.is_runtime[self.outline.function_at(pc) as usize] {
+            *delegated += share;
+        } else {
+            self.client = pc as usize;
         }
     }
 
@@ -153,6 +175,7 @@ impl Observer for Profiler<'_> {
             self.entry_call += share;
         } else {
             self.by_instruction[subterm.pc as usize].share += share;
+            self.delegate(subterm.pc, share);
         }
         ControlFlow::Continue(())
     }

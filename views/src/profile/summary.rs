@@ -59,8 +59,10 @@ impl Profiler<'_> {
     fn lines(&self) -> Vec<LineCost> {
         let Profiler { outline, by_instruction, .. } = self;
         let entry_call = (outline.function(self.entry).position, self.entry_call);
-        let terms =
-            (0..).zip(by_instruction).map(|(pc, usage)| (outline.position(pc), usage.share));
+        let own = (0..).zip(by_instruction.iter().map(|usage| usage.share));
+        let own = own.filter(|&(pc, _)| !self.is_runtime[outline.function_at(pc) as usize]);
+        let terms = own.chain((0..).zip(self.delegated.iter().copied()));
+        let terms = terms.map(|(pc, share)| (outline.position(pc), share));
         let mut lines = BTreeMap::new();
         for (position, share) in terms.chain([entry_call]).filter(|(_, share)| share.cost > 0) {
             let line = lines.entry(position.map(|at| (&at.source.file, at.line)));

@@ -59,7 +59,7 @@ pub fn first_token(text: &str) -> &str {
 pub fn is_expression(text: &str) -> bool {
     let arena = Bump::new();
     let mut parser = parser(&arena, text);
-    parser.is_at_exp() && parser.exp().is_ok() && {
+    parser.is_at_exp() && parser.peek().text != "use" && parser.exp().is_ok() && {
         parser.eat(";");
         parser.is_at_end()
     }

@@ -28,9 +28,11 @@ pub fn obey(
         definitions.text(text)?;
         return Err(Failure::wrong_call("an expression must follow the command"));
     }
+    if command == Command::Type {
+        return Ok(writeln!(out, "{}", definitions.type_of(text)?)?);
+    }
     let input = definitions.text(text)?;
     match (command, &input.values[..]) {
-        (Command::Type, [it]) => Ok(writeln!(out, "{}", it.ty)?),
         (Command::Bound, [it]) => {
             // A lone name's bound is shown under that name.
             let id = input.entry(text.trim_end_matches(';').trim()).or(input.entry(&it.name));

@@ -203,7 +203,7 @@ impl Lowering<'_, '_> {
     fn define(&mut self, request: Request) -> Result<Defined, Fault> {
         let (program, function) = (self.program, request.function);
         let members = &self.groups.of(function).functions;
-        let certificate = self.prover.certificate(function)?;
+        let certificate = self.prover.certificate_so_far(function);
         let answers =
             program.functions[function].answers_at.is_some() || self.titles.contains_key(&function);
         let may_borrow = !(answers && request.has_tallies);
@@ -220,7 +220,7 @@ impl Lowering<'_, '_> {
         let called: BTreeSet<_> =
             members.iter().flat_map(|&it| program.functions[it].body.callees()).collect();
         for callee in called.into_iter().filter(|&it| !self.groups.are_together(it, function)) {
-            let untallied = self.missing_tally(request, &certificate, callee)?;
+            let untallied = self.missing_tally(request, &certificate, callee);
             let defined = self.function(Request {
                 function: callee,
                 has_tallies: untallied.is_none(),
@@ -252,6 +252,13 @@ impl Lowering<'_, '_> {
         let home = self.home(function);
         let claimed = Claimed { is_lent: lent.each_ref().map(Option::is_some), own, may_borrow };
         let draft = self.draft(request, home, &certificate, &callees, &claimed);
+        // A claim also stands in for a proof that is too long to find.
+        if draft.unproved.iter().zip(claims).any(|(fact, claim)| fact.is_some() && claim.is_none())
+        {
+            let help =
+                "or put a claim, such as `(*@ calls <= 16 * n, size <= 16 * n *)`, before it";
+            self.prover.certificate(function).map_err(|fault| fault.help(help))?;
+        }
         let definition = self.emit(request, home, draft.term)?;
         if let Some(rounds_per_call) = draft.rounds_per_call {
             let [clock, rulers] = Part::BOTH.map(|part| {
@@ -290,7 +297,7 @@ impl Lowering<'_, '_> {
         request: Request,
         certificate: &Certificate,
         callee: FunctionId,
-    ) -> Result<Option<Unproved>, Fault> {
+    ) -> Option<Unproved> {
         let source = &self.program.functions[callee];
         let unknown = || Unproved {
             span: source.span,
@@ -301,7 +308,7 @@ impl Lowering<'_, '_> {
             Some(Err(fact)) => Some(fact.clone()),
             _ => Some(unknown()),
         };
-        Ok(self.prover.certificate(callee)?.tallied.iter().find_map(missing))
+        self.prover.certificate_so_far(callee).tallied.iter().find_map(missing)
     }
 
     /// A fact about the Basis is shown at the call that leads there.

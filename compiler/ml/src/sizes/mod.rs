@@ -44,6 +44,11 @@ impl<'p> Prover<'p> {
         self.within_budget(function).map(|()| certificate)
     }
 
+    /// The same, with what the budget did not reach left unproved.
+    pub fn certificate_so_far(&mut self, function: FunctionId) -> Rc<Certificate> {
+        self.context.certificate(function)
+    }
+
     /// A bound on the steps of `entry`, or on the calls of the functions named `counted` alone.
     /// There is none where a recursion that the entry reaches has only a claim.
     pub fn steps(

@@ -311,6 +311,23 @@ impl<'p> Codings<'p> {
         Length::Sum(vec![Length::Product(vec![size.nodes.clone(), node]), own])
     }
 
+    /// The bits that each node takes besides the digits of its atoms, if all nodes in a value of
+    /// this type are alike, as in a list of numbers or a binary tree, and its leaves take none.
+    pub fn bits_of_each_node(&self, ty: Type) -> Option<u64> {
+        let Type::Data(id) = ty else { return None };
+        let (constructors, layout) =
+            (&self.program.datatypes[id].constructors, &self.sums[id].layout);
+        let node = 1 - layout.empty.filter(|_| constructors.len() == 2 && !self.is_atom(ty))?;
+        let fields = &constructors[node].fields;
+        let around = |(place, &field): (usize, &Type)| match field == ty {
+            true if place + 1 == fields.len() => Some(0),
+            true => Some(OPEN.len() + CLOSE.len()),
+            false => self.is_atom(field).then_some(END.len()),
+        };
+        let bits: usize = fields.iter().enumerate().map(around).sum::<Option<_>>()?;
+        Some((bits + layout.tags[node].len()) as u64)
+    }
+
     /// The most bits in a value of this type that has no nodes: so many widths, and so many more.
     fn own_bits(&self, ty: Type) -> (u64, u64) {
         match ty {

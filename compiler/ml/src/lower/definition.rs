@@ -12,19 +12,16 @@ use std::collections::HashMap;
 use atr_core::{Binder, BinderId, ExprId, ExprKind, Term};
 
 use super::body::{Callee, Translator};
-use super::code::{Code, Content, Part, Supply};
+use super::code::Code;
 use super::flow::Flows;
 use super::invariants::invariants;
 use super::lengths::{self, Lengths};
 use super::recursion::{self, Closed, Member};
+use super::supplies::Supplier;
 use super::{Lowering, Request, downs, names, sink};
 use crate::ir::{FunctionId, Var};
-use crate::sizes::{Certificate, Length, Unproved};
+use crate::sizes::{Certificate, Unproved};
 use crate::source::Span;
-
-/// The bits that a raised exception has besides its own: the field of its place, and those that
-/// ending it as an atom can take.
-const PLACE_BITS: u64 = 2 * (1 + usize::BITS as u64) + 4;
 
 /// A definition that is ready for the core.
 pub(super) struct Draft {
@@ -32,13 +29,13 @@ pub(super) struct Draft {
     pub raises: bool,
     /// Present if it has a loop.
     pub rounds_per_call: Option<u32>,
-    /// For each [`Part`], what its own loop takes from a claim.
+    /// For each part of a claim, what its own loop takes from a claim.
     pub unproved: [Option<Unproved>; 2],
 }
 
 /// What the caller knows of the words that a claim gives a definition.
 pub(super) struct Claimed<'a> {
-    /// For each [`Part`]: whether a callee borrows it.
+    /// For each part of a claim: whether a callee borrows it.
     pub is_lent: [bool; 2],
     /// The coefficients of the group's own claim.
     pub own: [Option<&'a [u64]>; 2],
@@ -69,37 +66,16 @@ impl Lowering<'_, '_> {
         let tallied = if request.has_tallies { &certificate.tallied[..] } else { &[] };
         let tallies: Vec<_> = tallied.iter().map(|_| code.fresh("tally")).collect();
         let vars = self.program.functions[request.function].params.iter().copied();
-        let mut supplier = Supplier {
-            lengths: Lengths {
-                program: self.program,
-                codings: &self.codings,
-                params: vars.zip(params.iter().copied()).collect(),
-                tallies: tallied.iter().copied().zip(tallies.iter().copied()).collect(),
-                measured: Vec::new(),
-            },
-            certificate,
-            has_tallies: request.has_tallies,
-            span: self.program.functions[request.function].span,
-            claims: Part::BOTH.map(|part| code.fresh(part.name())),
-            unproved: [None, None],
-            built: HashMap::new(),
+        let lengths = Lengths {
+            program: self.program,
+            codings: &self.codings,
+            params: vars.zip(params.iter().copied()).collect(),
+            tallies: tallied.iter().copied().zip(tallies.iter().copied()).collect(),
+            measured: Vec::new(),
         };
-
-        // A ruler without a proof is the first to be given up, and then one for a stream.
-        let mut rulers: Vec<_> = supplies
-            .iter()
-            .filter_map(|&(supply, binder)| {
-                let Supply::Ruler(content) = supply else { return None };
-                Some((
-                    supplier
-                        .longest(content)
-                        .map_or(0, |length| 1 + usize::from(!has_nodes(&length))),
-                    binder,
-                ))
-            })
-            .collect();
-        rulers.sort_by_key(|ruler| ruler.0);
-        let rulers: Vec<_> = rulers.into_iter().map(|ruler| ruler.1).collect();
+        let rearranged = self.prover.rearranged(request.function);
+        let mut supplier = Supplier::new(&mut code, lengths, request, certificate, &rearranged);
+        let rulers = supplier.rulers_dearest_first(&supplies);
         downs::thin(&mut code.term, &rulers, &self.compiler.globals);
 
         let used: Vec<_> =
@@ -180,121 +156,6 @@ impl Lowering<'_, '_> {
             (names::identifier(&program.functions[entry].name), flows.code.locals(&params));
         let closed = recursion::close(&mut flows, &name, &members, &args);
         (flows.code, params, closed)
-    }
-}
-
-/// Gives each [`Supply`] its word.
-struct Supplier<'a> {
-    lengths: Lengths<'a>,
-    certificate: &'a Certificate,
-    has_tallies: bool,
-    /// Of the function.
-    span: Span,
-    /// For each [`Part`], the word that a claim gives, and the first fact that it stands in for.
-    claims: [BinderId; 2],
-    unproved: [Option<Unproved>; 2],
-    /// The rulers so far.
-    built: HashMap<Length, BinderId>,
-}
-
-impl Supplier<'_> {
-    fn word(&mut self, code: &mut Code, supply: Supply, binder: BinderId, rounds: u32) -> ExprId {
-        let rounds = u64::from(rounds);
-        match supply {
-            Supply::Claimed(part) => code.local(self.claims[part as usize]),
-            Supply::Tally(callee, param) => {
-                let length = self.certificate.tallies[&(callee, param)].as_ref();
-                self.lengths
-                    .ruler(code, length.expect("a callee has tallies only if they are proved"))
-            }
-            Supply::Clock => match self.usable(self.certificate.calls.clone()) {
-                Ok(calls) => {
-                    let calls = self.lengths.simplified(&calls);
-                    let length = Length::Product(vec![calls.clone(), Length::Constant(rounds)]);
-                    let word = self.lengths.clock(code, &but_one(self.lengths.simplified(&length)));
-                    code.term.note(
-                        word,
-                        format!("It makes at most {} calls.", self.lengths.text(&calls)),
-                    );
-                    word
-                }
-                Err(fact) => {
-                    let (calls, rounds) =
-                        (self.claim(code, Part::Calls, fact), lengths::zeros(code, rounds));
-                    let is_single = code.constant(rounds).is_some_and(|word| word.len() == 1);
-                    if is_single { calls } else { code.routine("product", &[calls, rounds]) }
-                }
-            },
-            Supply::Ruler(content) => match self.longest(content) {
-                Ok(length) if let Some(same) = self.built.get(&length) => code.local(*same),
-                Ok(length) => {
-                    let word = self.lengths.ruler(code, &length);
-                    code.term.note(
-                        word,
-                        format!(
-                            "No word that is cut to this has more than {} bits.",
-                            self.lengths.text(&length)
-                        ),
-                    );
-                    self.built.insert(length, binder);
-                    word
-                }
-                Err(fact) => self.claim(code, Part::Size, fact),
-            },
-        }
-    }
-
-    fn claim(&mut self, code: &mut Code, part: Part, fact: Unproved) -> ExprId {
-        self.unproved[part as usize].get_or_insert(fact);
-        code.local(self.claims[part as usize])
-    }
-
-    /// The most bits of any word with this content.
-    fn longest(&self, content: Content) -> Result<Length, Unproved> {
-        let (Content::Value(var) | Content::Raised(var)) = content;
-        let size = self.certificate.sizes.get(&var).cloned();
-        let size = size.unwrap_or_else(|| Err(self.fact("that its values stay small")))?;
-        let bits = self.lengths.codings.longest(self.lengths.program.variables[var].ty, &size);
-        let bits = match content {
-            Content::Value(_) => bits,
-            Content::Raised(_) => {
-                Length::Sum(vec![bits.clone(), bits, Length::Constant(PLACE_BITS)])
-            }
-        };
-        self.usable(Ok(self.lengths.simplified(&bits)))
-    }
-
-    fn usable(&self, length: Result<Length, Unproved>) -> Result<Length, Unproved> {
-        match length {
-            Ok(length) if !self.has_tallies && lengths::needs_tally(&length) => {
-                Err(self.fact("that the number which it counts is small"))
-            }
-            other => other,
-        }
-    }
-
-    fn fact(&self, fact: &str) -> Unproved {
-        Unproved { span: self.span, fact: fact.into() }
-    }
-}
-
-/// A clock allows one round more than it has bits.
-fn but_one(mut rounds: Length) -> Length {
-    if let Length::Sum(terms) = &mut rounds
-        && let Some(Length::Constant(count)) = terms.last_mut()
-    {
-        *count -= 1;
-    }
-    rounds
-}
-
-fn has_nodes(length: &Length) -> bool {
-    match length {
-        Length::Constant(_) | Length::Log(_) => false,
-        Length::Of(measure) => matches!(measure, crate::sizes::Measure::Nodes(_)),
-        Length::Sum(parts) | Length::Product(parts) | Length::Max(parts) => {
-            parts.iter().any(has_nodes)
-        }
     }
 }
 

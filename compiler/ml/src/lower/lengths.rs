@@ -1,6 +1,6 @@
 //! Builds a word as long as a [`Length`], from the arguments with which a function is entered.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use atr_core::{BinderId, ExprId};
 
@@ -25,14 +25,32 @@ pub(super) struct Lengths<'a> {
 impl Lengths<'_> {
     /// A word that is at least so long.
     pub fn ruler(&mut self, code: &mut Code, length: &Length) -> ExprId {
-        self.build(code, &self.simplified(length), false)
+        self.build(code, &self.simplified(length))
     }
 
     /// The same where a few times too much does no harm. An argument is longer than its measures,
     /// so if `length` is linear, the argument can stand for them, and nothing is measured.
     pub fn clock(&mut self, code: &mut Code, length: &Length) -> ExprId {
         let length = self.simplified(length);
-        self.build(code, &length, is_linear(&length))
+        let Some(coefficients) = linear(&length) else { return self.build(code, &length) };
+        let words = coefficients.into_iter().rev().map(|(measure, count)| {
+            let (word, copies) = match measure {
+                None => return zeros(code, count),
+                // A node takes two bits at least.
+                Some(Measure::Nodes(var)) => (self.params[&var], count.div_ceil(2)),
+                Some(Measure::Width(var)) => (self.params[&var], count),
+                Some(Measure::Value(var)) => (self.tallies[&var], count),
+            };
+            let (word, factor) = (code.local(word), zeros(code, copies));
+            match copies {
+                1 => word,
+                2 => plus(code, word, word),
+                _ => code.routine("product", &[word, factor]),
+            }
+        });
+        let words: Vec<_> = words.collect();
+        let sum = words.into_iter().reduce(|rest, word| plus(code, word, rest));
+        sum.unwrap_or_else(|| code.empty())
     }
 
     /// With constants folded, those that the types fix included, and a constant last.
@@ -79,25 +97,22 @@ impl Lengths<'_> {
         }
     }
 
-    fn build(&mut self, code: &mut Code, length: &Length, by_arguments: bool) -> ExprId {
+    fn build(&mut self, code: &mut Code, length: &Length) -> ExprId {
         let (parts, routine) = match length {
             Length::Constant(count) => return zeros(code, *count),
             Length::Of(Measure::Value(var)) => return code.local(self.tallies[var]),
-            Length::Of(Measure::Nodes(var) | Measure::Width(var)) if by_arguments => {
-                return code.local(self.params[var]);
-            }
             Length::Of(measure @ (Measure::Nodes(var) | Measure::Width(var))) => {
                 return self.measure(code, *measure, *var);
             }
             Length::Log(inner) => {
-                let inner = self.build(code, inner, by_arguments);
+                let inner = self.build(code, inner);
                 return code.routine("logarithm", &[inner]);
             }
             Length::Sum(terms) => (terms, "cat"),
             Length::Product(factors) => (factors, "product"),
             Length::Max(options) => (options, "longer"),
         };
-        let mut words: Vec<_> = parts.iter().map(|it| self.build(code, it, by_arguments)).collect();
+        let mut words: Vec<_> = parts.iter().map(|it| self.build(code, it)).collect();
         let first = words.remove(0);
         words.into_iter().fold(first, |so_far, next| match length {
             Length::Sum(_) => plus(code, next, so_far),
@@ -163,26 +178,42 @@ fn folded(
     if others.len() == 1 { others.remove(0) } else { operator(others) }
 }
 
-fn is_linear(length: &Length) -> bool {
-    match length {
-        Length::Constant(_) | Length::Of(_) => true,
-        Length::Sum(parts) | Length::Max(parts) => parts.iter().all(is_linear),
-        Length::Product(factors) => {
-            matches!(&factors[..], [only, Length::Constant(_)] if is_linear(only))
+/// A linear bound on a simplified length: the coefficient of each measure, and of none.
+fn linear(length: &Length) -> Option<BTreeMap<Option<Measure>, u64>> {
+    let combined = |parts: &[Length], combine: fn(u64, u64) -> u64| {
+        let mut all = BTreeMap::new();
+        for part in parts {
+            for (measure, count) in linear(part)? {
+                all.entry(measure).and_modify(|it| *it = combine(*it, count)).or_insert(count);
+            }
         }
-        Length::Log(_) => false,
+        Some(all)
+    };
+    match length {
+        Length::Constant(count) => Some([(None, *count)].into()),
+        Length::Of(measure) => Some([(Some(*measure), 1)].into()),
+        Length::Sum(terms) => combined(terms, u64::saturating_add),
+        Length::Max(options) => combined(options, u64::max),
+        Length::Product(factors) if let [only, Length::Constant(factor)] = &factors[..] => {
+            Some(linear(only)?.into_iter().map(|it| (it.0, it.1.saturating_mul(*factor))).collect())
+        }
+        Length::Product(_) | Length::Log(_) => None,
     }
 }
 
 /// Whether `length` rests on a tally.
 pub(super) fn needs_tally(length: &Length) -> bool {
+    mentions(length, |measure| matches!(measure, Measure::Value(_)))
+}
+
+pub(super) fn mentions(length: &Length, is_sought: fn(Measure) -> bool) -> bool {
     match length {
         Length::Constant(_) => false,
-        Length::Of(measure) => matches!(measure, Measure::Value(_)),
+        Length::Of(measure) => is_sought(*measure),
         Length::Sum(parts) | Length::Product(parts) | Length::Max(parts) => {
-            parts.iter().any(needs_tally)
+            parts.iter().any(|part| mentions(part, is_sought))
         }
-        Length::Log(inner) => needs_tally(inner),
+        Length::Log(inner) => mentions(inner, is_sought),
     }
 }
 

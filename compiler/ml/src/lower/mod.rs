@@ -6,7 +6,7 @@
 //! | `body`, by `coding` | a function's control flow over words |
 //! | `recursion`, `stack` | one expression for a group, with one clocked loop at most |
 //! | `downs` | only the `down`s that its labels need |
-//! | `definition`, by `lengths` | the clock and the rulers, from the certificate or a claim |
+//! | `supplies`, by `lengths` | the clock and the rulers, from the certificate or a claim |
 //! | `sink` | each `let` where it is needed |
 //!
 //! A function that lacks a proof and has no claim of its own *borrows* the claim's words: it takes
@@ -25,6 +25,7 @@ mod names;
 mod recursion;
 mod sink;
 mod stack;
+mod supplies;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;

@@ -16,6 +16,7 @@ mod certify;
 mod check;
 mod clauses;
 mod context;
+mod rearrangement;
 mod search;
 pub mod steps;
 
@@ -25,17 +26,20 @@ use crate::fault::Fault;
 use crate::ir::{Entry, FunctionId, Groups, Program};
 use clauses::Procedure;
 use context::{Budget, Context};
+use rearrangement::Rearrangements;
 
 pub use certificate::{Assumption, Certificate, Length, Measure, Size, Unproved};
+pub use rearrangement::Rearranged;
 
 /// Proves what it is asked about one program, and remembers it.
 pub struct Prover<'p> {
     context: Context<'p>,
+    rearrangements: Rearrangements,
 }
 
 impl<'p> Prover<'p> {
     pub fn new(program: &'p Program, groups: &'p Groups) -> Self {
-        Prover { context: Context::new(program, groups) }
+        Prover { context: Context::new(program, groups), rearrangements: Rearrangements::default() }
     }
 
     /// What holds during a call of `function`. It fails only where a definition passes its budget.
@@ -47,6 +51,11 @@ impl<'p> Prover<'p> {
     /// The same, with what the budget did not reach left unproved.
     pub fn certificate_so_far(&mut self, function: FunctionId) -> Rc<Certificate> {
         self.context.certificate(function)
+    }
+
+    /// Which values only rearrange the arguments, during a call of `function`.
+    pub fn rearranged(&mut self, function: FunctionId) -> Rc<Rearranged> {
+        self.rearrangements.of(self.context.program, self.context.groups, function)
     }
 
     /// A bound on the steps of `entry`, or on the calls of the functions named `counted` alone.

@@ -1,9 +1,11 @@
 //! Standard ML, from its source to every tool.
 
 mod basis;
+mod claims;
 mod coding;
 #[path = "../common/mod.rs"]
 mod common;
+mod expansion;
 mod generated;
 mod generator;
 mod guards;

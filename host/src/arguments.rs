@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use atr_compiler::{Code, Diagnostic, Mark, Report, SourceFile, Written, parse_argument_as};
 use atr_views::{Operand, Parameter, admitted, measured, measured_ml};
-use atr_vm::coding::{Codec, ParseError};
+use atr_vm::coding::{Codec, ParseError, ParseErrorKind};
 use atr_vm::{Argument, Program, Shape, Word};
 
 use crate::lists::ml_argument_in_table;
@@ -140,9 +140,13 @@ pub fn file_argument(
 fn refusal(
     name: &str,
     text: &str,
-    ParseError { message, span, help, is_limit }: ParseError,
+    ParseError { message, span, help, kind }: ParseError,
 ) -> Failure {
-    let code = if is_limit { Code::OverLimit } else { Code::BadLiteral };
+    let code = match kind {
+        ParseErrorKind::Lexical => Code::BadLiteral,
+        ParseErrorKind::Misfit => Code::TypeMismatch,
+        ParseErrorKind::OverLimit => Code::OverLimit,
+    };
     let mut diagnostic = Diagnostic::new(code, message).help_if(help);
     diagnostic.marks.push(Mark { span, label: String::new() });
     Failure::Reports(vec![Report { file: Arc::new(SourceFile::named(name, text)), diagnostic }])

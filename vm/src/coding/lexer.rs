@@ -29,12 +29,20 @@ pub struct ParseError {
     /// Bytes of the text.
     pub span: Range<usize>,
     pub help: Option<String>,
-    pub is_limit: bool,
+    pub kind: ParseErrorKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ParseErrorKind {
+    Lexical,
+    /// The tokens are no value of the type.
+    Misfit,
+    OverLimit,
 }
 
 impl ParseError {
     pub(super) fn new(span: Range<usize>, message: impl Into<String>) -> ParseError {
-        ParseError { message: message.into(), span, help: None, is_limit: false }
+        ParseError { message: message.into(), span, help: None, kind: ParseErrorKind::Lexical }
     }
 
     pub(super) fn help(self, help: impl Into<String>) -> ParseError {
@@ -190,7 +198,10 @@ impl<'t> Lexer<'t> {
         if digits.len() > limits::DECIMAL_DIGITS {
             let message =
                 format!("a number is over the limit of {} digits", limits::DECIMAL_DIGITS);
-            return Err(ParseError { is_limit: true, ..self.error(start, &message) });
+            return Err(ParseError {
+                kind: ParseErrorKind::OverLimit,
+                ..self.error(start, &message)
+            });
         }
         let magnitude = BigInt::parse_bytes(digits, radix).ok_or_else(|| {
             self.error(start, "this is no integer").help("write one as 42, ~7 or 0x2A")

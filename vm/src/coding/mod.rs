@@ -18,6 +18,6 @@ pub use codec::{CONS, Codec, NIL, Node, TypeId, Value, Variant};
 pub use guard::{Assumption, Breach, Claim, Ground, Guard, Shortfall};
 pub use interface::{Answer, Interface, Raised};
 pub use layout::{CLOSE, END, Form, Layout, OPEN};
-pub use lexer::ParseError;
+pub use lexer::{ParseError, ParseErrorKind};
 pub use program::{Entry, Exception, Exceptions, Footing, Location};
 pub use signature::{Constructor, Datatype, MlType, Signature};

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::MlType;
 use super::codec::{CONS, Codec, NIL, Node, TypeId, Value};
-use super::lexer::{ParseError, Token, tokens};
+use super::lexer::{ParseError, ParseErrorKind, Token, tokens};
 
 /// Tokens by their indices, with whole brackets.
 type Phrase = Range<usize>;
@@ -26,11 +26,12 @@ impl Codec {
         let parser = Parser { codec: self, text, tokens: tokens(text)? };
         let mut pending = vec![Task::Read(0..parser.tokens.len(), Codec::ROOT)];
         let mut value = Vec::new();
+        let misfit = |error| ParseError { kind: ParseErrorKind::Misfit, ..error };
         while let Some(task) = pending.pop() {
             match task {
                 Task::Put(node) => value.push(node),
                 Task::Read(phrase, ty) => {
-                    pending.extend(parser.read(phrase, ty)?.into_iter().rev())
+                    pending.extend(parser.read(phrase, ty).map_err(misfit)?.into_iter().rev())
                 }
             }
         }

@@ -107,6 +107,16 @@ fn a_number_in_unary_is_swept_at_small_sizes() {
 }
 
 #[test]
+fn a_type_without_small_values_gets_no_input() {
+    let doubling: String =
+        (0..60).map(|at| format!("datatype t{} = T of t{at} * t{at}\n", at + 1)).collect();
+    for types in [format!("type t0 = int\n{doubling}"), "datatype t60 = T of t60".to_owned()] {
+        let scratch = Scratch::with("p.sml", format!("{types}\nfun main (x : t60) = 1"));
+        scratch.atrvm(["sweep", "p.sml"]).fails(1, "no small value of type `t60`");
+    }
+}
+
+#[test]
 fn fmt_leaves_ml_alone() {
     let scratch = Scratch::with("p.sml", "fun   f x=x");
     let ran = scratch.atrc(["fmt", "p.sml"]);

@@ -71,8 +71,7 @@ impl Domain<'_> {
                     || size.length().is_none_or(|length| length > limit as u64)
             }
             Domain::Ml { codec, is_tallied } => {
-                let lengths = codec.longest(&self.form(size).size());
-                lengths.into_iter().fold(0, u64::saturating_add) > limit as u64
+                !MlForm::new(codec.clone(), size).is_within(limit)
                     || is_tallied && size.bits > limit.ilog2().into()
             }
         }

@@ -19,6 +19,9 @@ pub struct MlForm {
 
 const NO_VALUE: u64 = u64::MAX;
 
+/// Bits in one generated value. It takes some hundred times the memory of its code.
+pub const MOST_BITS: usize = 1 << 25;
+
 /// Which subtree of a node gets the nodes below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lean {
@@ -63,10 +66,17 @@ impl MlForm {
         form
     }
 
-    /// The smallest values of a type, unless it has none, as `datatype t = T of t`.
+    /// The smallest values of a type, unless it has none, as `datatype t = T of t`, or they may be
+    /// too large to make.
     pub fn smallest(codec: &Arc<Codec>) -> Option<MlForm> {
         let form = MlForm::new(codec.clone(), &Size { counts: vec![0; codec.levels()], bits: 0 });
-        codec.parts().iter().all(|&part| form.least[part] != NO_VALUE).then_some(form)
+        let has_value = codec.parts().iter().all(|&part| form.least[part] != NO_VALUE);
+        (has_value && form.is_within(MOST_BITS)).then_some(form)
+    }
+
+    /// Whether no code of the form has more than `limit` bits.
+    pub fn is_within(&self, limit: usize) -> bool {
+        self.codec.longest(&self.size).into_iter().fold(0, u64::saturating_add) <= limit as u64
     }
 
     /// The least count for each of a constructor's fields in its own group. What a carrier holds
@@ -260,11 +270,12 @@ impl Lean {
     }
 }
 
-/// A small argument of an ML type, for a first try, unless the type has no value.
+/// A small argument of an ML type, for a first try, unless the type has none.
 pub fn example(codec: &Arc<Codec>) -> Option<String> {
     MlForm::smallest(codec)?;
     let count = if codec.levels() > 1 { 2 } else { 4 };
     let form = MlForm::new(codec.clone(), &Size { counts: vec![count; codec.levels()], bits: 7 });
+    form.is_within(1 << 16).then_some(())?;
     let mut value = form.grow(Lean::Balanced, Numbers::Random, &mut Rand32::new(1));
     let integers = numbers_in(&mut value).filter(|(ty, _)| !form.is_char(*ty));
     integers.zip(crate::form::SAMPLES.iter().cycle()).for_each(|((_, it), &new)| *it = new.into());

@@ -12,14 +12,11 @@ use oorandom::Rand32;
 use crate::domain::Domain;
 use crate::form::Form;
 use crate::interface::{Parameter, canonical, demanded_shapes, description, miscount};
-use crate::ml::{Lean, MlForm, Numbers};
+use crate::ml::{self, Lean, MlForm, Numbers};
 use crate::pattern::Pattern;
 
 /// The usual length of a number that an entry needs in unary.
 pub(crate) const TALLIED_BITS: u64 = 6;
-
-/// Bits in one generated ML input. A value takes some hundred times the memory of its code.
-const MOST_ML_BITS: usize = 1 << 25;
 
 #[derive(Clone, Debug)]
 pub enum Operand {
@@ -116,7 +113,13 @@ impl<'p> Subject<'p> {
                 entry: definition.title().to_owned(),
                 ty: description(definition),
                 position,
-                problem: format!("be a value of type `{}`", codec.name()),
+                problem: match operand {
+                    Operand::Gap => format!(
+                        "be given, as no small value of type `{}` can be made",
+                        codec.name()
+                    ),
+                    _ => format!("be a value of type `{}`", codec.name()),
+                },
             })
         };
         self.operands.iter().zip(&interface.params).zip(1..).map(argument).collect()
@@ -254,7 +257,7 @@ impl<'p> Subject<'p> {
 
     /// What the gaps can hold at these sizes, each within `limit` bits.
     pub(crate) fn forms(&self, sizes: &[Size], limit: usize) -> Result<Vec<Form>, SizeError> {
-        let limit = if self.is_ml() { limit.min(MOST_ML_BITS) } else { limit };
+        let limit = if self.is_ml() { limit.min(ml::MOST_BITS) } else { limit };
         match self.domains().into_iter().zip(sizes).find(|(it, size)| it.is_over(size, limit)) {
             Some((_, size)) => Err(SizeError::OverLimit { size: size.clone(), limit }),
             None => Ok(self.forms_of(sizes)),

@@ -5,9 +5,6 @@
    the prover can follow. *)
 
 structure General = struct
-  type unit = unit
-  type exn = exn
-
   exception Bind = Bind
   exception Match = Match
   exception Chr
@@ -29,6 +26,14 @@ structure General = struct
 end
 
 open General
+
+(* A structure names a built-in type last, so that no value's type is shown by that name. *)
+structure General = struct
+  open General
+
+  type unit = unit
+  type exn = exn
+end
 
 val not = fn true => false | false => true
 val abs = fn n => if n < 0 then ~n else n

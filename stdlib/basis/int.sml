@@ -1,12 +1,23 @@
+structure StringCvt = struct
+  datatype radix = BIN | OCT | DEC | HEX
+end
+
 local
   fun skipSpace (c :: cs) = if Char.isSpace c then skipSpace cs else c :: cs
     | skipSpace [] = []
 
-  val digit = fn n => Prim.chr (48 + n)
+  (* The base is a function so that each use has a copy, in which the divisor is a literal. *)
+  val numeral = fn (base, digit) => fn n =>
+    let
+      fun digits (n, after) =
+        if n < base () then digit n :: after else digits (n div base (), digit (n mod base ()) :: after)
+      val text = digits (abs n, [])
+    in
+      String.implode (if n < 0 then #"~" :: text else text)
+    end
 
-  (* The digits of a number that is not negative, before those given. *)
-  fun digits (n, after) =
-    if n < 10 then digit n :: after else digits (n div 10, digit (n mod 10) :: after)
+  val digit = fn n => Prim.chr (48 + n)
+  val hexDigit = fn n => if n < 10 then digit n else Prim.chr (55 + n)
 
   fun value (n, c :: cs) = if Char.isDigit c then value (10 * n + (Char.ord c - 48), cs) else n
     | value (n, []) = n
@@ -29,8 +40,6 @@ in
   end
 
   structure Int = struct
-    type int = int
-
     val precision : int option = NONE
     val minInt : int option = NONE
     val maxInt : int option = NONE
@@ -49,8 +58,14 @@ in
     val sameSign = fn (a, b) => sign a = sign b
     val compare = fn (a : int, b) => if a < b then LESS else if a = b then EQUAL else GREATER
 
-    val toString = fn n =>
-      let val text = digits (abs n, []) in String.implode (if n < 0 then #"~" :: text else text) end
+    val toString = fn n => numeral (fn () => 10, digit) n
+
+    val fmt = fn radix => fn n =>
+      case radix of
+          StringCvt.BIN => numeral (fn () => 2, digit) n
+        | StringCvt.OCT => numeral (fn () => 8, digit) n
+        | StringCvt.DEC => toString n
+        | StringCvt.HEX => numeral (fn () => 16, hexDigit) n
 
     val fromString = fn s =>
       case skipSpace (String.explode s) of
@@ -69,6 +84,8 @@ in
     val op > : int * int -> bool = op >
     val op <= : int * int -> bool = op <=
     val op >= : int * int -> bool = op >=
+
+    type int = int
   end
 end
 

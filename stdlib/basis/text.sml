@@ -148,9 +148,6 @@ local
         end
 in
   structure String = struct
-    type string = string
-    type char = char
-
     val explode = explode
     val implode = implode
     val str = fn c => implode [c]
@@ -199,12 +196,12 @@ in
     val op > = fn pair => compare pair = GREATER
     val op <= = fn pair => compare pair <> GREATER
     val op >= = fn pair => compare pair <> LESS
+
+    type string = string
+    type char = char
   end
 
   structure Char = struct
-    type char = char
-    type string = string
-
     val minChar = #"\000"
     val maxChar = #"\255"
     val maxOrd = 255
@@ -243,6 +240,9 @@ in
     val op > : char * char -> bool = op >
     val op <= : char * char -> bool = op <=
     val op >= : char * char -> bool = op >=
+
+    type char = char
+    type string = string
   end
 end
 

@@ -8,6 +8,14 @@ const PRELUDE: &str = include_str!("basis_prelude.sml");
 const CASES: &str = include_str!("basis_cases.sml");
 
 #[test]
+fn a_built_in_type_keeps_its_own_name() {
+    let source =
+        "fun f (n, c, s, () : unit) = (Int.max (n, 1), Char.compare (c, c), String.size s)";
+    let shown = &ir::typed(source).exports[0].shown_type;
+    assert_eq!(shown, "int * char * string * unit -> int * order * int");
+}
+
+#[test]
 fn each_function_gives_and_raises_what_poly_ml_does() {
     let cases: Vec<String> = CASES.lines().map(String::from).collect();
     let entries =

@@ -34,6 +34,7 @@ each (both ints) (fn pair => Int.* pair)
 each (both ints) (fn (a, b) => IntInf.divMod (IntInf.fromInt a, IntInf.fromInt b))
 each (both ints) (fn (a, b) => IntInf.quotRem (IntInf.fromInt a, IntInf.fromInt b))
 each (both ints) (fn (a, b) => IntInf.pow (IntInf.fromInt a, Int.min (b, 5)))
+each ints (fn n => let open StringCvt in map (fn radix => Int.fmt radix n) [BIN, OCT, DEC, HEX] end)
 each numerals Int.fromString
 each truths Bool.fromString
 each [true, false] not

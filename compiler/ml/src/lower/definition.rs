@@ -7,7 +7,7 @@
 //!   letrec loop = … in loop clock arguments    if the group is recursive
 //! ```
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use atr_core::{Binder, BinderId, ExprId, ExprKind, Term};
 
@@ -78,7 +78,7 @@ impl Lowering<'_, '_> {
         let rulers = supplier.rulers_dearest_first(&supplies);
         downs::thin(&mut code.term, &rulers, &self.compiler.globals);
 
-        let used: Vec<_> =
+        let used: HashSet<_> =
             code.term.descendants(body).filter_map(|it| code.term.local(it)).collect();
         let mut words = Vec::new();
         for &(supply, binder) in supplies.iter().filter(|it| used.contains(&it.1)) {

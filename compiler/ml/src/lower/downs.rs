@@ -59,6 +59,9 @@ pub(super) fn thin(term: &mut Term, rulers: &[BinderId], globals: &Globals<'_>) 
             downs.push((ruler, Edge { from: word.0, to: expr.0, effect: Effect::Keeps }));
         }
     }
+    if downs.is_empty() {
+        return;
+    }
     downs.sort_by_key(|down| down.0);
     let fixed = data_flow(term, globals);
     let all: Vec<Edge> = fixed.iter().copied().chain(downs.iter().map(|it| it.1)).collect();

@@ -61,6 +61,13 @@ impl Run {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Event<'a> {
+    Bind(Var, &'a Value),
+    /// The callee, and its arguments as the caller's variables and as values.
+    Call(FunctionId, &'a [Var], &'a [Value]),
+}
+
 /// Runs the functions of a program that passes [`Program::check`]. It keeps the values of constants
 /// from one run to the next.
 pub struct Evaluator<'p> {
@@ -84,8 +91,20 @@ impl<'p> Evaluator<'p> {
 
     /// The arguments must have the types of the function's parameters.
     pub fn run(&mut self, function: FunctionId, args: Vec<Value>, limits: Limits) -> Run {
+        self.watch(function, args, limits, &mut |_| {})
+    }
+
+    /// Runs, and shows each event to `watcher`.
+    pub fn watch(
+        &mut self,
+        function: FunctionId,
+        args: Vec<Value>,
+        limits: Limits,
+        watcher: &mut dyn FnMut(Event),
+    ) -> Run {
         let mut machine = Machine {
             evaluator: self,
+            watcher,
             slots: Vec::new(),
             frames: Vec::new(),
             active: Activation { start: 0, end: 0, context: Some(0) },
@@ -128,6 +147,7 @@ enum Control<'p> {
 
 struct Machine<'e, 'p> {
     evaluator: &'e mut Evaluator<'p>,
+    watcher: &'e mut dyn FnMut(Event),
     slots: Vec<Value>,
     frames: Vec<(Continuation<'p>, Activation)>,
     active: Activation,
@@ -187,6 +207,7 @@ impl<'p> Machine<'_, 'p> {
             Operation::Call(function, args) => {
                 self.wait(block, index);
                 self.pass(args);
+                (self.watcher)(Event::Call(*function, args, &self.passed));
                 return Ok(self.call(*function));
             }
             Operation::Match { decision, arms } => {
@@ -351,6 +372,7 @@ impl<'p> Machine<'_, 'p> {
     }
 
     fn set(&mut self, var: Var, value: Value) {
+        (self.watcher)(Event::Bind(var, &value));
         self.slots[self.active.start + self.evaluator.offsets[var]] = value;
     }
 
@@ -362,6 +384,7 @@ impl<'p> Machine<'_, 'p> {
 
     fn receive(&mut self, vars: &[Var]) {
         for (&var, value) in vars.iter().zip(self.passed.drain(..)) {
+            (self.watcher)(Event::Bind(var, &value));
             self.slots[self.active.start + self.evaluator.offsets[var]] = value;
         }
     }

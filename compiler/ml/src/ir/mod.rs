@@ -26,7 +26,7 @@ use num_bigint::BigInt;
 
 use crate::source::Span;
 
-pub use evaluate::{Context, Evaluator, Limits, Run, Stop};
+pub use evaluate::{Context, Evaluator, Event, Limits, Run, Stop};
 pub use groups::{Group, Groups};
 pub use value::Value;
 

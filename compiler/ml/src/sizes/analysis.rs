@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::algebra::{Atom, Bound, Linear};
 use super::check::magnitudes::Magnitudes;
-use super::check::potentials::{Cost, Norm, Potential, UNIT};
+use super::check::potentials::{Cost, Norm, Potential, UNIT, whole};
 use super::check::system::System;
 use super::clauses::{Clause, Component, Exit, Procedure, TermId, Unfolding};
 use super::search::norms;
@@ -142,7 +142,7 @@ impl Analysis {
             if let Some(potentials) = analysis.solver.total(&costs, Effort::UpTo(degree)) {
                 let system = analysis.solver.system();
                 analysis.calls =
-                    potentials[system.entry].bound(&system.entry_signature().param_measures, 1);
+                    potentials[system.entry].bound(&system.entry_signature().param_measures, whole);
                 analysis.solver.keep_values_of(&potentials);
                 analysis.magnitudes = None;
                 break;
@@ -230,20 +230,23 @@ impl Analysis {
             .substitute(&self.solver.system().clause(region).calls[call].outputs)?;
         let mut rest = Bound::default();
         for (coefficient, norms) in &potential.terms {
-            let factors: Vec<Argument> =
-                norms.iter().map(|norm| self.argument(context, region, call, norm)).collect();
+            let (mut coefficient, mut factors) = (*coefficient, Vec::new());
+            for norm in norms {
+                match self.argument(context, region, call, norm) {
+                    Argument::Form(form) if form.symbols().is_empty() => {
+                        coefficient = coefficient.checked_mul(form.offset())?
+                    }
+                    factor => factors.push(factor),
+                }
+            }
             match &factors[..] {
-                [] => linear = linear + *coefficient,
+                [] => linear = Linear::sum([(1, &linear), (coefficient, &Linear::constant(1))])?,
                 [Argument::Form(form)] => {
-                    linear = Linear::sum([(1, &linear), (*coefficient, form)])?
+                    linear = Linear::sum([(1, &linear), (coefficient, form)])?
                 }
                 _ => {
-                    let whole =
-                        Bound::constant(coefficient.unsigned_abs().div_ceil(UNIT.unsigned_abs()));
-                    rest =
-                        rest.plus(&factors.into_iter().fold(whole, |product, factor| {
-                            product.times(&self.peak(region, factor))
-                        }));
+                    let peaks = factors.into_iter().map(|factor| self.peak(region, factor));
+                    rest = rest.plus(&Bound::product(peaks).times(&whole(coefficient)));
                 }
             }
         }

@@ -14,7 +14,7 @@ use num_bigint::BigUint;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::potentials::{Cost, UNIT};
+use super::potentials::{Cost, UNIT, whole};
 use crate::ir::{Primitive, Type};
 use crate::sizes::Context;
 use crate::sizes::algebra::{Atom, Bound, Linear};
@@ -243,7 +243,7 @@ impl<'a, 'p> Evaluator<'a, 'p> {
                 (self.solver.system().entry, self.solver.total(&costs, Effort::Least));
             let params = &self.component.signatures[entry].param_measures;
             let squarings = potentials
-                .map_or_else(Bound::infinite, |potentials| potentials[entry].bound(params, 1));
+                .map_or_else(Bound::infinite, |potentials| potentials[entry].bound(params, whole));
             let steps = factors
                 .iter()
                 .zip(&addends)

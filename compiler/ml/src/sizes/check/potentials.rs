@@ -16,6 +16,11 @@ use crate::sizes::clauses::{Clause, Dimension, Exit, Measures};
 /// Coefficients are whole numbers of this fraction of 1, which all small denominators divide.
 pub(crate) const UNIT: i64 = 60_480;
 
+/// A coefficient, rounded up to a whole number.
+pub(crate) fn whole(coefficient: i64) -> Bound {
+    Bound::constant(coefficient.unsigned_abs().div_ceil(UNIT.unsigned_abs()))
+}
+
 const MOST_CELLS: usize = 64;
 const MOST_WORK: usize = 2_000_000;
 
@@ -67,12 +72,10 @@ pub(crate) struct Potential {
 }
 
 impl Potential {
-    /// With whole coefficients, of which `unit` make 1.
-    pub fn bound(&self, params: &Measures, unit: i64) -> Bound {
+    /// With each coefficient as `round` gives it.
+    pub fn bound(&self, params: &Measures, round: fn(i64) -> Bound) -> Bound {
         let term = |(coefficient, norms): &(i64, Vec<Norm>)| {
-            let whole =
-                Bound::constant(coefficient.unsigned_abs().div_ceil((UNIT / unit).unsigned_abs()));
-            whole.times(&Bound::product(norms.iter().map(|norm| norm.bound(params))))
+            round(*coefficient).times(&Bound::product(norms.iter().map(|norm| norm.bound(params))))
         };
         Bound::sum(self.terms.iter().map(term))
     }

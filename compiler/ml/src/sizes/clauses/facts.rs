@@ -1,6 +1,6 @@
 //! From a path's terms to linear forms, and the facts that hold between them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use atr_vm::limits::with_stack;
@@ -26,10 +26,12 @@ pub(crate) struct Translator<'a> {
     pub path: &'a Path,
     pub polyhedron: Polyhedron,
     pub implications: Vec<Implication>,
+    /// Forms whose least and greatest values are worth rounding to integers.
+    pub roundings: Vec<Linear>,
     /// The dimensions of each value.
     pub forms: HashMap<TermId, Rc<[Linear]>>,
     /// The quotient of each dividend by each constant, and whether it rounds down.
-    pub quotients: HashMap<(Linear, i64, bool), Linear>,
+    pub quotients: BTreeMap<(Linear, i64, bool), Linear>,
 }
 
 impl Translator<'_> {
@@ -152,6 +154,13 @@ impl Translator<'_> {
             self.state(std::slice::from_ref(a), std::slice::from_ref(&left));
             self.state(&[-a], &[-&left]);
         }
+        // Quotients are whole, and so are their differences: if `n` is odd, `n - 1` is not.
+        let near = self
+            .quotients
+            .iter()
+            .filter(|((other, by, _), _)| other.symbols() == a.symbols() && *by == divisor);
+        self.roundings
+            .extend(near.map(|(_, other)| quotient.clone() - other).chain([quotient.clone()]));
         self.quotients.insert(key, quotient.clone());
         quotient
     }
@@ -171,6 +180,9 @@ impl Translator<'_> {
             let (a, b, size) =
                 (a * sign_a, b * sign_b, &remainder * if rounds_down { sign_b } else { sign_a });
             let signs = [b.clone() - 1, a.clone()];
+            if !rounds_down {
+                self.state(&signs[..1], &[b.clone() - &size - 1]);
+            }
             if sign_a == sign_b || !rounds_down {
                 self.state(
                     &signs[..if rounds_down { 1 } else { 2 }],

@@ -120,6 +120,7 @@ pub(crate) struct Clause {
     /// What the path's tests and arithmetic say.
     pub polyhedron: Polyhedron,
     implications: Vec<Implication>,
+    roundings: Vec<Linear>,
 }
 
 /// Facts on integers alone are left out beyond this, so that there is room for those on counts.
@@ -133,6 +134,13 @@ impl Clause {
                 && premises.iter().all(|premise| polyhedron.entails(premise))
             {
                 polyhedron.assume(fact);
+            }
+        }
+        for form in self.roundings.iter().flat_map(|form| [form.clone(), -form]) {
+            if let Some(least) =
+                polyhedron.minimum(&form).and_then(|least| i32::try_from(least).ok())
+            {
+                polyhedron.assume(&(form - i64::from(least)));
             }
         }
     }
@@ -216,10 +224,18 @@ impl Component {
         exit: Exit,
         products: &[paths::Call],
     ) -> Clause {
-        let (implications, forms, quotients) = Default::default();
+        let (implications, roundings, forms, quotients) = Default::default();
         let (types, terms, polyhedron) = (&context.types, &self.terms, Polyhedron::universe(0));
-        let mut translator =
-            Translator { types, terms, path: &path, polyhedron, implications, forms, quotients };
+        let mut translator = Translator {
+            types,
+            terms,
+            path: &path,
+            polyhedron,
+            implications,
+            roundings,
+            forms,
+            quotients,
+        };
         let mut translate = |procedure: &Procedure, args: &[TermId], exit: Option<&Exit>| {
             let args = translator.all(args);
             let mut outputs = vec![
@@ -261,7 +277,7 @@ impl Component {
                 translator.polyhedron.assume(&fact);
             }
         }
-        let Translator { mut polyhedron, implications, forms, .. } = translator;
+        let Translator { mut polyhedron, implications, roundings, forms, .. } = translator;
         let unsettled = Polyhedron::universe(0);
         let clause = Clause {
             member,
@@ -273,6 +289,7 @@ impl Component {
             forms,
             polyhedron: unsettled,
             implications,
+            roundings,
         };
         clause.settle(&mut polyhedron);
         Clause { polyhedron, ..clause }

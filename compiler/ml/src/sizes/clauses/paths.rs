@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use atr_vm::limits::with_stack;
 use la_arena::{Arena, Idx};
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 
 use super::Procedure;
 use super::products::{Factor, Source};
@@ -96,7 +96,7 @@ impl Path {
     }
 }
 
-const MOST_SPLITS: usize = 3;
+const MOST_SPLITS: usize = 4;
 
 #[derive(Clone, Default)]
 struct State {
@@ -476,6 +476,10 @@ impl Executor<'_, '_> {
     fn ordered(&self, state: &State, low: TermId, gap: i64, high: TermId) -> Vec<State> {
         let is_false = match (&self.terms.arena[low].0, &self.terms.arena[high].0) {
             (Term::Number(low), Term::Number(high)) => low + gap > *high,
+            (Term::Primitive(Primitive::Mod, args), Term::Number(high)) => {
+                matches!(&self.terms.arena[args[1]].0, Term::Number(divisor) if divisor.sign() == Sign::Plus)
+                    && BigInt::from(gap) > *high
+            }
             _ => low == high && gap > 0,
         };
         let refutes = |&(from, other, to): &(TermId, i64, TermId)| {

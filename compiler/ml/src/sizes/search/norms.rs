@@ -44,6 +44,12 @@ impl Transition<'_> {
         norm.substitute(&self.call.args).unwrap_or_default()
     }
 
+    /// Another member's norms are not comparable.
+    fn may_lower(&self, norm: &Linear) -> bool {
+        self.callee != self.clause.member
+            || self.piece.entails(&(self.before(norm) - &self.after(norm) - 1))
+    }
+
     /// Its piece, where `form` is positive too.
     fn given(&self, form: Linear) -> Polyhedron {
         let mut piece = self.piece.clone();
@@ -139,12 +145,7 @@ pub(crate) fn from_guards(system: &System, takes_values: bool, budget: &Budget) 
         transitions.iter().filter(move |transition| transition.clause.member == member)
     };
     for (member, guards) in guards.iter_mut().enumerate() {
-        guards.retain(|guard| {
-            from(member).any(|call| {
-                call.callee != member
-                    || call.piece.entails(&(call.before(guard) - &call.after(guard) - 1))
-            })
-        });
+        guards.retain(|guard| from(member).any(|call| call.may_lower(guard)));
         guards.truncate(MOST_NORMS);
     }
     let with_counts = |member: usize| {
@@ -210,10 +211,14 @@ pub(crate) fn assumptions(system: &System, budget: &Budget) -> Vec<Vec<Vec<Linea
     let guards = guards(system, &transitions, budget);
     let two_sided = |(member, guards): (usize, &Vec<Linear>)| {
         let params = &system.component.signatures[member].param_measures;
+        let is_counted_down = |guard: &Linear| {
+            transitions.iter().any(|call| call.clause.member == member && call.may_lower(guard))
+        };
         let has_opposite = |guard: &&Linear| {
-            guards
-                .iter()
-                .any(|other| (other.clone() + *guard).as_constant().is_some_and(|sum| sum <= 0))
+            let is_opposite = |other: &&Linear| {
+                ((*other).clone() + *guard).as_constant().is_some_and(|sum| sum <= 0)
+            };
+            guards.iter().filter(is_opposite).any(is_counted_down)
         };
         guards
             .iter()
@@ -240,6 +245,8 @@ pub(crate) fn assumptions(system: &System, budget: &Budget) -> Vec<Vec<Vec<Linea
         }
     }
     for traps in &mut traps {
+        let all = traps.clone();
+        traps.retain(|trap| all.iter().all(|other| (other.clone() + trap).as_constant().is_none()));
         traps.sort_by_key(|trap| (trap.symbols().to_vec(), -trap.offset()));
         traps.dedup_by(|later, first| later.symbols() == first.symbols());
     }

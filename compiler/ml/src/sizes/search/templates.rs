@@ -8,7 +8,7 @@ use super::norms;
 use super::simplex::minimise;
 use crate::sizes::Budget;
 use crate::sizes::algebra::{Atom, Bound, Linear};
-use crate::sizes::check::potentials::{Cost, Frame, Norm, Potential, Template, UNIT};
+use crate::sizes::check::potentials::{Cost, Frame, Norm, Potential, Template, UNIT, whole};
 use crate::sizes::check::system::System;
 use crate::sizes::clauses::{Dimension, Measures};
 
@@ -115,17 +115,28 @@ impl Solver {
                 .insert(norms, Frame::new(&self.system, all, &self.budget).map(Rc::new));
         }
         let frame = self.found.frames[&norms].clone()?;
-        let mut monomials: Vec<(usize, Vec<usize>)> =
-            (0..frame.norms.len()).map(|member| (member, Vec::new())).collect();
-        let mut next = 0;
-        while let Some((member, factors)) =
-            monomials.get(next).filter(|(_, factors)| factors.len() < degree).cloned()
-        {
-            let larger = factors.last().copied().unwrap_or(0)..frame.norms[member].len();
-            monomials.extend(larger.map(|norm| (member, [&factors[..], &[norm]].concat())));
-            (degree == 1 || monomials.len() <= MOST_MONOMIALS).then_some(())?;
-            next += 1;
-        }
+        let of_degree = |most_varying: usize| {
+            let mut monomials: Vec<(usize, Vec<usize>)> =
+                (0..frame.norms.len()).map(|member| (member, Vec::new())).collect();
+            let mut next = 0;
+            while let Some((member, factors)) =
+                monomials.get(next).filter(|(_, factors)| factors.len() < degree).cloned()
+            {
+                let varies =
+                    |norm: &usize| !matches!(frame.norms[member][*norm], Norm::Constant(_));
+                let is_full = factors.iter().filter(|norm| varies(norm)).count() == most_varying;
+                let larger = (factors.last().copied().unwrap_or(0)..frame.norms[member].len())
+                    .filter(|norm| !is_full || !varies(norm));
+                monomials.extend(larger.map(|norm| (member, [&factors[..], &[norm]].concat())));
+                (degree == 1 || monomials.len() <= MOST_MONOMIALS).then_some(())?;
+                next += 1;
+            }
+            Some(monomials)
+        };
+        // Where there are too many, some factors must be constants.
+        let fewer =
+            || (degree > 1 && !self.system.constants.is_empty()).then(|| of_degree(degree - 1))?;
+        let monomials = of_degree(degree).or_else(fewer)?;
         let signatures =
             self.system.component.signatures.iter().enumerate().filter(|_| has_credits);
         let credits = signatures.flat_map(|(member, signature)| {
@@ -210,7 +221,7 @@ impl Solver {
                 self.solve(template, [&descent[..], &key.2].concat(), self.system.entry, false);
             let peak = potentials.map(|potentials| {
                 potentials[self.system.entry]
-                    .bound(&self.system.entry_signature().param_measures, 1)
+                    .bound(&self.system.entry_signature().param_measures, whole)
             });
             self.found.peaks_by_conditions.insert(key.clone(), peak);
         }

@@ -5,7 +5,7 @@
 //! The first rounds of `split` give the lengths (0; 0, 0), (1; 1, 0), (2; 1, 1) and (3; 2, 1). Their
 //! hull says `l + r = n`, `r ≤ l ≤ r + 1` and `n ≤ 3`. From then on, a fact that a round breaks is
 //! dropped, and what is left is inductive. Runs are kept in separate cases if they give different
-//! constructors, or end in different base cases.
+//! constructors, end in different base cases, or leave two lists in different places.
 
 use std::collections::BTreeMap;
 
@@ -20,7 +20,8 @@ const MOST_ROUNDS: usize = 200;
 const MOST_BASE_CASES: usize = 4;
 const LARGEST_COEFFICIENT: i64 = 20;
 
-/// The base case in which a run ends, and the first tags of its results.
+/// Twice the base case in which a run ends, plus 1 if it swaps an odd number of times; and the first
+/// tags of its results.
 type Key = (usize, Vec<Option<i64>>);
 
 struct Case {
@@ -83,8 +84,8 @@ pub(crate) fn relations(
                 .unwrap_or_else(|| Polyhedron::universe(relation.dimensions.len()).generators());
             let base = match recursions(clause)[..] {
                 _ if !is_linear => 0,
-                [callee] => cases[callee][case].key.0,
-                _ => bases.partition_point(|&base| base < index).min(MOST_BASE_CASES - 1),
+                [callee] => cases[callee][case].key.0 ^ usize::from(swaps(clause)),
+                _ => 2 * bases.partition_point(|&base| base < index).min(MOST_BASE_CASES - 1),
             };
             arrivals
                 .entry((clause.member, (base, tags(relation, &generators))))
@@ -105,6 +106,19 @@ pub(crate) fn relations(
         .iter()
         .map(|signature| Relation::new(signature, vec![Vec::new()]))
         .collect()
+}
+
+/// Whether two lists change places in a recursive call, as in `deal (x :: xs, a, b) = deal (xs, b, x :: a)`.
+fn swaps(clause: &Clause) -> bool {
+    let before = &clause.head.args;
+    let lists = || (0..before.len()).filter(|&index| clause.polyhedron.entails(&before[index]));
+    clause.recursive().filter(|&(member, _)| member == clause.member).any(|(_, call)| {
+        let moves = |from: usize, to: usize| {
+            before[from].symbols().iter().any(|&(symbol, _)| call.args[to].get(symbol) != 0)
+        };
+        lists()
+            .any(|one| lists().any(|other| one < other && moves(one, other) && moves(other, one)))
+    })
 }
 
 fn tags(relation: &Relation, generators: &[Linear]) -> Vec<Option<i64>> {

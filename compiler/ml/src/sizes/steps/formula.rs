@@ -138,6 +138,7 @@ impl Formula {
                 _ if is_one_word && above == one => format!("{product}{over}"),
                 _ if is_one_word => format!("{above}{product}{over}"),
                 _ if above == one && below == one => product,
+                _ if product.starts_with('2') => format!("{above}{over} * {product}"),
                 _ => format!("{above}{over} {product}"),
             }
         };

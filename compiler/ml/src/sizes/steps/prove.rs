@@ -10,10 +10,10 @@ use crate::ir::{Entry, FunctionId};
 use crate::sizes::algebra::{Atom, Bound, Linear};
 use crate::sizes::analysis;
 use crate::sizes::certify::{assumptions, no_bound_on_calls};
-use crate::sizes::check::potentials::{Cost, Potential, UNIT};
+use crate::sizes::check::potentials::{Cost, Potential, UNIT, whole};
 use crate::sizes::clauses::{Dimension, Procedure, Signature};
 use crate::sizes::context::Memo;
-use crate::sizes::search::templates::Effort;
+use crate::sizes::search::templates::{Effort, Solver};
 use crate::sizes::{Assumption, Context, Unproved};
 use atr_vm::coding::MlType;
 
@@ -158,11 +158,33 @@ impl Counter<'_, '_> {
             }
             costs.push(cost);
         }
-        let potentials =
-            solver.total(&costs, Effort::Least).filter(|_| !analysis.solver.budget.is_spent());
+        let potentials = solver.total(&costs, Effort::Least).or_else(|| {
+            let costs = at_peaks(&mut solver, &costs)?;
+            solver.total(&costs, Effort::Least)
+        });
+        let potentials = potentials.filter(|_| !analysis.solver.budget.is_spent());
         let potential = potentials.ok_or_else(failed)?.swap_remove(solver.system().entry);
         Ok(Summary { potential, own: assumptions(context, analysis), inherited })
     }
+}
+
+/// Simpler costs, for when no template fits: what is not linear is taken at its peak.
+fn at_peaks(solver: &mut Solver, costs: &[Cost]) -> Option<Vec<Cost>> {
+    let mut peaks = vec![Bound::default(); costs.len()];
+    for (region, cost) in costs.iter().enumerate() {
+        for (coefficient, factors) in cost.iter().filter(|(_, factors)| factors.len() > 1) {
+            let factors = factors.iter().map(|factor| solver.peak(vec![(region, factor.clone())]));
+            peaks[region] =
+                peaks[region].plus(&Bound::product(factors).times(&whole(*coefficient)));
+        }
+    }
+    let peak = Some(Bound::largest(peaks.clone())).filter(Bound::is_finite)?;
+    let simpler = |(region, cost): (usize, &Cost)| {
+        let rest = (peaks[region] != Bound::default())
+            .then(|| (UNIT, vec![solver.system_mut().constant(region, peak.clone())]));
+        cost.iter().filter(|(_, factors)| factors.len() <= 1).cloned().chain(rest).collect()
+    };
+    Some(costs.iter().enumerate().map(simpler).collect())
 }
 
 /// How many parameters of the IR a value of this type is.
@@ -183,24 +205,28 @@ fn formula(potential: &Potential, signature: &Signature, owners: &[usize]) -> Op
             counts.iter().position(|other| *other == variable).unwrap_or_default(),
         ))
     };
-    let sized = potential.bound(params, UNIT).substitute(&mut |atom| match *atom {
-        Atom::Count(index) => {
-            let (Dimension::Count { level, .. }, Some(&argument)) =
-                (params.dimensions[index], owners.get(params.owner_of_dimension(index)))
-            else {
-                return Some(Bound::infinite());
-            };
-            Some(Bound::product(
-                (0..=level).map(|level| count(Variable::Count { argument, level })),
-            ))
-        }
-        Atom::Magnitude(slot) => Some(
-            owners
-                .get(params.owner_of_slot(slot).0)
-                .map_or_else(Bound::infinite, |&argument| Bound::atom(Atom::Magnitude(argument))),
-        ),
-        _ => None,
-    });
+    let sized = potential.bound(params, |units| Bound::constant(units.unsigned_abs())).substitute(
+        &mut |atom| match *atom {
+            Atom::Count(index) => {
+                let (Dimension::Count { level, .. }, Some(&argument)) =
+                    (params.dimensions[index], owners.get(params.owner_of_dimension(index)))
+                else {
+                    return Some(Bound::infinite());
+                };
+                Some(Bound::product(
+                    (0..=level).map(|level| count(Variable::Count { argument, level })),
+                ))
+            }
+            Atom::Magnitude(slot) => Some(
+                owners
+                    .get(params.owner_of_slot(slot).0)
+                    .map_or_else(Bound::infinite, |&argument| {
+                        Bound::atom(Atom::Magnitude(argument))
+                    }),
+            ),
+            _ => None,
+        },
+    );
     fn factor(atom: &Atom, counts: &[Variable]) -> Option<Factor> {
         match atom {
             Atom::Unknown(index) => Some(Factor::Plain(counts[*index])),

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
+use atr_compiler::MlProgram;
 use atr_host::{Failure, Given, Scope};
-use atr_optimiser::Run;
-use atr_views::{CallBound, Operand, Parameter, Subject};
+use atr_views::{CallBound, Measure, Operand, Parameter, Subject};
 use atr_vm::limits::guard_stack;
 use atr_vm::{Budget, Oracles};
 
 use crate::error::OracleError;
-use crate::{Error, ErrorKind, Figures, Outcome, Word};
+use crate::{Error, ErrorKind, Figures, Metric, Outcome, Word};
 
 /// A definition with its arguments, oracles and limits. [`Program::call`](crate::Program::call)
 /// begins one.
@@ -21,7 +21,10 @@ use crate::{Error, ErrorKind, Figures, Outcome, Word};
 #[must_use = "a call does nothing until it is run"]
 pub struct Call<'a> {
     program: &'a atr_vm::Program,
+    source: Option<&'a MlProgram>,
     entry: String,
+    metric: Metric,
+    counted: Option<String>,
     arguments: Vec<Given>,
     oracles: Vec<(String, Closure<'a>)>,
     budget: Budget<'static>,
@@ -30,9 +33,22 @@ pub struct Call<'a> {
 type Closure<'a> = Box<dyn FnMut(&[Word]) -> Result<Word, OracleError> + Send + 'a>;
 
 impl<'a> Call<'a> {
-    pub(crate) fn new(program: &'a atr_vm::Program, entry: &str) -> Self {
-        let (arguments, oracles, budget) = Default::default();
-        Call { program, entry: entry.to_owned(), arguments, oracles, budget }
+    pub(crate) fn new(
+        program: &'a atr_vm::Program,
+        source: Option<&'a MlProgram>,
+        entry: &str,
+    ) -> Self {
+        let (metric, counted, arguments, oracles, budget) = Default::default();
+        Call {
+            program,
+            source,
+            entry: entry.to_owned(),
+            metric,
+            counted,
+            arguments,
+            oracles,
+            budget,
+        }
     }
 
     /// Gives the next parameter a word. Any word suits any label, but a `fun` needs one of its shape,
@@ -123,10 +139,32 @@ impl<'a> Call<'a> {
         self
     }
 
+    /// Chooses what a [profile](Call::profile), a [sweep](Call::sweep) or a [search](Call::worst)
+    /// measures. With [`Metric::Steps`] a run also has its [steps](Outcome::steps), and the call fails
+    /// unless the program was compiled from Standard ML source. Fuel always limits the cost.
+    ///
+    /// ```
+    /// use atr::{Language, Metric, Program};
+    ///
+    /// let source = "fun sum [] = 0 | sum (x :: xs) = x + sum xs";
+    /// let program = Program::compile_as(source, Language::Sml)?;
+    /// let outcome = program.call("sum").argument("[5, 3, 8]").metric(Metric::Steps).run()?;
+    /// assert_eq!(outcome.steps(), Some(4));
+    /// # Ok::<(), atr::Error>(())
+    /// ```
+    pub fn metric(self, metric: Metric) -> Self {
+        Call { metric, counted: None, ..self }
+    }
+
+    /// Measures steps, and counts only the calls of the `fun` with this name.
+    pub fn count(self, function: &str) -> Self {
+        Call { metric: Metric::Steps, counted: Some(function.to_owned()), ..self }
+    }
+
     /// Runs the call to its end, on this thread.
     pub fn run(self) -> Result<Outcome, Error> {
-        let outcome = self.with_call(|call, oracles, budget| {
-            Ok(Outcome::new(call, call.run(oracles, budget)?))
+        let outcome = self.with_subject(false, |subject, oracles, budget| {
+            Ok(Outcome::measured(&subject.call(&[]), subject.run(&[], oracles, budget)?))
         })?;
         outcome.exception().map_or(Ok(outcome), |exception| Err(Error::raised(exception)))
     }
@@ -144,8 +182,18 @@ impl<'a> Call<'a> {
     pub fn bound(&self) -> Result<Figures, Error> {
         let (program, entry, operands) = self.resolve(false)?;
         let subject = Subject::new(self.entry.clone(), &program, entry, operands)?;
+        let subject = subject.measuring(self.measure(), self.source)?;
         let bound = guard_stack(|| CallBound::of(&subject))??;
-        Ok(Figures(bound.figures(None)?.1))
+        let (_, mut figures) = bound.figures(None)?;
+        figures.steps = bound.steps()?;
+        Ok(Figures { figures, caveat: bound.complexity().caveat() })
+    }
+
+    fn measure(&self) -> Measure<'_> {
+        match self.metric {
+            Metric::Cost => Measure::Cost,
+            Metric::Steps => Measure::Steps { counted: self.counted.as_deref() },
+        }
     }
 
     /// What a sweep's caption says of the arguments.
@@ -175,7 +223,8 @@ impl<'a> Call<'a> {
         work: impl FnOnce(Subject<'_>, &mut Oracles<'_>, Budget<'_>) -> Result<R, Error>,
     ) -> Result<R, Error> {
         let (program, entry, operands) = self.resolve(has_inputs)?;
-        let subject = Subject::new(self.entry, &program, entry, operands)?;
+        let subject = Subject::new(self.entry.clone(), &program, entry, operands)?;
+        let subject = subject.measuring(self.measure(), self.source)?;
         let oracle_error = OnceLock::new();
         let mut oracles = Oracles::default();
         for (name, closure) in self.oracles {

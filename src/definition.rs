@@ -2,13 +2,14 @@
 
 use std::fmt;
 
-use atr_compiler::bound::Analysis;
+use atr_compiler::bound::Dimensions;
+use atr_compiler::{Complexities, MlProgram};
 use atr_views::Position;
 use atr_vm::DefId;
 use atr_vm::coding::{Footing, Interface};
 use atr_vm::limits::guard_stack;
 
-use crate::{Call, Error, Location, Shape, Size};
+use crate::{Bound, Call, Error, Figures, Location, Shape, Size};
 
 /// A `val`, a `fun` or an `oracle`, of a [`Program`](crate::Program) or of the standard library.
 #[derive(Clone, Copy)]
@@ -17,6 +18,8 @@ pub struct Definition<'p> {
     pub(crate) scope: &'p atr_vm::Program,
     pub(crate) home: &'p atr_vm::Program,
     pub(crate) id: DefId,
+    /// The ML that `scope` was compiled from, if that is at hand.
+    pub(crate) source: Option<&'p MlProgram>,
 }
 
 /// One of a [`Definition`]'s parameters.
@@ -140,12 +143,12 @@ impl<'p> Definition<'p> {
 
     /// Begins a call of it.
     pub fn call(&self) -> Call<'p> {
-        Call::new(self.scope, self.name())
+        Call::new(self.scope, self.source, self.name())
     }
 
     /// Polynomials that no run of it exceeds. Those of a `fun` on lists are in their elements.
     pub fn bound(&self) -> Result<Bound, Error> {
-        self.bound_by(&mut Analysis::new(self.home))
+        self.bound_by(&mut Complexities::new(self.home, self.source))
     }
 
     /// Numbers that no run of it exceeds, given a size for each parameter that is a word. If it
@@ -159,13 +162,17 @@ impl<'p> Definition<'p> {
     /// ```
     pub fn bound_at(&self, sizes: &[Size]) -> Result<Figures, Error> {
         let sizes: Vec<_> = sizes.iter().map(|size| size.0.clone()).collect();
-        let sizes = atr_views::word_sizes(self.home, self.id, &sizes)?;
-        let bound = guard_stack(|| Analysis::new(self.home).sized(self.id, &sizes))??;
-        Ok(Figures(bound.at_sizes(&sizes)?))
+        atr_views::check_sizes(self.home, self.id, &sizes)?;
+        let dimensions: Vec<_> = sizes.iter().map(Dimensions::from).collect();
+        let complexities = || Complexities::new(self.home, self.source);
+        let complexity = guard_stack(|| complexities().sized(self.id, &[], &dimensions, None))??;
+        let mut figures = complexity.general()?.at_sizes(&sizes)?;
+        figures.steps = complexity.steps_at(&sizes)?;
+        Ok(Figures { figures, caveat: complexity.caveat() })
     }
 
-    pub(crate) fn bound_by(&self, analysis: &mut Analysis<'_>) -> Result<Bound, Error> {
-        Ok(Bound(guard_stack(|| analysis.natural(self.id))??))
+    pub(crate) fn bound_by(&self, complexities: &mut Complexities<'_>) -> Result<Bound, Error> {
+        Bound::new(guard_stack(|| complexities.natural(self.id))??)
     }
 
     fn stored(&self) -> &'p atr_vm::Definition {
@@ -177,64 +184,4 @@ impl fmt::Debug for Definition<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} : {}", self.name(), self.ty())
     }
-}
-
-/// Bounds on the cost of a run and on the length of its value. A later release may find tighter ones.
-///
-/// It displays as `atrc bound` prints it, with what each variable means and all that it assumes.
-#[derive(Clone, Debug)]
-pub struct Bound(atr_compiler::bound::Bound);
-
-impl Bound {
-    /// The polynomial that bounds the cost.
-    pub fn cost(&self) -> String {
-        self.0.cost().to_string()
-    }
-
-    /// The polynomial that bounds the value's length in bits.
-    pub fn size(&self) -> String {
-        self.0.size().to_string()
-    }
-
-    /// The degree of the cost.
-    pub fn degree(&self) -> u32 {
-        self.0.degree()
-    }
-
-    /// A sentence for each thing that the polynomials take for granted. Show them with either.
-    pub fn assumptions(&self) -> impl Iterator<Item = String> {
-        self.0.assumptions()
-    }
-}
-
-impl fmt::Display for Bound {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-/// A [`Bound`] at given sizes. It displays with all the digits of each number.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Figures(pub(crate) atr_compiler::bound::Figures);
-
-impl Figures {
-    /// No run costs more. It is `u128::MAX` if the bound is higher still.
-    pub fn cost(&self) -> u128 {
-        saturated(&self.0.cost)
-    }
-
-    /// No value has more bits. It is `u128::MAX` if the bound is higher still.
-    pub fn size(&self) -> u128 {
-        saturated(&self.0.size)
-    }
-}
-
-impl fmt::Display for Figures {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-pub(crate) fn saturated(number: impl TryInto<u128>) -> u128 {
-    number.try_into().unwrap_or(u128::MAX)
 }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use atr_compiler::bound::{AtError, BoundError};
+use atr_compiler::NoSteps;
+use atr_compiler::bound::{AtError, BoundError, ParseOrderError};
 use atr_host::{Failure, Status};
 use atr_views::SizeError;
 use atr_vm::limits::OutOfStack;
@@ -47,7 +48,7 @@ pub enum ErrorKind {
     Save,
     /// Text that should be a word holds something other than bits.
     NotBits,
-    /// A call names no definition, or its arguments do not suit the entry.
+    /// A call names no definition, or its arguments do not suit the entry, or it has no steps to count.
     Call,
     /// An oracle that was asked is not bound, or failed. If it failed, its error is the
     /// [`source`](std::error::Error::source).
@@ -58,7 +59,7 @@ pub enum ErrorKind {
     OutOfMemory,
     /// A fixed limit was passed, such as that on nesting or on the length of a word.
     Limit,
-    /// Text that should be a shape, a size or a kind of input is not one.
+    /// Text that should be a shape, a size, an order or a kind of input is not one.
     Malformed,
     /// A bound has no figure, as it depends on an oracle or a function, or there is no bound, as the
     /// bytecode is ill-typed.
@@ -142,7 +143,9 @@ kinds! {
     OutOfStack { _ => Limit, }
     CallError { CallError::OverLimit { .. } => Limit, _ => Call, }
     BoundError { BoundError::OverLimit { .. } => Limit, _ => NoBound, }
-    AtError { AtError::SecondOrder { .. } => NoBound, _ => Call, }
+    AtError { AtError::SecondOrder { .. } => NoBound, AtError::OverLimit { .. } => Limit, _ => Call, }
+    NoSteps { _ => Call, }
+    ParseOrderError { _ => Malformed, }
     SizeError { SizeError::OverLimit { .. } => Limit, _ => Call, }
 }
 

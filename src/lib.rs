@@ -24,6 +24,7 @@
 #![deny(missing_docs, missing_debug_implementations)]
 #![forbid(unsafe_code)]
 
+mod bound;
 mod call;
 mod definition;
 mod diagnostic;
@@ -37,8 +38,9 @@ mod sweep;
 mod trace;
 mod word;
 
+pub use bound::{Bound, Figures, Metric, Order};
 pub use call::Call;
-pub use definition::{Bound, Definition, Figures, Parameter};
+pub use definition::{Definition, Parameter};
 pub use diagnostic::{Diagnostic, Edit, Fix, Location, Mark};
 pub use error::{Error, ErrorKind};
 pub use outcome::{Exception, Outcome, Warning, WarningKind};

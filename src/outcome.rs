@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use atr_views::{Notation, Warnings};
+use atr_views::{Measured, Notation, Warnings};
 use atr_vm::coding::Raised;
 
 use crate::{Location, Word};
@@ -12,6 +12,7 @@ use crate::{Location, Word};
 pub struct Outcome {
     value: Word,
     cost: u64,
+    steps: Option<u64>,
     notation: Notation,
     warnings: Vec<Warning>,
 }
@@ -20,7 +21,11 @@ impl Outcome {
     pub(crate) fn new(call: &atr_vm::Call<'_>, outcome: atr_vm::Outcome) -> Outcome {
         let warnings = Warning::all(Warnings::of(call.program(), [&outcome]));
         let notation = Notation::of(call.program(), call.entry());
-        Outcome { value: Word(outcome.value), cost: outcome.cost, notation, warnings }
+        Outcome { value: Word(outcome.value), cost: outcome.cost, steps: None, notation, warnings }
+    }
+
+    pub(crate) fn measured(call: &atr_vm::Call<'_>, run: Measured) -> Outcome {
+        Outcome { steps: run.steps, ..Outcome::new(call, run.outcome) }
     }
 
     /// The value.
@@ -47,6 +52,11 @@ impl Outcome {
     /// The sum of the costs of the rules that were applied. It is the same on every machine.
     pub fn cost(&self) -> u64 {
         self.cost
+    }
+
+    /// The calls of `fun`s, if the call's [metric](crate::Call::metric) is steps. A trace has none.
+    pub fn steps(&self) -> Option<u64> {
+        self.steps
     }
 
     /// How many calls returned ε because a recursion's clock ran out.

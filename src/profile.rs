@@ -30,7 +30,7 @@ pub struct FunctionCost {
 }
 
 impl Call<'_> {
-    /// Runs the call, and divides its cost. That is slower than [`run`](Call::run).
+    /// Runs the call, and divides its [metric](Call::metric). That is slower than [`run`](Call::run).
     ///
     /// ```
     /// let program = atr::Program::compile("val main = ins_sort")?;
@@ -40,9 +40,9 @@ impl Call<'_> {
     /// # Ok::<(), atr::Error>(())
     /// ```
     pub fn profile(self) -> Result<Profile, Error> {
-        self.with_call(|call, oracles, budget| {
-            let (costs, outcome) = profile::Profile::record(call, oracles, budget)?;
-            Ok(Profile { outcome: Outcome::new(call, outcome), costs })
+        self.with_subject(false, |subject, oracles, budget| {
+            let (costs, run) = profile::Profile::measure(&subject, oracles, budget)?;
+            Ok(Profile { outcome: Outcome::measured(&subject.call(&[]), run), costs })
         })
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use atr_compiler::bound::Analysis;
+use atr_compiler::Complexities;
 use atr_host::Opened;
 use atr_vm::limits::guard_stack;
 use atr_vm::{DefId, Origin};
@@ -137,7 +137,7 @@ impl Program {
     /// The same definitions but for the oracles, each with its bound. They share the work, so this is
     /// faster than asking each. A bound is found only when its turn comes.
     pub fn bounds(&self) -> impl Iterator<Item = (Definition<'_>, Result<Bound, Error>)> {
-        let mut analysis = Analysis::new(&self.0.program);
+        let mut analysis = Complexities::new(&self.0.program, self.0.ml.as_deref());
         let functions = self.definitions().filter(|definition| !definition.is_oracle());
         functions.map(move |definition| (definition, definition.bound_by(&mut analysis)))
     }
@@ -153,7 +153,7 @@ impl Program {
         // Where neither has the name, this names the closest in either.
         let id = atr_host::find_or_link(&mut Cow::Borrowed(home), name, true);
         let id = id.map_err(|cause| Error::from_failure(cause, ErrorKind::Call))?;
-        Ok(Definition { scope, home, id })
+        Ok(Definition { scope, home, id, source: self.0.ml.as_deref() })
     }
 
     /// What `atrvm run` would call: `main`, or else the last definition.
@@ -165,11 +165,16 @@ impl Program {
     ///
     /// The name and the arguments are checked by [`Call::run`].
     pub fn call(&self, entry: &str) -> Call<'_> {
-        Call::new(&self.0.program, entry)
+        Call::new(&self.0.program, self.0.ml.as_deref(), entry)
     }
 
     fn own(&self, id: DefId) -> Definition<'_> {
-        Definition { scope: &self.0.program, home: &self.0.program, id }
+        Definition {
+            scope: &self.0.program,
+            home: &self.0.program,
+            id,
+            source: self.0.ml.as_deref(),
+        }
     }
 
     fn new(opened: Opened) -> Program {

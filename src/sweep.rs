@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use atr_views::Measured;
 use atr_views::sweep::{self, Generator, Kind, Results, Sizes};
 use atr_views::worst::{PLANNED, Search, USUAL_SECONDS};
 use atr_vm::{Budget, Oracles};
 
-use crate::definition::saturated;
+use crate::bound::saturated;
 use crate::{Call, Error, ErrorKind, Outcome, Picture, Size, Warning, Word};
 
 /// The inputs of a [sweep](Call::sweep). The default is that of `atrvm sweep`: random lists of 16-bit
@@ -59,7 +60,9 @@ pub struct Point {
     pub size: u64,
     /// Absent if the run reached a limit.
     pub cost: Option<u64>,
-    /// The static bound, if there is one, or `u128::MAX` if it is higher still.
+    /// Present if they are the [metric](Call::metric), and the run ended.
+    pub steps: Option<u64>,
+    /// The static bound on the metric, if there is one, or `u128::MAX` if it is higher still.
     pub bound: Option<u128>,
 }
 
@@ -73,7 +76,7 @@ pub struct Worst {
     pub literals: Vec<String>,
     /// The run on them.
     pub outcome: Outcome,
-    /// The static bound at the sizes, if there is one, or `u128::MAX` if it is higher still.
+    /// The bound on the metric at the sizes, if there is one, or `u128::MAX` if it is higher still.
     pub bound: Option<u128>,
 }
 
@@ -145,8 +148,9 @@ impl Call<'_> {
             // The run is worth having without a bound.
             let _ = search.find_bound();
             let worst = search.finish(PLANNED * USUAL_SECONDS, oracles, budget)?;
+            let run = Measured { outcome: worst.outcome, steps: worst.steps };
             Ok(Worst {
-                outcome: Outcome::new(&subject.call(&worst.inputs), worst.outcome),
+                outcome: Outcome::measured(&subject.call(&worst.inputs), run),
                 inputs: worst.inputs.into_iter().map(Word).collect(),
                 literals: worst.arguments,
                 bound: worst.bound.map(saturated),
@@ -162,6 +166,7 @@ impl Sweep {
             kind: point.input.clone(),
             size: point.size,
             cost: point.cost(),
+            steps: point.steps,
             bound: point.bound.as_ref().map(saturated),
         })
     }

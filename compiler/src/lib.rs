@@ -3,6 +3,7 @@
 //!
 //! It is internal: embed ATR through the `atr` crate, whose API is stable.
 
+mod complexity;
 mod definition;
 mod driver;
 pub mod editor;
@@ -17,6 +18,7 @@ pub use atr_ml::surface as ml_surface;
 pub use atr_syntax::{
     Grammar, ImportError, Loader, NoImports, Written, parse_argument, parse_argument_as, parse_word,
 };
+pub use complexity::{Complexities, Complexity, Metric, StepBound};
 pub use driver::{Compilation, compile, expand, extend, format};
 pub use report::Report;
-pub use sml::{MlProgram, MlValue, Standing, ml_names, ml_type};
+pub use sml::{MlProgram, MlValue, NoSteps, Standing, StepContext, StepCounter, ml_names, ml_type};

@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use atr_compiler::bound::{AtError, BoundError};
-use atr_compiler::{Code, Report};
+use atr_compiler::{Code, NoSteps, Report};
 use atr_views::SizeError;
 use atr_vm::coding::Raised;
 use atr_vm::{CallError, RunError};
@@ -107,6 +107,15 @@ impl From<BoundError> for Failure {
 
 impl From<AtError> for Failure {
     fn from(error: AtError) -> Self {
+        match error {
+            AtError::OverLimit { .. } => Failure::limit(error),
+            _ => Failure::wrong_call(error),
+        }
+    }
+}
+
+impl From<NoSteps> for Failure {
+    fn from(error: NoSteps) -> Self {
         Failure::wrong_call(error)
     }
 }

@@ -5,8 +5,9 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use atr_compiler::{ImportError, Language, Loader, MlValue, Report, SourceFile};
+use atr_compiler::{ImportError, Language, Loader, MlProgram, MlValue, Report, SourceFile};
 use atr_vm::{DefId, Program};
 
 use crate::imports::Disk;
@@ -32,6 +33,7 @@ struct Input {
 /// A compiled input, which is forgotten unless it is [adopted](MlDefinitions::adopt).
 pub struct MlInput {
     pub program: Program,
+    pub source: Arc<MlProgram>,
     /// Those that it defines.
     pub values: Vec<MlValue>,
     input: Input,
@@ -124,7 +126,8 @@ impl MlDefinitions {
         };
         (self.warn)(&reports);
         let values = ml.values.iter().filter(|value| is_new(ml.files.file(value.span.file)));
-        Ok(MlInput { program, values: values.cloned().collect(), input })
+        let values = values.cloned().collect();
+        Ok(MlInput { program, source: ml, values, input })
     }
 }
 

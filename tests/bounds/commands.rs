@@ -94,8 +94,8 @@ fn beside_a_run() {
 #[test]
 fn json_is_one_object_for_the_entry() {
     let object = scratch().atrc(["bound", "p.atr", "--entry", "pad", "--at", "3", "--json"]).json();
-    let expected =
-        json!({"cost": "|x| + 7", "size": "|x| + 2", "degree": 1, "at": {"cost": 10, "size": 5}});
+    let expected = json!({"cost": "|x| + 7", "size": "|x| + 2", "degree": 1, "at": {"cost": 10, "size": 5},
+        "order": {"cost": "n"}, "summary": "cost O(n), for a word of n bits"});
     assert_eq!(object, expected);
     assert_eq!(scratch().atrc(["bound", "p.atr", "--json"]).json()["degree"], 2);
 

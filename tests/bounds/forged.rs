@@ -50,12 +50,13 @@ fn check_mutant(mut program: Program, seed: u64, coverage: &mut Coverage) -> boo
     let id = program.definitions().len() as DefId - 1;
     let mut trial = Trial::new(&program, seed);
     let Ok(bound) = Analysis::explaining(&program).bound(id) else { return true };
-    assert!(bound.latex().contains("cost") && bound.to_string().contains("cost"));
+    let shown = atr_compiler::Complexity::from(bound.clone());
+    assert!(shown.latex().contains("cost") && shown.to_string().contains("cost"));
     let mut result =
         [2, 9, 30, 200].iter().try_for_each(|&bits| trial.check(id, &bound, bits, coverage));
     if bound.assumptions().next().is_none() {
-        let depths: Vec<_> =
-            bound.word_parameters().map(|_| rng.choice([0, 1, 1, 1, 2]).unwrap()).collect();
+        let words = program.definition(id).ty.params.iter().filter(|ty| ty.is_word());
+        let depths: Vec<_> = words.map(|_| rng.choice([0, 1, 1, 1, 2]).unwrap()).collect();
         result = result.and_then(|()| trial.check_lists(id, &depths, 8, coverage));
     }
     result.unwrap_or_else(|error| panic!("{}\nseed {seed}: {error}", program.disassembly()));

@@ -34,7 +34,7 @@ fn degrees_square_until_the_limit() {
     let source = |count| chain(SQUARE, "= fn (x : N_ε) => F (F x)", count);
     assert_eq!(last_bound(&source(2)).unwrap().size().to_string(), "|x|¹⁶");
     let finished = Scratch::with("p.atr", source(6)).atrc(["bound", "p.atr"]);
-    assert!(finished.stdout.contains("f2 x: degree 24"), "{finished}");
+    assert!(finished.stdout.contains("f2 x: cost O(n²⁴)"), "{finished}");
     finished.fails(3, "the bound of `f3` has a degree over the limit of 256");
 }
 

@@ -59,7 +59,7 @@ fn one_broken_definition_does_not_silence_the_rest() {
         each(&client.ask("documentSymbol", "p.atr", json!({})), "name"),
         ["a", "b", "uses_a", "c", "e"]
     );
-    assert_eq!(lenses(&mut client), ["cost of degree 1"]);
+    assert_eq!(lenses(&mut client), ["cost O(n), for a word of n bits"]);
     assert_eq!(client.ask_at("definition", "p.atr", 2, 16)["range"], range(0, 4, 5));
 }
 

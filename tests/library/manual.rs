@@ -49,7 +49,7 @@ fn the_command_lists_what_is_public_and_nothing_else() {
         let line = format!("\n{} : {}\n", definition.name, definition.ty);
         assert_eq!(listing.contains(&line), definition.visible, "{line}");
     }
-    assert!(listing.contains("    mul m n  (degree 3)\n    m × n."), "{listing}");
+    assert!(listing.contains("    mul m n  (degree 3 in bits)\n    m × n."), "{listing}");
     scratch.atrc(["library", "significant"]).fails(2, "`significant`");
     scratch.atrc(["library", "fodl"]).fails(2, "did you mean `fold`?");
 }

@@ -11,5 +11,6 @@ mod generator;
 mod guards;
 mod ir;
 mod poly;
+mod steps;
 mod tools;
 mod translation;

@@ -1,7 +1,9 @@
 //! The static bound of one call, whose arguments are all known.
 
-use atr_compiler::bound::{Analysis, AtError, Bound, BoundError, Figures};
+use atr_compiler::Complexity;
+use atr_compiler::bound::{AtError, Bound, BoundError, Figures};
 use atr_vm::{Argument, Call, Oracles, Size};
+use num_bigint::BigUint;
 
 use crate::Subject;
 
@@ -9,35 +11,48 @@ use crate::Subject;
 /// bits. The first is usually tighter, and the second for a list with one long element.
 pub struct CallBound<'p> {
     call: Call<'p>,
-    /// At least one.
-    candidates: Vec<(Bound, Vec<Size>)>,
+    /// At least one, and just one for ML. Each has a bound on cost.
+    candidates: Vec<(Complexity, Vec<Size>)>,
 }
 
 impl<'p> CallBound<'p> {
     /// Of a subject without gaps.
     pub fn of(subject: &Subject<'p>) -> Result<Self, BoundError> {
-        let (call, written) = (subject.call(&[]), subject.with_fixed(&[]));
+        let (call, written) = (subject.call(&[]), subject.argument_sizes(&[]));
         let length = |argument: &Argument| match argument {
             Argument::Word(word) => Some(Size::of_word(word.len() as u64)),
             _ => None,
         };
         let lengths: Vec<_> = call.arguments().iter().filter_map(length).collect();
-        let mut analysis = Analysis::new(call.program());
+        let mut complexities = subject.complexities();
         let mut at = |sizes: &[Size]| {
-            analysis.of_sized_call(&call, sizes).map(|bound| (bound, sizes.into()))
+            let complexity = subject.complexity_by(&mut complexities, sizes)?;
+            complexity.general()?;
+            Ok((complexity, sizes.to_vec()))
         };
-        let candidates = match (at(&written), (lengths != written).then(|| at(&lengths).ok())) {
+        let has_two = lengths != written && !subject.is_ml();
+        let candidates = match (at(&written), has_two.then(|| at(&lengths).ok())) {
             (Err(error), None | Some(None)) => return Err(error),
             (as_written, in_bits) => as_written.into_iter().chain(in_bits.flatten()).collect(),
         };
         Ok(CallBound { call, candidates })
     }
 
+    pub fn complexity(&self) -> &Complexity {
+        &self.candidates[0].0
+    }
+
+    /// The most steps, if they have a bound.
+    pub fn steps(&self) -> Result<Option<BigUint>, AtError> {
+        self.complexity().steps_at(&self.candidates[0].1)
+    }
+
     /// The least figures, and the bound that gives their cost. One that rests on oracles needs them
     /// after the run, as it takes their answers to that run's questions.
     pub fn figures(&self, after_run: Option<&Oracles<'_>>) -> Result<(&Bound, Figures), AtError> {
         let mut all = Vec::new();
-        for (bound, sizes) in &self.candidates {
+        for (complexity, sizes) in &self.candidates {
+            let Ok(bound) = &complexity.cost else { continue };
             all.push(match after_run {
                 Some(oracles) => (bound, bound.at_sized_run(&self.call, oracles, sizes)?),
                 None => (bound, bound.at_sizes(sizes)?),

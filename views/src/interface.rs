@@ -32,21 +32,16 @@ pub fn miscount(definition: &Definition, given: usize) -> CallError {
     CallError::Count { entry: definition.title().to_owned(), ty, takes, given }
 }
 
-/// The sizes of the words that a definition takes, given those of its arguments. They differ only
-/// for an ML entry, whose words have their longest lengths.
-pub fn word_sizes(program: &Program, entry: DefId, sizes: &[Size]) -> Result<Vec<Size>, SizeError> {
+/// Fails with advice if the definition is an ML entry whose arguments cannot have these sizes.
+pub fn check_sizes(program: &Program, entry: DefId, sizes: &[Size]) -> Result<(), SizeError> {
     let definition = program.definition(entry);
-    let Some(ml) = &definition.ml else { return Ok(sizes.to_vec()) };
+    let Some(ml) = &definition.ml else { return Ok(()) };
     let gaps = vec![Operand::Gap; ml.signature.params.len()];
     let subject = Subject::new(definition.title().to_owned(), program, entry, gaps);
-    let subject = subject.map_err(|error| SizeError::Unsuitable(error.to_string()))?;
-    subject.check(sizes)?;
-    let lengths = subject.with_fixed(sizes);
-    match sizes.iter().max_by_key(|size| size.length().unwrap_or(u64::MAX)) {
-        Some(size) if lengths.iter().any(|length| length.bits == u64::MAX) => {
-            Err(SizeError::OverLimit { size: size.clone(), limit: usize::MAX })
-        }
-        _ => Ok(lengths),
+    subject.map_err(|error| SizeError::Unsuitable(error.to_string()))?.check(sizes)?;
+    match sizes.iter().find(|size| size.bits == u64::MAX) {
+        Some(size) => Err(SizeError::OverLimit { size: size.clone(), limit: usize::MAX }),
+        None => Ok(()),
     }
 }
 

@@ -9,6 +9,7 @@ mod form;
 mod interface;
 mod json;
 mod lettering;
+mod measure;
 mod ml;
 mod notation;
 mod outline;
@@ -25,9 +26,10 @@ pub mod worst;
 pub use call_bound::CallBound;
 pub use form::example;
 pub use interface::{
-    Parameter, admitted, demanded_shapes, description, measured, measured_ml, miscount, word_sizes,
+    Parameter, admitted, check_sizes, demanded_shapes, description, measured, measured_ml, miscount,
 };
 pub use json::{Json, Object};
+pub use measure::{Measure, Measured};
 pub use ml::example as ml_example;
 pub use notation::Notation;
 pub use outline::{Location, Outline, Position};

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use atr_compiler::Written;
-use atr_compiler::bound::{Analysis, Bound, BoundError};
+use atr_compiler::{MlProgram, StepCounter, Written};
 use atr_vm::coding::{Codec, Interface, Raised, Value};
-use atr_vm::{Argument, Call, CallError, DefId, Oracles, Outcome, Program, Shape, Size, Word};
-use num_bigint::BigUint;
+use atr_vm::{Argument, Call, CallError, DefId, Outcome, Program, Shape, Size, Word};
 use oorandom::Rand32;
 
 use crate::domain::Domain;
@@ -30,10 +28,14 @@ pub struct Subject<'p> {
     /// What reports call it.
     pub name: String,
     pub program: &'p Program,
-    entry: DefId,
+    pub(crate) entry: DefId,
     /// For an ML entry, one for each of its curried arguments.
     operands: Vec<Operand>,
-    ml: Option<Interface>,
+    pub(crate) ml: Option<Interface>,
+    /// The ML that the program was compiled from, if that is at hand.
+    pub(crate) source: Option<&'p MlProgram>,
+    /// Present if steps are measured.
+    pub(crate) counter: Option<StepCounter<'p>>,
 }
 
 /// Why there are no inputs of a size.
@@ -53,7 +55,7 @@ impl<'p> Subject<'p> {
         operands: Vec<Operand>,
     ) -> Result<Self, CallError> {
         let ml = Interface::of(program, entry);
-        let subject = Subject { name, program, entry, operands, ml };
+        let subject = Subject { name, program, entry, operands, ml, source: None, counter: None };
         subject.try_call(&[])?;
         Ok(subject)
     }
@@ -91,7 +93,7 @@ impl<'p> Subject<'p> {
         Call::new(self.program, self.entry, arguments.collect())
     }
 
-    fn ml_arguments(
+    pub(crate) fn ml_arguments(
         &self,
         interface: &Interface,
         inputs: &[Word],
@@ -134,39 +136,6 @@ impl<'p> Subject<'p> {
             Operand::Function(_) => None,
         });
         sizes.cloned().collect()
-    }
-
-    /// The size of each word that the entry gets, given those of the gaps.
-    pub fn with_fixed(&self, gaps: &[Size]) -> Vec<Size> {
-        let sizes = self.argument_sizes(gaps);
-        match &self.ml {
-            Some(interface) => interface.lengths(&sizes).into_iter().map(Size::of_word).collect(),
-            None => sizes,
-        }
-    }
-
-    /// A bound for inputs up to these sizes, with lists nested as deep.
-    pub(crate) fn bound(&self, sizes: &[Size]) -> Result<Bound, BoundError> {
-        Analysis::new(self.program).of_sized_call(&self.call(&[]), &self.with_fixed(sizes))
-    }
-
-    /// The bound's figure. One that rests on oracles needs them after a run that has ended, as it
-    /// takes their answers to all of that run's questions.
-    pub(crate) fn figure(
-        &self,
-        bound: &Bound,
-        sizes: &[Size],
-        after_run: Option<&Oracles<'_>>,
-    ) -> Option<BigUint> {
-        let sizes = self.with_fixed(sizes);
-        if self.is_ml() && sizes.iter().any(|size| size.bits == u64::MAX) {
-            return None;
-        }
-        let figures = match after_run {
-            Some(oracles) => bound.at_sized_run(&self.call(&[]), oracles, &sizes),
-            None => bound.at_sizes(&sizes),
-        };
-        Some(figures.ok()?.cost)
     }
 
     /// The exception with which a run has ended, if any.

@@ -386,13 +386,30 @@ impl Program {
 
     /// The names of a definition's parameters, where its term or its recursion spells them out.
     pub fn parameter_names(&self, id: DefId) -> Vec<Option<&str>> {
+        self.name_parameters(id, |pc, index| self.binder_name(pc, index))
+    }
+
+    /// The same, without the names that the compiler chose.
+    pub fn written_parameter_names(&self, id: DefId) -> Vec<Option<&str>> {
+        self.name_parameters(id, |pc, index| {
+            let source = self.definition(self.owner(pc)).source.as_ref()?;
+            let binder = self.binders_before[pc as usize] + index as u32;
+            self.binder_name(pc, index).filter(|_| !source.supplied.contains_key(&binder))
+        })
+    }
+
+    fn name_parameters<'p>(
+        &'p self,
+        id: DefId,
+        name: impl Fn(Pc, usize) -> Option<&'p str>,
+    ) -> Vec<Option<&'p str>> {
         let mut names = Vec::new();
         let mut scope: Vec<Option<Pc>> = Vec::new();
         let mut next = self.code_of(id).next();
         while let Some(pc) = next {
             next = match self.instr(pc) {
                 Instr::Fn { .. } => {
-                    names.push(self.binder_name(pc, 0));
+                    names.push(name(pc, 0));
                     scope.push(None);
                     Some(pc + 1)
                 }
@@ -407,7 +424,7 @@ impl Program {
                 Instr::Var(index) => scope[scope.len() - 1 - *index as usize],
                 Instr::Def(other) => self.code_of(*other).next(),
                 Instr::Crec(recursion) => {
-                    names.extend((1..=recursion.ty.arity()).map(|i| self.binder_name(pc, i)));
+                    names.extend((1..=recursion.ty.arity()).map(|index| name(pc, index)));
                     None
                 }
                 _ => None,

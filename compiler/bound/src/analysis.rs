@@ -1,7 +1,8 @@
 //! The questions that can be asked of a program, and the work that their answers share.
 
+use atr_vm::coding::Interface;
 use atr_vm::limits::with_stack;
-use atr_vm::{Argument, Call, DefId, Instr, Program, Shape, Size};
+use atr_vm::{Argument, Call, DefId, Instr, Program, Shape, Signature, Size};
 
 use super::budget::{self, Budget};
 use super::entry::{Entry, Finding};
@@ -9,7 +10,7 @@ use super::evaluate::{Evaluator, Known};
 use super::explanation::Log;
 use super::figures::Dimensions;
 use super::template::Precision;
-use super::{Bound, BoundError, Cause};
+use super::{Bound, BoundError, Cause, Variables, ml};
 
 /// A use of a level-2 definition earns steps for at most this many of its instructions.
 const EARNED_BY_A_USE: usize = 64;
@@ -57,18 +58,15 @@ impl<'p> Analysis<'p> {
         self.entry(id, &[], &sizes.iter().map(Into::into).collect::<Vec<_>>())
     }
 
-    /// The bound for arguments of the definition's shapes, if there is a list in them.
-    pub fn in_elements(&mut self, id: DefId) -> Option<Bound> {
-        let params = &self.program.definition(id).signature.as_ref()?.params;
+    /// The bound for arguments of these shapes, if there is a list in them.
+    pub fn in_elements(
+        &mut self,
+        id: DefId,
+        Signature { params, .. }: &Signature,
+    ) -> Option<Bound> {
         let shapes = params.iter().filter(|it| it.params.is_empty()).map(|it| &it.result);
         let sizes: Vec<_> = shapes.clone().map(typical).collect();
         shapes.into_iter().any(has_list).then(|| self.sized(id, &sizes).ok())?
-    }
-
-    /// The bound that says the most: in elements for a `fun` on lists, and else in bits.
-    pub fn natural(&mut self, id: DefId) -> Result<Bound, BoundError> {
-        let in_elements = self.program.definition(id).is_fun.then(|| self.in_elements(id));
-        in_elements.flatten().map_or_else(|| self.bound(id), Ok)
     }
 
     /// Bounds every run that differs from `call` only in its words and its oracles.
@@ -83,8 +81,28 @@ impl<'p> Analysis<'p> {
         self.entry(call.entry(), call.arguments(), &sizes)
     }
 
+    /// The same for a call of `id` with these arguments, or with any if there are none. An ML entry's
+    /// bound is always in the sizes of its ML arguments.
+    pub fn entry(
+        &mut self,
+        id: DefId,
+        arguments: &[Argument],
+        sizes: &[Dimensions],
+    ) -> Result<Bound, BoundError> {
+        match Interface::of(self.program, id) {
+            Some(interface) => self.ml_entry(id, &interface),
+            None => self.core_entry(id, arguments, sizes),
+        }
+    }
+
+    fn ml_entry(&mut self, id: DefId, interface: &Interface) -> Result<Bound, BoundError> {
+        let variables = Variables::of_ml(self.program, id, interface);
+        ml::in_sizes(self.core_entry(id, &[], &[])?, variables, interface)
+            .map_err(|limit| BoundError::OverLimit { name: interface.entry.name.clone(), limit })
+    }
+
     /// The bound in bits decides whether there is one. More precision may then find a tighter one.
-    fn entry(
+    fn core_entry(
         &mut self,
         id: DefId,
         arguments: &[Argument],

@@ -1,13 +1,12 @@
 //! The bound of a definition as an entry: its term applied to an unknown for each parameter.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use atr_vm::{Argument, DefId, Program, Rule, Type};
+use atr_vm::{Argument, DefId, Program, Rule, Shape, Type};
 
-use super::atom::{Measure, Opaque, Var};
+use super::atom::{Measure, Opaque};
 use super::budget::Budget;
 use super::cost::price_of_all;
 use super::evaluate::{Evaluator, Known};
@@ -15,27 +14,14 @@ use super::explanation::Explanation;
 use super::figures::Dimensions;
 use super::formula::{Formula, Names, Symbol};
 use super::function::{Callee, Value, opaque_value, run_cost};
+use super::order::{COUNTS, subscript};
 use super::polynomial::Polynomial;
 use super::potential::Potential;
 use super::template::{Frame, Precision, Template};
+use super::variables::{
+    LIST, LISTS, NUMBER, NUMBERS, Variables, WORD, WordParameter, written_names,
+};
 use super::{Bound, Cause};
-
-/// The letters for the number of elements at each level of lists. Deeper lists count as words.
-const COUNTS: [&str; 8] = ["n", "k", "j", "i", "h", "g", "f", "e"];
-
-/// A parameter whose size the bound depends on.
-#[derive(Clone, Debug)]
-pub(super) struct WordParameter {
-    pub name: String,
-    /// The number of elements at each level of lists, outermost first, and then the bits.
-    pub variables: Range<Var>,
-}
-
-impl WordParameter {
-    pub fn counts(&self) -> Range<Var> {
-        self.variables.start..self.variables.end - 1
-    }
-}
 
 /// What is taken for granted of an unknown function.
 #[derive(Clone, Debug)]
@@ -61,15 +47,12 @@ pub(super) struct Entry<'a> {
     id: DefId,
     /// There may be none. The words among them do not matter.
     arguments: &'a [Argument],
-    parameters: Vec<String>,
-    /// The unknown words.
-    words: Vec<WordParameter>,
+    variables: Variables,
     frame: Frame,
-    names: Names,
 }
 
 impl<'a> Entry<'a> {
-    /// A word beyond those in `sizes` is any word.
+    /// A word beyond those in `sizes` is any word, and so is a list that is too deep for letters.
     pub fn new(
         program: &'a Program,
         id: DefId,
@@ -77,30 +60,47 @@ impl<'a> Entry<'a> {
         sizes: &[Dimensions],
         known: &mut Known,
     ) -> Self {
-        let (mut names, mut parameters, mut unknown) = (Names::default(), Vec::new(), Vec::new());
-        for (index, written) in program.parameter_names(id).into_iter().enumerate() {
-            let name = names.unused(written, || format!("x{}", index + 1));
-            if !program.definition(id).ty.params[index].is_word() {
-                names.functions.insert(Opaque::Parameter(index), name.clone());
-            } else if !matches!(arguments.get(index), Some(Argument::Definition(_))) {
-                unknown.push(name.clone());
-            }
-            parameters.push(name);
-        }
+        let (definition, names) = (program.definition(id), written_names(program, id));
+        let (of_words, of_functions): (Vec<_>, Vec<_>) =
+            (0..names.len()).partition(|&index| definition.ty.params[index].is_word());
+        let is_given =
+            |&index: &usize| matches!(arguments.get(index), Some(Argument::Definition(_)));
+        let unknown: Vec<_> = of_words.into_iter().filter(|index| !is_given(index)).collect();
         let depth = |index| sizes.get(index).map_or(0, Dimensions::depth).min(COUNTS.len());
         let templates: Vec<_> = (0..unknown.len()).map(depth).map(Template::nested).collect();
         let frame = known.frame(&templates);
-        let word = |(name, (variables, _)): (String, &(Range<Var>, _))| WordParameter {
-            name,
-            variables: variables.clone(),
+        let word = |(index, position): (usize, usize)| {
+            let shape = definition.signature.as_ref().map(|all| &all.params[position].result);
+            let (shape, variables) = (shape.unwrap_or(&Shape::Word), frame.words[index].0.clone());
+            let counts = sizes.get(index).map_or(&[][..], |size| &size.counts()[..depth(index)]);
+            let levels = variables.clone().zip(counts).zip(tuple_widths(shape));
+            let widths = levels.filter(|((_, count), width)| *width == Some(**count));
+            let widths: BTreeMap<_, _> = widths.map(|((var, &count), _)| (var, count)).collect();
+            let noun = match counts.len() - widths.len() {
+                0 if !widths.is_empty() => NUMBERS,
+                0 if *shape == Shape::Num => NUMBER,
+                0 => WORD,
+                _ if widths.contains_key(&variables.start) => LISTS,
+                _ => LIST,
+            };
+            WordParameter { position, noun, variables, widths, magnitude: None }
         };
-        let words: Vec<_> = unknown.into_iter().zip(&frame.words).map(word).collect();
-        name_dimensions(&words, &mut names);
-        Entry { program, id, arguments, parameters, words, frame, names }
+        let words = unknown.into_iter().enumerate().map(word).collect();
+        let mut variables = Variables::new(program, id, names.clone(), words, false);
+        for index in of_functions {
+            let otherwise = || format!("f{}", subscript(index + 1));
+            let name = variables.names.unused(names[index].as_deref(), otherwise);
+            variables.names.functions.insert(Opaque::Parameter(index), name);
+        }
+        Entry { program, id, arguments, variables, frame }
     }
 
     pub fn name(&self) -> &str {
-        &self.program.definition(self.id).name
+        self.variables.name()
+    }
+
+    fn arity(&self) -> usize {
+        self.program.definition(self.id).ty.arity()
     }
 
     /// The cost of a run, and its value.
@@ -110,7 +110,7 @@ impl<'a> Entry<'a> {
     ) -> Result<(Polynomial, Rc<Potential>), Cause> {
         let (mut pending, mut passing) = (Vec::new(), Polynomial::ZERO);
         let mut words = self.frame.unknowns(evaluator.budget).into_iter();
-        for index in 0..self.parameters.len() {
+        for index in 0..self.arity() {
             let (cost, value) = self.argument(evaluator, index, &mut words)?;
             pending.push(value);
             passing += &cost;
@@ -151,21 +151,27 @@ impl<'a> Entry<'a> {
         let (log, budget) = (evaluator.log.take().unwrap_or_default(), evaluator.budget);
         let measures = &cost.measures() | &evaluator.length(&value).measures();
         let logged = log.polynomials().flat_map(Polynomial::measures);
-        let mut names = self.names.clone();
+        let mut names = self.variables.names.clone();
         self.name_oracles(logged.chain(measures.iter().copied()), &mut names);
         let (names, explanations) = log.explain(self.program, names, budget);
 
         let mut assumed: BTreeSet<_> = measures.iter().map(|&(f, it)| (f, Some(it))).collect();
-        for function in (self.arguments.len()..self.parameters.len()).map(Opaque::Parameter) {
+        for function in (self.arguments.len()..self.arity()).map(Opaque::Parameter) {
             let ty = self.type_of(function);
             if !ty.is_word() && measures.iter().all(|(other, _)| *other != function) {
                 assumed.insert((function, None));
             }
         }
         let assumption = |(function, measure)| self.assumption(function, measure, &names, budget);
+        let widths = self.variables.words.iter().flat_map(|word| &word.widths);
+        let widths: BTreeMap<_, _> =
+            widths.map(|(&var, &it)| (var, Polynomial::constant(it))).collect();
+        let with_widths = |formula: Formula| {
+            if widths.is_empty() { formula } else { formula.composed(&widths, &names, budget) }
+        };
         Ok(Finding {
-            cost: Formula::new(&cost, &names, budget),
-            size: Formula::greatest(&value.bits, &names, budget),
+            cost: with_widths(Formula::new(&cost, &names, budget)),
+            size: with_widths(Formula::greatest(&value.bits, &names, budget)),
             assumptions: assumed.into_iter().map(assumption).collect(),
             explanations,
         })
@@ -174,7 +180,7 @@ impl<'a> Entry<'a> {
     /// Shows the findings that are least at `sizes`. Without any, the first unless another has a
     /// lower degree.
     pub fn bound(self, mut findings: Vec<Finding>, sizes: &[Dimensions]) -> Bound {
-        let values = super::figures::values(&self.words, sizes).ok().filter(|_| !sizes.is_empty());
+        let values = self.variables.values(sizes).ok().filter(|_| !sizes.is_empty());
         let rank = |formula: &Formula| match &values {
             Some(values) => formula.estimate(values),
             None => formula.degree_in(|_| true).into(),
@@ -194,9 +200,7 @@ impl<'a> Entry<'a> {
             assumptions.extend(needed.map(|one| ((one.function, one.measure), one.clone())));
         }
         Bound {
-            name: self.name().to_owned(),
-            parameters: self.parameters,
-            words: self.words,
+            variables: self.variables,
             costs,
             sizes,
             assumptions: assumptions.into_values().collect(),
@@ -233,27 +237,25 @@ impl<'a> Entry<'a> {
         let frame = Frame::new(1, &vec![Template::Word; ty.arity()]);
         let mut own = Names::default();
         own.functions = BTreeMap::from([(function, names.function(function).to_owned())]);
-        own.variables =
-            frame.variables.clone().map(|n| (n, Symbol::Bits(format!("x{n}")))).collect();
+        own.variables = frame
+            .variables
+            .clone()
+            .map(|n| (n, Symbol::Bits(format!("x{}", subscript(n)))))
+            .collect();
         let answer = opaque_value(function, ty, &frame.unknowns(budget), Precision::Bits, budget);
         let answer = Formula::greatest(&answer, &Arc::new(own), budget);
         Assumption { function, measure, arity: ty.arity(), answer }
     }
 }
 
-/// A word has `|x|` bits, and a list `n` elements of `m` bits. Several lists are numbered.
-fn name_dimensions(words: &[WordParameter], names: &mut Names) {
-    let (lists, plain): (Vec<_>, Vec<_>) = words.iter().partition(|word| word.variables.len() > 1);
-    for word in plain {
-        names.variables.insert(word.variables.start, Symbol::Bits(word.name.clone()));
-    }
-    for (list, number) in lists.iter().zip(1..) {
-        let letters = COUNTS.into_iter().take(list.counts().len()).chain(["m"]);
-        for (variable, letter) in list.variables.clone().zip(letters) {
-            let plain =
-                if lists.len() == 1 { letter.to_owned() } else { format!("{letter}{number}") };
-            let name = names.unused(None, || plain);
-            names.variables.insert(variable, Symbol::Letter(name));
-        }
-    }
+/// For each level of a shape, outermost first: the widest tuple there, unless there is a list too.
+fn tuple_widths(shape: &Shape) -> impl Iterator<Item = Option<u64>> {
+    let levels = std::iter::successors(Some(vec![shape]), |level| {
+        Some(level.iter().flat_map(|shape| shape.parts()).collect())
+    });
+    levels.map(|level| {
+        let has_list = level.iter().any(|shape| matches!(shape, Shape::List(_)));
+        let widest = level.iter().map(|shape| shape.parts().len() as u64).max();
+        widest.filter(|&width| width > 0 && !has_list)
+    })
 }

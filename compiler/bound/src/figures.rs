@@ -11,10 +11,10 @@ use num_bigint::BigUint;
 use super::Bound;
 use super::atom::{Atom, Head, Measure, Opaque, Var};
 use super::coefficient::Coefficient;
-use super::entry::WordParameter;
 use super::formula::{Formula, Symbol};
 use super::notation::Notation;
 use super::polynomial::Polynomial;
+use super::variables::Variables;
 
 /// A [`Size`], or a length too great to be one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,6 +58,10 @@ impl Dimensions {
         Size { counts: self.counts.clone(), bits: self.bits.try_into().unwrap_or(u64::MAX) }
     }
 
+    pub(super) fn counts(&self) -> &[u64] {
+        &self.counts
+    }
+
     pub(super) fn depth(&self) -> usize {
         self.counts.len()
     }
@@ -82,6 +86,8 @@ impl Dimensions {
 pub struct Figures {
     pub cost: BigUint,
     pub size: BigUint,
+    /// Absent unless a caller that knows them puts them here.
+    pub steps: Option<BigUint>,
     pub(super) variables: Vec<(Symbol, BigUint)>,
     /// Each use of a measure, such as `|f|(12)`, and its value.
     pub(super) measures: Vec<(String, BigUint)>,
@@ -93,8 +99,12 @@ pub struct Figures {
 pub enum AtError {
     #[error("the bound of `{name}` takes {}, but got {given}{}", sizes_of(wanted), example(wanted))]
     Lengths { name: String, wanted: Vec<String>, given: usize },
-    #[error("the bound of `{name}` is for lists; give `{parameter}` a size such as {example}")]
+    #[error("the bound of `{name}` is for other sizes; give {parameter} one such as {example}")]
     NotAList { name: String, parameter: String, example: Size },
+    #[error(
+        "the bound of `{name}` is exponential in a number's bits, and those are over the limit of {LARGEST_EXPONENT}"
+    )]
+    OverLimit { name: String },
     #[error(
         "the bound of `{name}` is second-order: sizes alone give no number, as it also needs {needed}; `atrvm run --bound` takes that from the functions of a run"
     )]
@@ -116,17 +126,52 @@ fn example(parameters: &[String]) -> String {
 
 type Values = BTreeMap<Var, BigUint>;
 
-/// The value of each of the words' variables, or else the word whose size is no list's.
-pub(super) fn values<'w>(
-    words: &'w [WordParameter],
-    sizes: &[Dimensions],
-) -> Result<Values, &'w WordParameter> {
-    let mut values = Values::new();
-    for (index, word) in words.iter().enumerate() {
-        let numbers = sizes.get(index).and_then(|size| size.to_depth(word.counts().len()));
-        values.extend(word.variables.clone().zip(numbers.ok_or(word)?));
+/// The most bits for which a number is counted in unary.
+const LARGEST_EXPONENT: u32 = 1 << 16;
+
+impl Variables {
+    /// The value of each, given a size for each parameter that is a word.
+    pub(super) fn values(&self, sizes: &[Dimensions]) -> Result<Values, AtError> {
+        let (name, title) = (|| self.name().to_owned(), |word| self.title(word, Notation::Text));
+        if sizes.len() != self.words.len() {
+            let wanted = self.words.iter().map(title).collect();
+            return Err(AtError::Lengths { name: name(), wanted, given: sizes.len() });
+        }
+        let mut values = Values::new();
+        for (word, size) in self.words.iter().zip(sizes) {
+            let misfit = || {
+                let count = |variable| word.widths.get(&variable).copied().unwrap_or(64);
+                let counts = word.variables.clone().take(word.depth()).map(count).collect();
+                let example = Size { counts, bits: 8 };
+                AtError::NotAList { name: name(), parameter: title(word), example }
+            };
+            // Only the paper's lists are words too.
+            let is_deep_enough = !self.is_ml || size.depth() == word.depth();
+            let numbers = size.to_depth(word.depth()).filter(|_| is_deep_enough);
+            values.extend(word.variables.clone().zip(numbers.ok_or_else(misfit)?));
+            for (count, &width) in &word.widths {
+                values.remove(count).filter(|given| *given <= width.into()).ok_or_else(misfit)?;
+            }
+            if let Some(magnitude) = word.magnitude {
+                if size.bits > LARGEST_EXPONENT.into() {
+                    return Err(AtError::OverLimit { name: name() });
+                }
+                values.insert(magnitude, BigUint::from(1u32) << size.bits);
+            }
+        }
+        Ok(values)
     }
-    Ok(values)
+
+    /// The variables at these sizes, as in `n = 64, m = 8`.
+    pub fn equations(&self, sizes: &[Dimensions]) -> Result<String, AtError> {
+        let equation = |(symbol, value)| format!("{} = {value}", Notation::Text.symbol(&symbol));
+        Ok(self.named(self.values(sizes)?).into_iter().map(equation).collect::<Vec<_>>().join(", "))
+    }
+
+    fn named(&self, values: Values) -> Vec<(Symbol, BigUint)> {
+        let named = values.into_iter().map(|(variable, it)| (self.names.variable(variable), it));
+        named.filter(|(symbol, _)| !matches!(symbol, Symbol::Power(_))).collect()
+    }
 }
 
 impl Bound {
@@ -190,16 +235,7 @@ impl Bound {
         sizes: &[Dimensions],
         measure: impl FnMut(Opaque, Measure, &[BigUint]) -> Option<BigUint>,
     ) -> Result<Figures, AtError> {
-        let name = self.name.clone();
-        if sizes.len() != self.words.len() {
-            let wanted = self.word_parameters().map(str::to_owned).collect();
-            return Err(AtError::Lengths { name, wanted, given: sizes.len() });
-        }
-        let values = values(&self.words, sizes).map_err(|word| AtError::NotAList {
-            name: name.clone(),
-            parameter: word.name.clone(),
-            example: Size { counts: vec![64; word.counts().len()], bits: 8 },
-        })?;
+        let (name, values) = (self.name().to_owned(), self.variables.values(sizes)?);
         let mut valuation = Valuation { values: &values, measure, measured: BTreeMap::new() };
         let mut shown = |formula: &Formula| {
             let needed = |asked| AtError::SecondOrder {
@@ -215,8 +251,7 @@ impl Bound {
             all[1..].iter().filter_map(|other| valuation.formula(other).ok()).fold(shown, Ord::min)
         };
         let (cost, size) = (least(cost, &self.costs), least(size, &self.sizes));
-        let named = |(variable, value)| (self.cost().names().variable(variable), value);
-        Ok(Figures { cost, size, variables: values.into_iter().map(named).collect(), measures })
+        Ok(Figures { cost, size, steps: None, variables: self.variables.named(values), measures })
     }
 }
 

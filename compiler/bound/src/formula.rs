@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::iter::repeat_n;
 use std::sync::Arc;
 
 use atr_vm::limits::with_stack;
@@ -12,8 +13,9 @@ use super::budget::Budget;
 use super::coefficient::Coefficient;
 use super::envelope::Envelope;
 use super::notation::Notation;
+use super::order::Order;
 use super::polynomial::{Monomial, Polynomial, degree_of};
-use super::substitution::without_prefixes;
+use super::substitution::{composed, without_prefixes};
 
 /// Whether an argument of a function is worth a name, if it occurs twice.
 fn is_long(arg: &Polynomial) -> bool {
@@ -27,6 +29,8 @@ pub(super) enum Symbol {
     Bits(String),
     /// `n`, which a sentence explains.
     Letter(String),
+    /// `2^m`
+    Power(Box<Symbol>),
     /// `elements(x)`
     Quantity(&'static str, String),
 }
@@ -48,6 +52,11 @@ impl Names {
 
     pub fn function(&self, function: Opaque) -> &str {
         self.functions.get(&function).map_or("_", String::as_str)
+    }
+
+    /// Keeps later names from being this one.
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.to_owned());
     }
 
     /// The name as it is `written`, with as many primes as it takes to be new.
@@ -113,9 +122,9 @@ impl Formula {
         let mut repeated: Vec<_> = counts.keys().copied().filter(|arg| counts[arg] > 1).collect();
         repeated.sort_by_key(|arg| arg.symbols());
 
-        let mut names = formulas[0].names().clone();
+        let mut names = Names::clone(formulas[0].names());
         for (&arg, number) in repeated.iter().zip(1..) {
-            let name = names.unused(None, || format!("s{number}"));
+            let name = names.unused(None, || format!("s{}", super::order::subscript(number)));
             names.abbreviations.insert(arg.clone(), name);
         }
         let names = Arc::new(names);
@@ -126,6 +135,26 @@ impl Formula {
             formulas.map(|one| formula(one.alternatives.clone())),
             repeated.into_iter().map(meaning).collect(),
         )
+    }
+
+    /// The same with a polynomial in the place of each of some variables.
+    pub(super) fn composed(
+        &self,
+        new: &BTreeMap<Var, Polynomial>,
+        names: &Arc<Names>,
+        budget: &Budget,
+    ) -> Self {
+        let alternatives = self.alternatives.iter().map(|one| composed(one, new, budget));
+        Formula { alternatives: alternatives.collect(), names: names.clone() }
+    }
+
+    /// Its order, given that of each variable, if every unknown function is linear.
+    pub(super) fn order(&self, of_variable: &impl Fn(Var) -> Order) -> Order {
+        self.alternatives.iter().map(|one| order(one, of_variable, &mut BTreeMap::new())).sum()
+    }
+
+    pub(super) fn terms_count(&self) -> usize {
+        self.alternatives.iter().map(|one| one.terms().len()).sum()
     }
 
     pub(super) fn degree_in(&self, chosen: impl Fn(Var) -> bool) -> u32 {
@@ -140,7 +169,7 @@ impl Formula {
         &self.alternatives
     }
 
-    pub(super) fn names(&self) -> &Names {
+    pub(super) fn names(&self) -> &Arc<Names> {
         &self.names
     }
 
@@ -175,7 +204,7 @@ impl Formula {
         });
         let term = |(monomial, coefficient): (&Monomial, &Coefficient)| {
             let power = |(atom, exponent): &(Atom, u32)| {
-                self.atom(atom, notation) + &notation.exponent(*exponent)
+                self.atom(atom, notation) + &notation.exponent((*exponent).into())
             };
             notation.product(coefficient, &monomial.iter().map(power).collect::<Vec<_>>())
         };
@@ -201,6 +230,26 @@ impl Formula {
             }
         }
     }
+}
+
+fn order<'p>(
+    polynomial: &'p Polynomial,
+    of_variable: &impl Fn(Var) -> Order,
+    known: &mut BTreeMap<&'p Atom, Order>,
+) -> Order {
+    for atom in polynomial.atoms() {
+        if !known.contains_key(atom) {
+            let args = atom.args().iter().map(|arg| with_stack(|| order(arg, of_variable, known)));
+            let found = match atom {
+                Atom::Variable(variable) => of_variable(*variable),
+                _ if atom.head() == Some(Head::Log) => args.sum::<Order>().logarithm(),
+                _ => args.sum(),
+            };
+            known.insert(atom, found);
+        }
+    }
+    let power = |(atom, exponent): &(Atom, u32)| repeat_n(known[atom].clone(), *exponent as usize);
+    polynomial.terms().map(|(monomial, _)| monomial.iter().flat_map(power).product()).sum()
 }
 
 impl fmt::Display for Formula {

@@ -7,7 +7,7 @@
 //! | What is known of a term | `potential`, `contents`, `template`, `function`, `cost`, `substitution` |
 //! | Evaluation over that | `evaluate`, `call`, `scope`, `lemma` |
 //! | Solving a `crec` | `recurrence`, `ranking`, `halving`, `induction`, `solver` |
-//! | The result | `analysis`, `entry`, `formula`, `figures`, `explanation`, `notation`, `report` |
+//! | The result | `analysis`, `entry`, `ml`, `variables`, `formula`, `order`, `figures`, `explanation`, `notation`, `report` |
 //!
 //! Nothing here trusts a label in the code: the safe form that labels guarantee is checked where a
 //! recurrence needs it.
@@ -30,7 +30,9 @@ mod function;
 mod halving;
 mod induction;
 mod lemma;
+mod ml;
 mod notation;
+mod order;
 mod polynomial;
 mod potential;
 mod ranking;
@@ -41,21 +43,24 @@ mod solver;
 mod substitution;
 mod summation;
 mod template;
+mod variables;
 
 pub use analysis::Analysis;
 pub use atom::{Measure, Opaque};
 pub use budget::Limit;
-use entry::{Assumption, WordParameter};
+use entry::Assumption;
 pub use explanation::Explanation;
 pub use figures::{AtError, Dimensions, Figures};
 pub use formula::Formula;
+pub use notation::Notation;
+pub use order::{Order, ParseOrderError};
+pub use report::{Detail, Table};
+pub use variables::Variables;
 
-/// Bounds on the cost of a run and on the length of its value. It displays as `atrc bound` prints it.
+/// Bounds on the cost of a run and on the length of its value.
 #[derive(Clone, Debug)]
 pub struct Bound {
-    name: String,
-    parameters: Vec<String>,
-    words: Vec<WordParameter>,
+    variables: Variables,
     /// What each precision found. The first is shown, and a figure is the least of all.
     costs: Vec<Formula>,
     sizes: Vec<Formula>,
@@ -66,7 +71,11 @@ pub struct Bound {
 impl Bound {
     /// The definition's name.
     pub fn name(&self) -> &str {
-        &self.name
+        self.variables.name()
+    }
+
+    pub fn variables(&self) -> &Variables {
+        &self.variables
     }
 
     pub fn cost(&self) -> &Formula {
@@ -80,24 +89,17 @@ impl Bound {
     /// The cost's total degree in the numbers of elements if any parameter is taken as a list, and
     /// else in the lengths of words. Unknown functions count as linear, and logarithms as constant.
     pub fn degree(&self) -> u32 {
-        match self.counts().collect::<Vec<_>>().as_slice() {
-            [] => self.cost().degree_in(|_| true),
-            counts => self.cost().degree_in(|variable| counts.contains(&variable)),
-        }
+        self.cost().degree_in(|variable| self.variables.is_growing(variable))
     }
 
-    /// The names of the parameters that are words.
-    pub fn word_parameters(&self) -> impl Iterator<Item = &str> {
-        self.words.iter().map(|word| word.name.as_str())
+    /// The cost's order, in the same variables and with unknown functions as linear.
+    pub fn order(&self) -> Order {
+        self.cost().order(&|variable| self.variables.order_of(variable))
     }
 
     /// Empty unless the analysis is [explaining](Analysis::explaining). Inner recursions come first.
     pub fn explanations(&self) -> &[Explanation] {
         &self.explanations
-    }
-
-    fn counts(&self) -> impl Iterator<Item = atom::Var> {
-        self.words.iter().flat_map(WordParameter::counts)
     }
 }
 

@@ -235,6 +235,10 @@ impl Polynomial {
 
     /// The product, or a bound on it of the same degree if it is long.
     pub fn times(&self, other: &Polynomial, budget: &Budget) -> Self {
+        self.whole_product(other, budget).shortened()
+    }
+
+    fn whole_product(&self, other: &Polynomial, budget: &Budget) -> Self {
         if self.is_zero() || other.is_zero() {
             return Polynomial::ZERO;
         }
@@ -254,11 +258,25 @@ impl Polynomial {
         let products = self.terms().flat_map(|(left, own)| {
             other.terms().map(move |(right, its)| (product_of(left, right), own.times(its)))
         });
-        products.collect::<Polynomial>().shortened()
+        products.collect()
     }
 
     /// Puts a bound in the place of each atom.
-    pub fn rewrite(&self, budget: &Budget, mut bound: impl FnMut(&Atom) -> Polynomial) -> Self {
+    pub fn rewrite(&self, budget: &Budget, bound: impl FnMut(&Atom) -> Polynomial) -> Self {
+        self.rewrite_with(budget, Polynomial::times, bound).shortened()
+    }
+
+    /// The same, where mixed terms stay however many there are. So does the degree in each variable.
+    pub fn rewrite_whole(&self, budget: &Budget, bound: impl FnMut(&Atom) -> Polynomial) -> Self {
+        self.rewrite_with(budget, Polynomial::whole_product, bound)
+    }
+
+    fn rewrite_with(
+        &self,
+        budget: &Budget,
+        times: fn(&Self, &Self, &Budget) -> Self,
+        mut bound: impl FnMut(&Atom) -> Polynomial,
+    ) -> Self {
         let mut powers: BTreeMap<&Atom, Vec<Polynomial>> = BTreeMap::new();
         let mut sum = Polynomial::ZERO;
         for (monomial, coefficient) in self.terms() {
@@ -269,13 +287,13 @@ impl Polynomial {
                 }
                 let known = powers.entry(atom).or_insert_with(|| vec![with_stack(|| bound(atom))]);
                 while known.len() < *exponent as usize {
-                    known.push(known[known.len() - 1].times(&known[0], budget));
+                    known.push(times(&known[known.len() - 1], &known[0], budget));
                 }
-                term = term.times(&known[*exponent as usize - 1], budget);
+                term = times(&term, &known[*exponent as usize - 1], budget);
             }
             term.0.into_iter().for_each(|(monomial, its)| sum.add_term(monomial, its));
         }
-        sum.shortened()
+        sum
     }
 
     /// A bound on `⌈log₂ self⌉`: `3n² + m` is at most `4n²m`, which gives `2 log n + log m + 2`.

@@ -1,6 +1,7 @@
 //! Carrying a bound out of the function body in whose terms it was found.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -203,6 +204,18 @@ pub(super) fn replacing(
         _ if !atom.mentions(chosen) => atom.clone().into(),
         Atom::Variable(_) => new.clone(),
         _ => rebuilt(atom, |arg| replacing(arg, chosen, new, budget), budget),
+    })
+}
+
+/// Puts its own polynomial in the place of each of some variables, all at once.
+pub(super) fn composed(
+    polynomial: &Polynomial,
+    new: &BTreeMap<Var, Polynomial>,
+    budget: &Budget,
+) -> Polynomial {
+    polynomial.rewrite_whole(budget, |atom| match atom {
+        Atom::Variable(variable) if let Some(new) = new.get(variable) => new.clone(),
+        _ => rebuilt(atom, |arg| composed(arg, new, budget), budget),
     })
 }
 

@@ -41,6 +41,8 @@ pub struct Document<'l> {
     pub reports: Vec<Report>,
     /// Every definition that no error touches.
     pub program: Arc<Program>,
+    /// Present if the file is Standard ML, and has no error that stops its translation.
+    pub ml: Option<Arc<crate::MlProgram>>,
     library: &'l Program,
     index: Index,
 }
@@ -88,7 +90,14 @@ impl<'l> Document<'l> {
                 &*NO_LIBRARY,
             ),
         };
-        Document { file, reports: compilation.reports, program: Arc::new(program), library, index }
+        Document {
+            file,
+            reports: compilation.reports,
+            program: Arc::new(program),
+            ml: compilation.ml,
+            library,
+            index,
+        }
     }
 
     /// The file's own definitions, in order.

@@ -1,6 +1,7 @@
 //! The compilation of a Standard ML file: its stages, one after another.
 
 mod reports;
+mod steps;
 mod summary;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ use atr_vm::Program;
 use crate::driver::Compilation;
 use crate::report::Report;
 
+pub use steps::{NoSteps, StepContext, StepCounter};
 pub use summary::{MlProgram, MlValue, Standing};
 
 /// A program whose every stage has run. Some of its entries may be refused.

@@ -15,6 +15,7 @@ use crate::report::Report;
 #[derive(Debug)]
 pub struct MlProgram {
     pub ir: ir::Program,
+    pub groups: ir::Groups,
     pub files: Files,
     /// Those that are visible at the end of the file, in order.
     pub values: Vec<MlValue>,
@@ -75,7 +76,7 @@ impl MlProgram {
         let values = values.collect();
         let claims = expansion.entries.iter().flatten().flat_map(|it| &it.claims);
         let claims = claims.map(|&claim| ir.claims[claim].span).collect();
-        MlProgram { ir, files, values, claims }
+        MlProgram { groups: ir::Groups::new(&ir), ir, files, values, claims }
     }
 
     /// The name of the entry that runs unless another is asked for: `main`, else the last function,

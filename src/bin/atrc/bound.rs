@@ -4,17 +4,24 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::PathBuf;
 
-use atr_compiler::bound::{Analysis, Bound, Dimensions, Figures};
+use atr_compiler::bound::{Bound, Dimensions, Order};
+use atr_compiler::{Complexities, Complexity, Metric, StepCounter};
 use atr_host::Failure;
-use atr_views::{Json, Object, object, word_sizes};
-use atr_vm::{DefId, ParseSizeError, Program};
+use atr_views::{Json, Measure, Object, check_sizes, object};
+use atr_vm::{DefId, ParseSizeError, Program, Size};
 
-use crate::common::{EntryOptions, Output, print_failure};
+use crate::common::{EntryOptions, MetricOptions, Output, print_failure, remark};
 
-/// Print polynomial bounds on each definition's cost and on the length of its value
+/// Print each definition's orders, and bounds on its steps, its cost and the length of its value
 #[derive(clap::Args)]
 #[command(
-    after_help = "With --entry, --std, --at or --json, only the entry is bounded.\n\nExamples:\n  atrc bound sort.atr\n  atrc bound --std ins_sort --at 64x8 --explain\n  atrc bound --std cons --at 16,400 --json"
+    after_help = "With --entry, --std, --at, --within, --count or --json, only the entry is bounded.
+
+Examples:
+  atrc bound sort.sml
+  atrc bound sort.sml --metric steps --within 'n log n'
+  atrc bound --std ins_sort --at 64x8 --explain
+  atrc bound --std cons --at 16,400 --json"
 )]
 pub struct Bounds {
     /// Source or bytecode
@@ -25,6 +32,14 @@ pub struct Bounds {
     /// for 64 elements of 8 bits, or 64x4x8
     #[arg(long, value_name = "SIZE,…", value_parser = sizes)]
     at: Option<Sizes>,
+    /// Exit with status 1 unless the metric's order is proved to be within this, such as 'n^2'
+    #[arg(long, value_name = "ORDER")]
+    within: Option<Order>,
+    #[command(flatten)]
+    metric: MetricOptions,
+    /// Print each formula, however long
+    #[arg(long)]
+    full: bool,
     /// Also show each recursion's depth, its arguments and the cost of one step
     #[arg(long)]
     explain: bool,
@@ -44,69 +59,94 @@ fn sizes(list: &str) -> Result<Sizes, ParseSizeError> {
 }
 
 impl Bounds {
-    pub fn execute(mut self, out: &mut Output) -> Result<(), Failure> {
-        let program = self.entry.open(self.file.as_ref())?;
-        let wanted = self.wanted(&program)?;
-        if let Some(at) = self.at.as_mut().filter(|_| program.is_ml()) {
-            let sizes: Vec<_> = at.iter().map(Dimensions::saturated).collect();
-            *at = word_sizes(&program, wanted[0], &sizes)?.iter().map(Into::into).collect();
+    pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
+        let measure = self.metric.measure()?;
+        let (program, source) = self.entry.open_for(self.file.as_ref(), &[self.entry.name()])?;
+        let (wanted, source) = (self.wanted(&program, measure)?, source.as_deref());
+        if self.at.is_some() {
+            check_sizes(&program, wanted[0], &self.sizes())?;
         }
-        let mut analysis =
-            if self.explain { Analysis::explaining(&program) } else { Analysis::new(&program) };
-        if self.json {
-            return Ok(writeln!(out, "{}", self.as_json(&program, wanted[0], &mut analysis)?)?);
-        }
+        let complexities = Complexities::new(&program, source);
+        let complexities = &mut if self.explain { complexities.explaining() } else { complexities };
 
         // A definition that has no bound does not keep the others from theirs.
         let (mut failure, mut gap) = (None, "");
         for &id in &wanted {
-            match self.bounds_of(id, &mut analysis) {
-                Ok(text) => write!(out, "{}{text}", std::mem::replace(&mut gap, "\n"))?,
+            let (metric, counter) = match measure {
+                Measure::Cost => (Metric::Cost, None),
+                Measure::Steps { counted } => {
+                    (Metric::Steps, Some(StepCounter::new(&program, source, id, counted)?))
+                }
+            };
+            let complexity = match &self.at {
+                Some(sizes) => complexities.sized(id, &[], sizes, counter.as_ref()),
+                None => complexities.natural_counting(id, counter.as_ref()),
+            };
+            let printed = complexity.map_err(Failure::from).and_then(|complexity| {
+                let text = match self.json {
+                    true => format!("{}\n", self.as_json(&complexity, &program, id, complexities)?),
+                    false => self.shown(&complexity) + &self.figures(&complexity)?,
+                };
+                write!(out, "{}{text}", std::mem::replace(&mut gap, "\n"))?;
+                let verdict = self.within.as_ref().map(|it| complexity.check_within(metric, it));
+                verdict.unwrap_or(Ok(())).map_err(Failure::faulty)
+            });
+            match printed {
+                Err(Failure::Output(cause)) => return Err(cause.into()),
                 Err(next) => failure.replace(next).iter().for_each(print_failure),
+                Ok(()) => {}
             }
             out.flush()?;
         }
         failure.map_or(Ok(()), Err)?;
-        for bound in self.explained_uses(&program, &wanted, &mut analysis)? {
-            write!(out, "\n{}", self.shown(&bound))?;
+        let roots = if self.json { &[] } else { &wanted[..] };
+        for bound in self.explained_uses(&program, roots, complexities)? {
+            write!(out, "\n{}", self.shown(&bound.into()))?;
         }
         Ok(())
     }
 
-    fn wanted(&self, program: &Program) -> Result<Vec<DefId>, Failure> {
+    fn wanted(&self, program: &Program, measure: Measure<'_>) -> Result<Vec<DefId>, Failure> {
         let own = program
             .definitions()
             .filter(|(_, it)| it.is_declared_in_file() && it.ml.is_some() == program.is_ml());
         let own: Vec<_> = own.map(|(id, _)| id).filter(|&id| !program.is_oracle(id)).collect();
-        if self.entry.name().is_some() || self.at.is_some() || self.json || own.is_empty() {
+        let is_of_entry = self.entry.name().is_some()
+            || self.at.is_some()
+            || self.within.is_some()
+            || matches!(measure, Measure::Steps { counted: Some(_) });
+        if is_of_entry || self.json || own.is_empty() {
             return Ok(vec![atr_host::find_entry(program, self.entry.name())?]);
         }
         Ok(own)
     }
 
-    fn bound(
-        &self,
-        id: DefId,
-        analysis: &mut Analysis,
-    ) -> Result<(Bound, Option<Figures>), Failure> {
-        let bound = analysis.sized(id, self.at.as_deref().unwrap_or_default())?;
-        let figures = self.at.as_ref().map(|sizes| bound.at_sizes(sizes)).transpose()?;
-        Ok((bound, figures))
+    fn sizes(&self) -> Vec<Size> {
+        self.at.iter().flatten().map(Dimensions::saturated).collect()
     }
 
-    /// The bounds at the sizes asked for. Without any, those in bits and then those in elements.
-    fn bounds_of(&self, id: DefId, analysis: &mut Analysis) -> Result<String, Failure> {
-        let (bound, figures) = self.bound(id, analysis)?;
-        let more = match figures {
-            Some(figures) if self.latex => Some(figures.latex() + "\n"),
-            Some(figures) => Some(format!("  {figures}\n")),
-            None => analysis.in_elements(id).map(|bound| self.shown(&bound)),
+    fn shown(&self, complexity: &Complexity) -> String {
+        match (self.latex, self.full || self.explain) {
+            (true, _) => complexity.latex(),
+            (false, true) => format!("{complexity:#}"),
+            (false, false) => complexity.to_string(),
+        }
+    }
+
+    /// The line for `--at`.
+    fn figures(&self, complexity: &Complexity) -> Result<String, Failure> {
+        let Some(sizes) = &self.at else { return Ok(String::new()) };
+        let steps = complexity.steps_at(&self.sizes())?;
+        let Ok(bound) = &complexity.cost else {
+            let at = complexity.variables.equations(sizes)?;
+            let line = |steps| {
+                format!("{}at {at}: steps ≤ {steps}\n", if self.latex { "% " } else { "  " })
+            };
+            return Ok(steps.map(line).unwrap_or_default());
         };
-        Ok(self.shown(&bound) + &more.unwrap_or_default())
-    }
-
-    fn shown(&self, bound: &Bound) -> String {
-        if self.latex { bound.latex() } else { bound.to_string() }
+        let mut figures = bound.at_sizes(sizes)?;
+        figures.steps = steps;
+        Ok(if self.latex { figures.latex() + "\n" } else { format!("  {figures}\n") })
     }
 
     /// The other definitions whose recursions count in the bounds of `roots`, callers first. Those of
@@ -115,7 +155,7 @@ impl Bounds {
         &self,
         program: &Program,
         roots: &[DefId],
-        analysis: &mut Analysis,
+        complexities: &mut Complexities,
     ) -> Result<Vec<Bound>, Failure> {
         let mut used = BTreeSet::new();
         for &root in roots.iter().filter(|_| self.explain) {
@@ -123,29 +163,54 @@ impl Bounds {
         }
         roots.iter().for_each(|root| _ = used.remove(root));
         let over_words = used.into_iter().rev().filter(|&id| program.definition(id).ty.level() < 2);
-        let bounds: Vec<_> = over_words.map(|id| analysis.bound(id)).collect::<Result<_, _>>()?;
+        let bounds = over_words.map(|id| complexities.in_bits(id));
+        let bounds: Vec<_> = bounds.collect::<Result<_, _>>()?;
         Ok(bounds.into_iter().filter(|bound| !bound.explanations().is_empty()).collect())
     }
 
+    /// Without `--at`, the formulas of a program that is not ML are in bits, whatever its order is in.
     fn as_json(
         &self,
+        complexity: &Complexity,
         program: &Program,
         id: DefId,
-        analysis: &mut Analysis,
+        complexities: &mut Complexities,
     ) -> Result<Object, Failure> {
-        let (bound, figures) = self.bound(id, analysis)?;
-        let (cost, size) = (bound.cost().to_string(), bound.size().to_string());
-        let mut object = object! {"cost": cost, "size": size, "degree": bound.degree()};
-        if let Some(Figures { cost, size, .. }) = figures {
-            object.set("at", object! {"cost": cost, "size": size});
+        let is_in_bits = self.at.is_none() && program.definition(id).ml.is_none();
+        let in_bits = is_in_bits.then(|| complexities.in_bits(id)).transpose()?;
+        let bound = in_bits.as_ref().or(complexity.cost.as_ref().ok());
+        let has_steps = complexity.steps.is_some();
+        let with_steps = |object: Object, steps: Json| match has_steps {
+            true => object.with("steps", steps),
+            false => object,
+        };
+        let mut object = object! {
+            "cost": bound.map(|bound| bound.cost().to_string()),
+            "size": bound.map(|bound| bound.size().to_string()),
+            "degree": bound.map(Bound::degree),
+        };
+        object = with_steps(object, complexity.step_bound().map(ToString::to_string).into());
+        if let Some(sizes) = &self.at {
+            let figures = bound.map(|bound| bound.at_sizes(sizes)).transpose()?;
+            let (cost, size) = figures.map(|figures| (figures.cost, figures.size)).unzip();
+            let steps = complexity.steps_at(&self.sizes())?.into();
+            object.set("at", with_steps(object! {"cost": cost, "size": size}, steps));
         }
-        if bound.assumptions().next().is_some() {
-            object.set("assumptions", Json::list(bound.assumptions()));
+        let order = |metric| Json::from(complexity.order(metric).map(|it| it.with_carets()));
+        let orders = with_steps(Object::default(), order(Metric::Steps));
+        object.set("order", orders.with("cost", order(Metric::Cost)));
+        object.set("summary", complexity.summary());
+        let assumptions = bound.into_iter().flat_map(Bound::assumptions).chain(complexity.caveat());
+        let assumptions: Vec<_> = assumptions.collect();
+        if !assumptions.is_empty() {
+            object.set("assumptions", Json::list(assumptions));
         }
         if self.explain {
-            let used = self.explained_uses(program, &[id], analysis)?;
-            object.set("recursions", Json::list([bound].iter().chain(&used).flat_map(recursions)));
+            let used = self.explained_uses(program, &[id], complexities)?;
+            object
+                .set("recursions", Json::list(bound.into_iter().chain(&used).flat_map(recursions)));
         }
+        complexity.lacks().for_each(|reason| remark(format_args!("note: {reason}")));
         Ok(object)
     }
 }

@@ -22,7 +22,7 @@ pub struct Disasm {
 
 impl Disasm {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
-        let program = self.entry.open(self.file.as_ref())?;
+        let (program, _) = self.entry.open_for(self.file.as_ref(), &[self.entry.name()])?;
         if self.lowered {
             let entry = atr_host::find_entry(&program, self.entry.name())?;
             let listing = atr_optimiser::lowered(&program, entry).map_err(|refusal| {

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use atr_compiler::bound::{Analysis, Bound};
-use atr_compiler::library_signature;
+use atr_compiler::{Complexities, library_signature};
 use atr_host::Failure;
 use atr_stdlib::{library, sections, source, synopsis};
 use atr_vm::DefId;
@@ -40,9 +40,9 @@ fn list(out: &mut Output) -> Result<(), Failure> {
 }
 
 fn show(id: DefId, out: &mut Output) -> Result<(), Failure> {
-    let bound = Analysis::new(library()).bound(id)?;
-    describe(id, &bound, out)?;
-    Ok(writeln!(out, "\n{bound}\n{}", source(id).text)?)
+    let complexity = Complexities::new(library(), None).natural(id)?;
+    describe(id, complexity.general()?, out)?;
+    Ok(writeln!(out, "\n{complexity:#}\n{}", source(id).text)?)
 }
 
 fn describe(id: DefId, bound: &Bound, out: &mut Output) -> Result<(), Failure> {
@@ -50,7 +50,7 @@ fn describe(id: DefId, bound: &Bound, out: &mut Output) -> Result<(), Failure> {
     writeln!(out, "{} : {}", definition.name, definition.ty)?;
     library_signature(&definition.name).map_or(Ok(()), |shapes| writeln!(out, "    {shapes}"))?;
     if !definition.ty.is_word() {
-        writeln!(out, "    {}  (degree {})", synopsis(id), bound.degree())?;
+        writeln!(out, "    {}  (degree {} in bits)", synopsis(id), bound.degree())?;
     }
     Ok(source(id).doc.lines().try_for_each(|line| writeln!(out, "    {}", line.trim()))?)
 }

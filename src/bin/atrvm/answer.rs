@@ -62,6 +62,12 @@ pub fn check_exception(call: &Call<'_>, outcome: &Outcome) -> Result<(), Failure
     raised.map_or(Ok(()), |raised| Err(raised.into()))
 }
 
+/// The line under a run's cost. `title` is what a reader calls the steps.
+pub fn print_steps(title: &str, steps: Option<u64>, out: &mut Output) -> io::Result<()> {
+    let styled = steps.map(|steps| terminal::styled(Style::new().bold(), steps));
+    styled.map_or(Ok(()), |steps| writeln!(out, "{title} {steps}"))
+}
+
 pub fn as_json(call: &Call<'_>, outcome: &Outcome, rules: &[(Rule, Tally)]) -> Object {
     let mut object = object! {"value": outcome.value.to_string(), "cost": outcome.cost};
     let program = call.program();

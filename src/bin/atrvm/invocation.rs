@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use atr_compiler::MlProgram;
 use atr_host::Failure;
-use atr_views::{Operand, Subject};
+use atr_views::{Measure, Operand, Subject};
 use atr_vm::{Budget, Call, DefId, Oracles, Program};
 
 use crate::arguments;
@@ -58,18 +60,20 @@ fn bytes(text: &str) -> Result<usize, &'static str> {
 /// A program with its entry and arguments.
 pub struct Prepared {
     program: Cow<'static, Program>,
+    source: Option<Arc<MlProgram>>,
     entry: DefId,
     operands: Vec<Operand>,
 }
 
 impl Prepared {
-    pub fn subject(&self) -> Result<Subject<'_>, Failure> {
+    pub fn subject(&self, measure: Measure<'_>) -> Result<Subject<'_>, Failure> {
         let name = self.program.definition(self.entry).title().to_owned();
-        Ok(Subject::new(name, &self.program, self.entry, self.operands.clone())?)
+        let subject = Subject::new(name, &self.program, self.entry, self.operands.clone())?;
+        Ok(subject.measuring(measure, self.source.as_deref())?)
     }
 
     pub fn call(&self) -> Result<Call<'_>, Failure> {
-        Ok(self.subject()?.call(&[]))
+        Ok(self.subject(Measure::Cost)?.call(&[]))
     }
 }
 
@@ -77,12 +81,12 @@ impl Invocation {
     pub fn prepare(&self) -> Result<Prepared, Failure> {
         let mut operands = self.file.iter().chain(&self.arguments).map(OsString::as_os_str);
         let file = if self.entry.std.is_some() { None } else { operands.next().map(PathBuf::from) };
-        let mut program = self.entry.open(file.as_ref())?;
+        let (mut program, source) = self.entry.open_for(file.as_ref(), &[self.entry.name()])?;
         let entry = atr_host::find_entry(&program, self.entry.name())?;
         let given: Vec<_> = operands.map(arguments::given).collect::<Result<_, _>>()?;
         let mut reader = arguments::Reader::new(&self.oracles, !self.entry.no_std);
         let operands = reader.operands(&mut program, entry, &given)?;
-        Ok(Prepared { program, entry, operands })
+        Ok(Prepared { program, source, entry, operands })
     }
 
     pub fn oracles(&self) -> Result<Oracles<'static>, Failure> {

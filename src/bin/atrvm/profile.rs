@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use atr_host::Failure;
-use atr_views::profile;
+use atr_views::{Measured, profile};
 
-use crate::answer::{AnswerOptions, as_json, check_exception};
-use crate::common::Output;
+use crate::answer::{AnswerOptions, as_json, check_exception, print_steps};
+use crate::common::{MetricOptions, Output};
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::Invocation;
 use crate::terminal::{is_styled, with_running_cost};
@@ -19,6 +19,8 @@ use crate::terminal::{is_styled, with_running_cost};
 pub struct Profile {
     #[command(flatten)]
     invocation: Invocation,
+    #[command(flatten)]
+    metric: MetricOptions,
     /// How to show the profile
     #[arg(long, value_enum, default_value_t, default_value_if("json", "true", "json"))]
     format: Format,
@@ -53,18 +55,23 @@ enum Format {
 impl Profile {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let prepared = self.invocation.prepare()?;
-        let call = prepared.call()?;
+        let subject = prepared.subject(self.metric.measure()?)?;
+        let call = subject.call(&[]);
         let (mut oracles, budget) = (self.invocation.oracles()?, self.invocation.budget());
-        let (profile, outcome) = with_running_cost(budget, |budget| {
-            profile::Profile::record(&call, &mut oracles, budget)
+        let (profile, Measured { outcome, steps }) = with_running_cost(budget, |budget| {
+            profile::Profile::measure(&subject, &mut oracles, budget)
         })?;
         match self.format {
             Format::Text => {
                 self.answer.print(&call, &outcome, out)?;
+                print_steps(&subject.metric_title(), steps, out)?;
                 write!(out, "{}", profile.tables(self.top, is_styled()))?;
             }
             Format::Json => {
-                let report = as_json(&call, &outcome, &[]);
+                let mut report = as_json(&call, &outcome, &[]);
+                if let Some(steps) = steps {
+                    report = report.with("cost", steps).with("steps", steps);
+                }
                 writeln!(out, "{}", report.and(profile.json()))?;
             }
             Format::Folded => profile.folded().try_for_each(|line| write!(out, "{line}"))?,

@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use atr_compiler::MlProgram;
 use atr_host::{Failure, Given};
-use atr_views::{Operand, Parameter, Subject, distinct};
+use atr_views::{Measure, Operand, Parameter, Subject, distinct};
 use atr_vm::{DefId, Program};
 
 use crate::arguments::{self, Reader};
@@ -40,6 +42,7 @@ pub struct SubjectOptions {
 /// A program, and the entries that are taken from it.
 pub struct Loaded {
     program: Cow<'static, Program>,
+    source: Option<Arc<MlProgram>>,
     pub entries: Vec<Entry>,
 }
 
@@ -51,12 +54,16 @@ pub struct Entry {
     pub written: Vec<String>,
 }
 
-pub fn subjects(loaded: &[Loaded]) -> Result<Vec<Subject<'_>>, Failure> {
+pub fn subjects<'l>(
+    loaded: &'l [Loaded],
+    measure: Measure<'_>,
+) -> Result<Vec<Subject<'l>>, Failure> {
     let entries = loaded.iter().flat_map(|one| one.entries.iter().map(move |entry| (one, entry)));
-    let subjects = entries.map(|(Loaded { program, .. }, Entry { name, id, operands, .. })| {
-        Subject::new(name.clone(), program, *id, operands.clone())
+    let subjects = entries.map(|(loaded, Entry { name, id, operands, .. })| {
+        let subject = Subject::new(name.clone(), &loaded.program, *id, operands.clone())?;
+        Ok(subject.measuring(measure, loaded.source.as_deref())?)
     });
-    Ok(subjects.collect::<Result<_, _>>()?)
+    subjects.collect()
 }
 
 impl SubjectOptions {
@@ -90,7 +97,7 @@ impl SubjectOptions {
         };
         let given: Vec<_> = arguments.iter().map(read).collect::<Result<_, _>>()?;
         let mut reader = Reader::new(oracles, !self.no_std);
-        for Loaded { program, entries } in &mut loaded {
+        for Loaded { program, entries, .. } in &mut loaded {
             for entry in entries {
                 let operands = with_gaps(&arguments, program, entry.id)?;
                 let mut given = given.clone();
@@ -110,9 +117,11 @@ impl SubjectOptions {
         let open = |file: Option<PathBuf>, std| {
             let options =
                 EntryOptions { entry: None, std, no_std: self.no_std, language: self.language };
-            options
-                .open_for(file.as_ref(), &names)
-                .map(|program| Loaded { program, entries: Vec::new() })
+            options.open_for(file.as_ref(), &names).map(|(program, source)| Loaded {
+                program,
+                source,
+                entries: Vec::new(),
+            })
         };
         let mut all = Vec::new();
         for file in files {

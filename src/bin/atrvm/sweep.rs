@@ -9,7 +9,7 @@ use atr_host::{Destination, Failure};
 use atr_views::sweep::{self, Folder, Generator, InputFile, Kind, Results, Sizes};
 use atr_views::{Parameter, Picture, distinct};
 
-use crate::common::{Output, remark};
+use crate::common::{MetricOptions, Output, remark};
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
 use crate::oracles::OracleOptions;
@@ -21,11 +21,14 @@ use crate::{arguments, parallel, terminal};
 #[command(after_help = "Examples:
   atrvm sweep --std ins_sort,sel_sort --svg sorts.svg
   atrvm sweep sort.atr --input ascending,descending --sizes 10..50:10 --csv sort.csv
+  atrvm sweep insertion.sml merge.sml --metric steps
   atrvm sweep --std reverse --input nxnx8 --sizes 2..8
   atrvm sweep --std mul _ 255 --input word --sizes 64..4096")]
 pub struct Sweep {
     #[command(flatten)]
     subjects: SubjectOptions,
+    #[command(flatten)]
+    metric: MetricOptions,
     /// Elements of a list or bits of a word: 10,20,50, or 8..256 by doubling, or 100..500:100
     /// [default: 4..128, and less for nested lists]
     #[arg(long)]
@@ -69,7 +72,7 @@ pub struct Sweep {
 impl Sweep {
     pub fn execute(self, out: &mut Output) -> Result<(), Failure> {
         let loaded = self.subjects.open(&self.oracles)?;
-        let subjects = subjects(&loaded)?;
+        let subjects = subjects(&loaded, self.metric.measure()?)?;
         let kinds = self.kinds.iter().map(|text| kind(text, &subjects[0].first_input()));
         let kinds: Vec<_> = distinct(&kinds.collect::<Result<Vec<_>, _>>()?).cloned().collect();
         let generator = Generator { bits: self.bits as u64, seed: self.seed };
@@ -113,6 +116,8 @@ impl Sweep {
         let csv = csv.map_or(Ok(()), |file| file.write(results.csv().as_bytes()));
         let picture = Picture::titled(&self.title);
         let svg = svg.map_or(Ok(()), |file| file.write(results.plot(&picture).as_bytes()));
+        let caveats = results.caveats().into_iter().filter(|_| !has_table);
+        caveats.for_each(|caveat| remark(format_args!("note: {caveat}")));
         let table = if has_table { results.table(terminal::is_styled()) } else { String::new() };
         let printed = out.write_all(table.as_bytes()).and_then(|()| out.flush());
         csv.and(svg).and(printed.map_err(Failure::from))

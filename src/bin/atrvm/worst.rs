@@ -11,7 +11,7 @@ use atr_views::grouped;
 use atr_views::worst::{PLANNED, Search, USUAL_SECONDS};
 use atr_vm::{Budget, Oracles, RunError, Size};
 
-use crate::common::{EntryOptions, Output, remark};
+use crate::common::{EntryOptions, MetricOptions, Output, remark};
 use crate::cut_offs::CutOffOptions;
 use crate::invocation::LimitOptions;
 use crate::oracles::OracleOptions;
@@ -36,6 +36,8 @@ pub struct Worst {
     /// sizes that suit the entry]
     #[arg(long, value_name = "SIZE,…", value_delimiter = ',')]
     at: Vec<Size>,
+    #[command(flatten)]
+    metric: MetricOptions,
     /// The longest that the search may take
     #[arg(long, value_name = "SECONDS", default_value_t = USUAL_SECONDS, value_parser = seconds)]
     time: f64,
@@ -70,7 +72,7 @@ impl Worst {
         let options =
             SubjectOptions { file, arguments, entry, std, no_std: *no_std, language: *language };
         let loaded = options.open(&self.oracles)?;
-        let [subject] = &subjects(&loaded)?[..] else {
+        let [subject] = &subjects(&loaded, self.metric.measure()?)?[..] else {
             return Err(Failure::wrong_call("give either one FILE or `--std NAME`"));
         };
         let sizes = subject.sizes_or_modest(&self.at);
@@ -97,9 +99,12 @@ impl Worst {
             writeln!(out, "{}", terminal::shortened(argument))?;
         }
         worst.raised.iter().try_for_each(|raised| writeln!(out, "raises {}", raised.literal()))?;
-        writeln!(out, "cost {}", worst.outcome.cost)?;
-        if let Some((bound, ratio)) = worst.bound.as_ref().zip(worst.ratio()) {
-            writeln!(out, "bound {bound} ({ratio} times the cost)")?;
+        let metric = subject.metric_title();
+        writeln!(out, "{metric} {}", worst.amount())?;
+        if let Some(bound) = &worst.bound {
+            let ratio = worst.ratio().map(|ratio| format!(" ({ratio} times the {metric})"));
+            writeln!(out, "bound {bound}{}", ratio.unwrap_or_default())?;
+            worst.caveat.iter().try_for_each(|caveat| writeln!(out, "  {caveat}"))?;
         }
         Ok(())
     }
@@ -117,14 +122,14 @@ impl Worst {
         let [runs, cost] = [0, 0].map(AtomicU64::new);
         let status = || {
             let [runs, cost] = [&runs, &cost].map(|count| grouped(count.load(Relaxed)));
-            format!("{runs} runs done, the dearest costs {cost}")
+            format!("{runs} runs done, the dearest takes {cost}")
         };
         let ended = terminal::with_progress(status, || {
             while self.runs.map_or(!search.is_done(PLANNED * self.time), |all| search.runs() < all)
             {
                 search.step(oracles, budget)?;
                 runs.store(search.runs(), Relaxed);
-                cost.store(search.cost().unwrap_or(0), Relaxed);
+                cost.store(search.amount().unwrap_or(0), Relaxed);
             }
             Ok(())
         });

@@ -1,18 +1,21 @@
 //! What both programs do alike: choose a program, print diagnostics, and exit.
 
 mod completions;
+mod metric;
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
-use atr_compiler::{Language, Report};
+use atr_compiler::{Language, MlProgram, Report};
 use atr_host::Failure;
 use atr_vm::{Program, RunError};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 pub use completions::Completions;
+pub use metric::MetricOptions;
 
 pub type Output = BufWriter<StdoutLock<'static>>;
 
@@ -112,24 +115,20 @@ pub struct EntryOptions {
 }
 
 impl EntryOptions {
-    /// The library if `--std` is given, else the program in `file`.
-    pub fn open(&self, file: Option<&PathBuf>) -> Result<Cow<'static, Program>, Failure> {
-        self.open_for(file, &[self.name()])
-    }
-
-    /// The same, where several entries will run.
+    /// The library if `--std` is given, else the program in `file`, of which these entries will run.
+    /// With it comes its ML, if it was compiled from that just now.
     pub fn open_for(
         &self,
         file: Option<&PathBuf>,
         entries: &[Option<&str>],
-    ) -> Result<Cow<'static, Program>, Failure> {
+    ) -> Result<(Cow<'static, Program>, Option<Arc<MlProgram>>), Failure> {
         match (file, &self.std) {
-            (None, Some(_)) => Ok(Cow::Borrowed(atr_stdlib::library())),
+            (None, Some(_)) => Ok((Cow::Borrowed(atr_stdlib::library()), None)),
             (Some(file), None) => {
                 let opened =
                     atr_host::open_for_entries(file, self.language.chosen, !self.no_std, entries)?;
                 print_reports(&opened.warnings);
-                Ok(Cow::Owned(opened.program))
+                Ok((Cow::Owned(opened.program), opened.ml))
             }
             _ => Err(Failure::wrong_call("give either a FILE or `--std NAME`")),
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use atr_vm::Source;
+use atr_vm::{Source, coding};
 
 use crate::text::clip;
 use crate::{Object, object};
@@ -80,6 +80,12 @@ impl Location {
 impl From<Position<'_>> for Location {
     fn from(Position { source, line, column, .. }: Position<'_>) -> Self {
         Location { file: source.file.clone(), line, column }
+    }
+}
+
+impl From<&coding::Location> for Location {
+    fn from(coding::Location { file, line, column }: &coding::Location) -> Self {
+        Location { file: file.clone(), line: *line as usize, column: *column as usize }
     }
 }
 

@@ -59,13 +59,19 @@ pub fn graph(profile: &Profile, picture: &Picture) -> String {
     let row_height = (ROWS_HEIGHT * (picture.width() / SLIDE).sqrt() / rows).floor();
     let row_height = row_height.clamp(ROW_LIMITS.0, ROW_LIMITS.1);
     let bottom = TOP + rows * row_height;
-    let title = format!("Where the cost of {} goes", blocks[0].name);
-    let clock = percent(all.clock, all.cost);
-    let subtitle = format!("cost {}, of which {clock} in clock tests", grouped(all.cost));
+    let (name, sum, clock) = (blocks[0].name, grouped(all.cost), percent(all.clock, all.cost));
+    let metric = profile.steps.as_deref().unwrap_or("cost");
+    let (title, subtitle) = match &profile.steps {
+        Some(steps) => (format!("Where the steps of {name} go"), format!("{steps} {sum}")),
+        None => (
+            format!("Where the cost of {name} goes"),
+            format!("cost {sum}, of which {clock} in clock tests"),
+        ),
+    };
     let mut sheet = picture.sheet(bottom + LEGEND_HEIGHT, &title, &subtitle);
-    sheet.append(legend(&blocks, MARGIN + across, bottom + 44.0));
+    sheet.append(legend(&blocks, metric, MARGIN + across, bottom + 44.0));
     for block in &blocks {
-        sheet.append(block.draw(all.cost, across, bottom, row_height));
+        sheet.append(block.draw(metric, all.cost.max(1), across, bottom, row_height));
     }
     format!("{sheet}\n")
 }
@@ -75,7 +81,7 @@ pub fn graph(profile: &Profile, picture: &Picture) -> String {
 fn blocks(profile: &Profile, across: f64) -> Vec<Block<'_>> {
     let Profile { stacks, all, .. } = profile;
     let totals = stacks.totals();
-    let visible = |cost: u64| cost as f64 * across >= NARROWEST * all.cost as f64;
+    let visible = |cost: u64| cost as f64 * across >= NARROWEST * all.cost.max(1) as f64;
     let mut blocks = Vec::new();
     let mut pending = vec![(Stacks::ROOT, 0)];
     while let Some((id, mut left)) = pending.pop() {
@@ -105,7 +111,7 @@ fn blocks(profile: &Profile, across: f64) -> Vec<Block<'_>> {
 }
 
 impl Block<'_> {
-    fn draw(&self, all: u64, whole: f64, bottom: f64, row_height: f64) -> Group {
+    fn draw(&self, metric: &str, all: u64, whole: f64, bottom: f64, row_height: f64) -> Group {
         let scale = |cost: u64| (cost as f64 / all as f64 * whole * 100.0).round() / 100.0;
         let (x, across) = (MARGIN + scale(self.left), scale(self.cost));
         let y = bottom - (self.row + 1) as f64 * row_height;
@@ -117,7 +123,7 @@ impl Block<'_> {
             .set("height", row_height - 2.0)
             .set("rx", 3)
             .set("fill", self.kind.colour());
-        let tip = Title::new(format!("{}: cost {}, {share}", self.name, self.cost));
+        let tip = Title::new(format!("{}: {metric} {}, {share}", self.name, self.cost));
         let mut group = Group::new().add(tip).add(rectangle);
 
         let (room, size) =
@@ -137,9 +143,9 @@ impl Block<'_> {
 }
 
 /// The key at its right is left out where it has no room.
-fn legend(blocks: &[Block<'_>], right: f64, baseline: f64) -> Group {
+fn legend(blocks: &[Block<'_>], metric: &str, right: f64, baseline: f64) -> Group {
     const SIZE: f64 = 20.0;
-    const KEY: &str = "width is cost; a function stands on its caller";
+    let key = &format!("width is {metric}; a function stands on its caller");
     let (mut legend, mut x) = (Group::new(), MARGIN);
     for kind in Kind::ALL.into_iter().filter(|kind| blocks.iter().any(|block| block.kind == *kind))
     {
@@ -148,8 +154,8 @@ fn legend(blocks: &[Block<'_>], right: f64, baseline: f64) -> Group {
         legend.append(text(kind.legend(), (x + 1.5 * SIZE, baseline), SIZE));
         x += (width(kind.legend(), SIZE) + 2.5 * SIZE).round();
     }
-    if x + width(KEY, SIZE) > right {
+    if x + width(key, SIZE) > right {
         return legend;
     }
-    legend.add(text(KEY, (right, baseline), SIZE).set("text-anchor", "end").set("fill", FAINT_INK))
+    legend.add(text(key, (right, baseline), SIZE).set("text-anchor", "end").set("fill", FAINT_INK))
 }

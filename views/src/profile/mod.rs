@@ -3,15 +3,18 @@
 mod flame;
 mod profiler;
 mod stacks;
+mod steps;
 mod summary;
 mod tables;
 
 use std::collections::BTreeMap;
 
+use atr_compiler::Metric;
+use atr_optimiser::Run;
 use atr_vm::{Budget, Call, Oracles, Outcome, Rule, RunError};
 
 use crate::outline::{FunctionId, Location, Outline};
-use crate::{Json, Object, Picture, object};
+use crate::{Json, Measured, Object, Picture, Subject, object};
 use profiler::Profiler;
 pub use profiler::{Share, Usage};
 use stacks::{Stack, Stacks};
@@ -22,6 +25,8 @@ pub const USUAL_ROWS: usize = 20;
 /// Each list adds up to `all`, and has the costliest first.
 #[derive(Clone, Debug)]
 pub struct Profile {
+    /// If it divides steps and not cost, what a reader calls them. It then has no rules or lines.
+    steps: Option<String>,
     pub all: Share,
     pub functions: Vec<FunctionCost>,
     pub rules: Vec<(Rule, Usage)>,
@@ -66,6 +71,24 @@ impl Profile {
         let mut profiler = Profiler::new(&outline, call.entry());
         let outcome = call.trace(oracles, budget, &mut profiler)?;
         Ok((profiler.summary(), outcome))
+    }
+
+    /// Runs a subject that has no gaps, and divides what it measures.
+    pub fn measure(
+        subject: &Subject<'_>,
+        oracles: &mut Oracles<'_>,
+        budget: Budget<'_>,
+    ) -> Result<(Profile, Measured), RunError> {
+        let call = subject.call(&[]);
+        if subject.metric() == Metric::Cost {
+            let (profile, outcome) = Profile::record(&call, oracles, budget)?;
+            return Ok((profile, Measured { outcome, steps: None }));
+        }
+        let outcome = call.run(oracles, budget)?;
+        let contexts = subject.contexts_after_run(budget)?.unwrap_or_default();
+        let profile = steps::profile(&contexts, subject.metric_title());
+        let steps = Some(profile.all.cost);
+        Ok((profile, Measured { outcome, steps }))
     }
 
     /// `top` functions and lines have a row. Headings are bold if `styled`.
@@ -129,5 +152,5 @@ impl Profile {
 
 /// `part` of `whole`, to a tenth of a percent.
 fn percent(part: u64, whole: u64) -> String {
-    format!("{:.1}%", 100.0 * part as f64 / whole as f64)
+    format!("{:.1}%", 100.0 * part as f64 / whole.max(1) as f64)
 }

@@ -20,6 +20,7 @@ impl Profiler<'_> {
         rules.sort_by_key(|(_, usage)| Reverse(usage.share.cost));
         let on_stacks = self.stacks.all.iter().filter_map(|stack| stack.top);
         Profile {
+            steps: None,
             all: self.spent,
             functions: self.functions(),
             rules,

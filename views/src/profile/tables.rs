@@ -6,6 +6,9 @@ use crate::text::heading;
 
 /// What follows the run's cost. `top` functions and lines have a row, and one adds the rest.
 pub fn tables(profile: &Profile, top: usize, styled: bool) -> String {
+    if profile.steps.is_some() {
+        return of_steps(profile, top, styled);
+    }
     let all = profile.all;
     let mut text = format!("clock tests {} ({})\n", all.clock, percent(all.clock, all.cost));
     let cells = |share: Share, numbers: &[u64], texts: [String; 2]| -> Vec<String> {
@@ -45,6 +48,23 @@ pub fn tables(profile: &Profile, top: usize, styled: bool) -> String {
     });
     let others = rest(profile.lines.iter().map(|line| line.share).collect(), 0);
     text + &table(&["cost", "share", "clock", "line", ""], lines.chain(others), styled)
+}
+
+/// Steps have no clocks, rules or lines, and a function's own are its calls.
+fn of_steps(profile: &Profile, top: usize, styled: bool) -> String {
+    let row = |own: u64, total: String, name: String, line: String| {
+        vec![own.to_string(), percent(own, profile.all.cost), total, name, line]
+    };
+    let (shown, rest) = profile.functions.split_at(top.min(profile.functions.len()));
+    let rows = shown.iter().map(|FunctionCost { name, location, own, total, .. }| {
+        let line = location.as_ref().map(Location::of_line).unwrap_or_default();
+        row(own.cost, total.to_string(), name.clone(), line)
+    });
+    let others = (!rest.is_empty()).then(|| {
+        let own = rest.iter().map(|function| function.own.cost).sum();
+        row(own, String::new(), format!("… {} more", rest.len()), String::new())
+    });
+    table(&["own", "share", "total", "function", ""], rows.chain(others), styled)
 }
 
 /// Aligns columns of numbers to the right, and the last two, which are text, to the left.

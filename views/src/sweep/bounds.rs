@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use atr_compiler::bound::{Bound, BoundError};
+use atr_compiler::Complexity;
 use atr_vm::Size;
 
 use super::Sweep;
@@ -12,7 +12,7 @@ use crate::subject::Subject;
 
 impl Sweep<'_> {
     /// Gives each point its bound. Returns the reasons why some have none.
-    pub fn find_bounds(&mut self) -> Vec<BoundError> {
+    pub fn find_bounds(&mut self) -> Vec<String> {
         // One bound serves all of a subject's tasks whose lists are nested equally deep.
         let mut classes: BTreeMap<_, (Vec<Size>, Vec<usize>)> = BTreeMap::new();
         for (index, task) in self.tasks.iter().enumerate() {
@@ -45,7 +45,9 @@ impl Sweep<'_> {
             let patterns =
                 self.generator.patterns(task.subject, task.kind.or_for_worst(self.model));
             // A tally is exponential in n.
-            let in_words = (!task.subject.is_ml()).then(|| bound.degree());
+            let in_words = bound.cost.as_ref().ok().filter(|_| !task.subject.is_ml());
+            (series.summary, series.caveat) = (Some(bound.summary()), bound.caveat());
+            let in_words = in_words.map(|bound| bound.degree());
             series.degree = degree_in_n(task.subject, bound, &patterns).or(in_words);
         }
         errors
@@ -53,7 +55,7 @@ impl Sweep<'_> {
 }
 
 /// The slope of the bound on log axes, where n is so large that only the leading terms count.
-fn degree_in_n(subject: &Subject<'_>, bound: &Bound, patterns: &[Pattern]) -> Option<u32> {
+fn degree_in_n(subject: &Subject<'_>, bound: &Complexity, patterns: &[Pattern]) -> Option<u32> {
     // The longest input then has about 2⁴⁸ bits, times its constant factors.
     let n = 1 << (48 / patterns.iter().map(Pattern::degree).max()?.clamp(1, 4));
     let log_at = |n| {

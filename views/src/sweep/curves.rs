@@ -26,6 +26,8 @@ const MARKERS: [&str; 6] = [
 /// An entry's curves: its measured costs, and then its bounds.
 pub struct Family<'r> {
     pub entry: &'r str,
+    /// The orders of its bounds, a line for each.
+    pub summaries: Vec<&'r str>,
     pub curves: Vec<Curve>,
 }
 
@@ -61,7 +63,9 @@ pub fn families(results: &Results) -> Vec<Family<'_>> {
             }
         }
         curves.append(&mut bounds);
-        families.push(Family { entry: &its_series[0].entry, curves });
+        let summaries: Vec<_> = its_series.iter().filter_map(|it| it.summary.as_deref()).collect();
+        let summaries = crate::distinct(&summaries).copied().collect();
+        families.push(Family { entry: &its_series[0].entry, summaries, curves });
     }
     families
 }
@@ -71,7 +75,7 @@ fn measured(series: &Series, what: &str, colour: &'static str, marker: &'static 
         Some(exponent) => format!("{what}, exponent {exponent:.2}"),
         None => what.to_owned(),
     };
-    let points = series.costs().map(|(size, cost)| (size, (cost as f64).log10())).collect();
+    let points = series.amounts().map(|(size, cost)| (size, (cost as f64).log10())).collect();
     Curve { label, colour, marker: Some(marker), points, gaps: gaps(series) }
 }
 
@@ -86,11 +90,12 @@ fn gaps(series: &Series) -> Vec<String> {
 }
 
 fn bound(series: &Series, what: &str, colour: &'static str) -> Option<Curve> {
-    let label = series.degree.map_or(what.to_owned(), |degree| format!("{what}, degree {degree}"));
+    let label = what.to_owned();
     let by_size = series.points.chunk_by(|a, b| a.size == b.size).filter(|all| all[0].size > 0);
     let highest =
         by_size.filter_map(|all| Some((all[0].size, all.iter().flat_map(|p| &p.bound).max()?)));
-    let points: Vec<_> = highest.map(|(size, bound)| (size, log10(bound))).collect();
+    let points: Vec<_> =
+        highest.filter(|it| it.1.bits() > 0).map(|(size, bound)| (size, log10(bound))).collect();
     (!points.is_empty()).then_some(Curve { label, colour, marker: None, points, gaps: Vec::new() })
 }
 

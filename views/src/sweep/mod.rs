@@ -14,16 +14,14 @@ mod table;
 
 use std::cmp::Reverse;
 
-use atr_compiler::Written;
-use atr_compiler::bound::Bound;
-use atr_optimiser::Run;
+use atr_compiler::{Complexity, Written};
 use atr_vm::{Budget, Oracles, Outcome, RunError, Size, Word, limits};
 
-use crate::Warnings;
 use crate::form::Form;
 use crate::pattern::Pattern;
 use crate::subject::{SizeError, Subject, TALLIED_BITS};
 use crate::worst::{self, Search};
+use crate::{Measured, Warnings};
 pub use files::InputFile;
 pub use inputs::{Folder, Generator, Kind};
 pub use results::{Point, Results, Series};
@@ -40,7 +38,7 @@ pub struct Sweep<'s> {
     /// The kind whose sizes `worst` takes.
     model: &'s Kind,
     tasks: Vec<Task<'s>>,
-    bounds: Vec<Bound>,
+    bounds: Vec<Complexity>,
 }
 
 /// What gives one point.
@@ -107,12 +105,16 @@ impl<'s> Sweep<'s> {
                 unit,
                 range: kind.or_for_worst(model).range(),
                 degree: None,
+                summary: None,
+                caveat: None,
                 points: Vec::new(),
             });
         }
         tasks.sort_by_key(|task| Reverse(task.size));
         let inputs = generator.describe(subjects, kinds, model);
-        let results = Results { inputs, kinds: kinds.len(), series, warnings: Warnings::default() };
+        let metric = subjects[0].metric_title();
+        let results =
+            Results { metric, inputs, kinds: kinds.len(), series, warnings: Warnings::default() };
         Ok(Sweep { subjects, results, generator, model, tasks, bounds: Vec::new() })
     }
 
@@ -139,18 +141,20 @@ impl<'s> Sweep<'s> {
             }
         };
         let mut found = Vec::new();
-        let outcome = match (kind, task.forms()) {
+        let measured = match (kind, task.forms()) {
             (Kind::Worst, Some(forms)) => {
                 let mut search =
                     Search::among(subject, &sizes, forms.to_vec(), self.generator.seed);
                 let started = search.try_inputs(inputs.clone(), None, oracles, budget);
                 started.and_then(|()| search.finish(SEARCH_SECONDS, oracles, budget)).map(|worst| {
                     (inputs, found) = (worst.inputs, worst.arguments);
-                    worst.outcome
+                    Measured { outcome: worst.outcome, steps: worst.steps }
                 })
             }
-            _ => subject.call(&inputs).run(oracles, budget),
+            _ => subject.run(&inputs, oracles, budget),
         };
+        let steps = measured.as_ref().ok().and_then(|measured| measured.steps);
+        let outcome = measured.map(|measured| measured.outcome);
         let run = match task.source {
             Source::Forms(_) => format!("`{}` on the input {input}-{size}", subject.name),
             Source::File(..) => format!("`{}` on the input {input}", subject.name),
@@ -167,6 +171,7 @@ impl<'s> Sweep<'s> {
             bits: inputs.iter().map(Word::len).max().unwrap_or(0),
             raised: outcome.as_ref().ok().and_then(|outcome| subject.raised(outcome)),
             outcome: outcome.map(|outcome| Outcome { value: Word::empty(), ..outcome }),
+            steps,
             bound,
             found,
             run,

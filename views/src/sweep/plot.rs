@@ -26,6 +26,8 @@ const WIDE: f64 = 1100.0;
 const WIDE_ENOUGH: f64 = 800.0;
 const LEGEND_WIDTH: f64 = 370.0;
 const LEGEND_ROW: f64 = 30.0;
+const SUMMARY_ROW: f64 = 24.0;
+const SUMMARY_SIZE: f64 = 18.0;
 
 const GRID: &str = "#e5e7eb";
 const WARNING_INK: &str = "#b3261e";
@@ -59,7 +61,7 @@ pub fn plot(results: &Results, picture: &Picture) -> String {
     let axes = Axes::around(&sizes, &curves, corner);
     let sheet = picture
         .sheet(height, &default_title(results, axes.right), &results.inputs)
-        .add(axes.cost_axis())
+        .add(axes.cost_axis(&results.metric))
         .add(axes.size_axis(&sizes, results.unit()))
         .add(legend);
     format!("{}\n", curves.iter().fold(sheet, |sheet, curve| sheet.add(axes.curve(curve))))
@@ -67,9 +69,11 @@ pub fn plot(results: &Results, picture: &Picture) -> String {
 
 fn default_title(results: &Results, room: f64) -> String {
     let names: Vec<_> = results.by_entry().map(|series| series[0].entry.as_str()).collect();
+    let (initial, rest) = results.metric.split_at(1);
+    let lead = initial.to_uppercase() + rest + if rest.contains(' ') { " in" } else { " of" };
     match listed(&names) {
-        listed if names.len() == 1 || width(&listed, 34.0) <= room => format!("Cost of {listed}"),
-        _ => format!("Cost of {} functions", names.len()),
+        listed if names.len() == 1 || width(&listed, 34.0) <= room => format!("{lead} {listed}"),
+        _ => format!("{lead} {} functions", names.len()),
     }
 }
 
@@ -106,7 +110,7 @@ impl Axes {
         scale(log_cost, &self.costs, self.bottom..TOP)
     }
 
-    fn cost_axis(&self) -> Group {
+    fn cost_axis(&self, metric: &str) -> Group {
         let mut axis = Group::new();
         for power in (self.costs.start as u64..=self.costs.end as u64).step_by(self.step as usize) {
             let y = self.y(power as f64);
@@ -115,7 +119,7 @@ impl Axes {
             axis.append(text("10", (raised, y + 8.0), 22.0).set("text-anchor", "end"));
             axis.append(text(&power.to_string(), (raised, y - 2.0), 16.0));
         }
-        let name = text("cost", (-(TOP + self.bottom) / 2.0, MARGIN + 16.0), 24.0);
+        let name = text(metric, (-(TOP + self.bottom) / 2.0, MARGIN + 16.0), 24.0);
         axis.add(line((LEFT, TOP), (LEFT, self.bottom), FAINT_INK))
             .add(name.set("text-anchor", "middle").set("transform", "rotate(-90)"))
     }
@@ -166,9 +170,14 @@ fn scale(value: f64, from: &Range<f64>, to: Range<f64>) -> f64 {
 /// The legend, and how far down it reaches.
 fn legend(families: &[Family<'_>], across: Range<f64>, top: f64) -> (Group, f64) {
     let (mut legend, mut y, left) = (Group::new(), top, across.start);
-    for Family { entry, curves } in families {
+    for Family { entry, summaries, curves } in families {
         let name = bold_within(across.end - left - 16.0, entry, (left, y + 7.0), 22.0);
         legend.append(Group::new().add(Title::new(printable(entry))).add(name));
+        let room = across.end - left - 16.0;
+        for line in summaries.iter().flat_map(|summary| wrapped(summary, room, SUMMARY_SIZE)) {
+            y += SUMMARY_ROW;
+            legend.append(text_within(room, &line, (left, y + 7.0), SUMMARY_SIZE));
+        }
         for curve in curves {
             y += LEGEND_ROW;
             legend.append(draw(curve, &[(left, y), (left + 44.0, y)], &[(left + 22.0, y)]));
@@ -183,6 +192,23 @@ fn legend(families: &[Family<'_>], across: Range<f64>, top: f64) -> (Group, f64)
         y += 1.5 * LEGEND_ROW;
     }
     (legend, y)
+}
+
+/// Lines that fit `room`, broken after a clause where that will do, and else between words.
+fn wrapped(summary: &str, room: f64, size: f64) -> Vec<String> {
+    let fits = |line: &str| width(line.trim_end(), size) <= room;
+    let pieces = summary.split_inclusive(", ").flat_map(|clause| match fits(clause) {
+        true => vec![clause],
+        false => clause.split_inclusive(' ').collect(),
+    });
+    let mut lines: Vec<String> = Vec::new();
+    for piece in pieces {
+        match lines.last_mut() {
+            Some(line) if fits(&format!("{line}{piece}")) => *line += piece,
+            _ => lines.push(piece.to_owned()),
+        }
+    }
+    lines
 }
 
 /// A line through `points` in the manner of `curve`, with its markers at `marked`.

@@ -10,6 +10,8 @@ use crate::{Picture, Warnings};
 
 #[derive(Clone, Debug)]
 pub struct Results {
+    /// What was measured: "cost", "steps", or "calls of merge".
+    pub(super) metric: String,
     /// The inputs, in a few words.
     pub inputs: String,
     /// How many series each entry has.
@@ -30,6 +32,10 @@ pub struct Series {
     pub(super) range: String,
     /// The degree of the static bound in the size, if there is one.
     pub degree: Option<u32>,
+    /// The orders of its bounds, in one line.
+    pub(super) summary: Option<String>,
+    /// What its bound rests on besides proof.
+    pub(super) caveat: Option<String>,
     /// By size. The user's own inputs may have one size twice.
     pub points: Vec<Point>,
 }
@@ -43,6 +49,8 @@ pub struct Point {
     pub bits: usize,
     /// Without its value. An error is a limit that the run reached.
     pub outcome: Result<Outcome, RunError>,
+    /// Present if they are what is measured, and the run has ended.
+    pub steps: Option<u64>,
     /// The exception with which the run ended, if any. Its cost counts all the same.
     pub raised: Option<Raised>,
     pub bound: Option<BigUint>,
@@ -86,6 +94,11 @@ impl Results {
         ))
     }
 
+    /// A sentence for each bound that rests on more than proof.
+    pub fn caveats(&self) -> BTreeSet<&str> {
+        self.series.iter().filter_map(|series| series.caveat.as_deref()).collect()
+    }
+
     /// The series of each entry.
     pub(super) fn by_entry(&self) -> impl ExactSizeIterator<Item = &[Series]> {
         self.series.chunks(self.kinds)
@@ -109,6 +122,11 @@ impl Point {
     pub fn cost(&self) -> Option<u64> {
         Some(self.outcome.as_ref().ok()?.cost)
     }
+
+    /// The steps if they are measured, and else the cost.
+    pub fn amount(&self) -> Option<u64> {
+        self.steps.or(self.cost())
+    }
 }
 
 pub(super) fn name_of_limit(limit: &RunError) -> &'static str {
@@ -124,20 +142,21 @@ impl Series {
     pub(super) fn dearest(&self) -> BTreeMap<u64, &Point> {
         let by_size = self.points.chunk_by(|a, b| a.size == b.size);
         let dearest =
-            by_size.flat_map(|all| all.iter().max_by_key(|p| p.cost().unwrap_or(u64::MAX)));
+            by_size.flat_map(|all| all.iter().max_by_key(|p| p.amount().unwrap_or(u64::MAX)));
         dearest.map(|point| (point.size, point)).collect()
     }
 
-    /// Each size that a log axis has, with its cost.
-    pub(super) fn costs(&self) -> impl Iterator<Item = (u64, u64)> {
+    /// Each size that a log axis has, with its amount.
+    pub(super) fn amounts(&self) -> impl Iterator<Item = (u64, u64)> {
         let drawn = self.dearest().into_iter().filter(|(size, _)| *size > 0);
-        drawn.filter_map(|(size, point)| Some((size, point.cost()?)))
+        drawn.filter_map(|(size, point)| Some((size, point.amount().filter(|&it| it > 0)?)))
     }
 
     /// The least-squares slope of log cost against log size. It takes the larger half of the
     /// sizes, as lower-order terms flatten the start of a curve.
     pub fn exponent(&self) -> Option<f64> {
-        let logs: Vec<_> = self.costs().map(|(x, y)| ((x as f64).ln(), (y as f64).ln())).collect();
+        let logs: Vec<_> =
+            self.amounts().map(|(x, y)| ((x as f64).ln(), (y as f64).ln())).collect();
         let fitted = &logs[logs.len().checked_sub(logs.len().div_ceil(2).max(2))?..];
         let mean_x = fitted.iter().map(|(x, _)| x).sum::<f64>() / fitted.len() as f64;
         // Measured from any one cost, and not from their mean, equal costs give exactly 0.

@@ -24,19 +24,20 @@ pub fn table(results: &Results, styled: bool) -> String {
     }
     let columns: Vec<_> = results.series.iter().map(Series::dearest).collect();
     for size in results.sizes() {
-        let costs =
-            columns.iter().map(|column| match column.get(&size).map(|point| &point.outcome) {
-                Some(Ok(outcome)) => outcome.cost.to_string(),
-                Some(Err(limit)) => name_of_limit(limit).into(),
+        let costs = columns.iter().map(|column| {
+            match column.get(&size).map(|it| (&it.outcome, it.steps)) {
+                Some((Ok(outcome), steps)) => steps.unwrap_or(outcome.cost).to_string(),
+                Some((Err(limit), _)) => name_of_limit(limit).into(),
                 None => "-".into(),
-            });
+            }
+        });
         rows.push((plain, [size.to_string()].into_iter().chain(costs).collect()));
     }
     rows.push((bold, row("fitted exponent", &|series| Some(format!("{:.2}", series.exponent()?)))));
     if results.series.iter().any(|series| series.degree.is_some()) {
         rows.push((plain, row("bound's degree", &|series| Some(series.degree?.to_string()))));
     }
-    let mut text = format!("cost on {}\n\n", results.inputs);
+    let mut text = format!("{} on {}\n\n", results.metric, results.inputs);
     let widths: Vec<usize> = (0..=results.series.len())
         .map(|column| rows.iter().map(|(_, row)| row[column].width()).max().unwrap_or(0))
         .collect();
@@ -45,6 +46,7 @@ pub fn table(results: &Results, styled: bool) -> String {
         let cells: Vec<_> = row.iter().zip(&widths).map(aligned).collect();
         text += &(heading(&cells.join("  "), *is_bold) + "\n");
     }
+    text.extend(results.caveats().into_iter().map(|caveat| format!("\n{caveat}\n")));
     text
 }
 
@@ -54,7 +56,7 @@ pub fn csv(results: &Results) -> String {
     for Series { entry, points, .. } in &results.series {
         for point in points {
             let (entry, input) = (csv_text(entry), csv_text(&point.input));
-            let cost = point.cost().map(|cost| cost.to_string()).unwrap_or_default();
+            let cost = point.amount().map(|cost| cost.to_string()).unwrap_or_default();
             let bound = point.bound.as_ref().map(ToString::to_string).unwrap_or_default();
             text += &format!("{entry},{input},{},{},{cost},{bound}\n", point.size, point.bits);
         }

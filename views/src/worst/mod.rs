@@ -10,11 +10,11 @@ mod mutation;
 mod starts;
 
 use std::cmp::Reverse;
+use std::num::NonZeroU64;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use atr_compiler::bound::{Bound, BoundError};
-use atr_optimiser::Run;
+use atr_compiler::Complexity;
 use atr_vm::coding::{Ground, Raised};
 use atr_vm::{Budget, Oracles, Outcome, RunError, Size, Word};
 use num_bigint::BigUint;
@@ -22,7 +22,7 @@ use oorandom::Rand32;
 
 use crate::form::{Form, below, coin};
 use crate::subject::{SizeError, Subject};
-use crate::{Json, Object, Warnings, object};
+use crate::{Json, Measured, Object, Warnings, object};
 use mutation::mutant;
 use starts::Start;
 
@@ -54,7 +54,7 @@ pub struct Search<'s> {
     subject: &'s Subject<'s>,
     sizes: Vec<Size>,
     forms: Vec<Form>,
-    bound: Option<Bound>,
+    bound: Option<Complexity>,
     random: Rand32,
     /// Still to be run, the next last.
     starts: Vec<Vec<Start>>,
@@ -69,7 +69,7 @@ pub struct Search<'s> {
 
 struct Climber {
     inputs: Vec<Word>,
-    outcome: Outcome,
+    run: Measured,
 }
 
 /// The dearest run that a search has met.
@@ -79,11 +79,15 @@ pub struct Worst {
     pub arguments: Vec<String>,
     pub inputs: Vec<Word>,
     pub outcome: Outcome,
+    /// Present if the search was for the most of these.
+    pub steps: Option<u64>,
     pub warnings: Warnings,
     /// The exception with which the run ends, if any.
     pub raised: Option<Raised>,
     /// For all inputs of the sizes.
     pub bound: Option<BigUint>,
+    /// What the bound rests on besides proof.
+    pub caveat: Option<String>,
     /// How many the search made.
     pub runs: u64,
 }
@@ -120,8 +124,8 @@ impl<'s> Search<'s> {
         }
     }
 
-    /// Gives the result a static bound.
-    pub fn find_bound(&mut self) -> Result<(), BoundError> {
+    /// Gives the result a static bound, or says why it has none.
+    pub fn find_bound(&mut self) -> Result<(), String> {
         self.bound = Some(self.subject.bound(&self.sizes)?);
         Ok(())
     }
@@ -176,13 +180,12 @@ impl<'s> Search<'s> {
         if budget.watch.is_some_and(|watch| watch(0).is_break()) {
             return Err(RunError::Stopped);
         }
-        let outcome =
-            self.subject.call(&inputs).run(oracles, Budget { watch: Some(&watch), ..budget });
+        let run = self.subject.run(&inputs, oracles, Budget { watch: Some(&watch), ..budget });
         let bits: u64 = inputs.iter().map(|input| input.len() as u64).sum();
         self.work +=
             work::OF_RUN + bits * work::OF_INPUT_BIT + reports.into_inner() * work::OF_REPORT;
-        let outcome = match outcome {
-            Ok(outcome) => outcome,
+        let run = match run {
+            Ok(run) => run,
             // ML would not stop on an input that breaks an assumption, so that has no cost.
             Err(RunError::Breach(breach))
                 if matches!(breach.ground(), Ground::Assumptions(_))
@@ -197,20 +200,19 @@ impl<'s> Search<'s> {
             }
         };
         self.runs += 1;
-        if self.cost().is_none_or(|dearest| outcome.cost > dearest) {
+        if self.amount().is_none_or(|dearest| run.amount() > dearest) {
             self.last_gain = self.runs;
         }
-        let cost_of = |climber: &Climber| climber.outcome.cost;
         match parent {
-            Some(parent) if outcome.cost >= cost_of(&self.climbers[parent]) => {
-                self.climbers[parent] = Climber { inputs, outcome };
+            Some(parent) if run.amount() >= self.climbers[parent].run.amount() => {
+                self.climbers[parent] = Climber { inputs, run };
             }
-            None if self.climbers.iter().all(|other| cost_of(other) != outcome.cost) => {
-                self.climbers.push(Climber { inputs, outcome });
+            None if self.climbers.iter().all(|other| other.run.amount() != run.amount()) => {
+                self.climbers.push(Climber { inputs, run });
             }
             _ => {}
         }
-        self.climbers.sort_by_key(|climber| Reverse(cost_of(climber)));
+        self.climbers.sort_by_key(|climber| Reverse(climber.run.amount()));
         self.climbers.truncate(CLIMBERS);
         Ok(())
     }
@@ -228,20 +230,22 @@ impl<'s> Search<'s> {
         self.forms.iter().zip(inputs).map(|(form, word)| form.literal(word)).collect()
     }
 
-    /// Of the dearest run so far.
-    pub fn cost(&self) -> Option<u64> {
-        Some(self.climbers.first()?.outcome.cost)
+    /// The cost or the steps of the dearest run so far.
+    pub fn amount(&self) -> Option<u64> {
+        Some(self.climbers.first()?.run.amount())
     }
 
     /// `oracles` are those that served the runs.
     pub fn worst(&self, oracles: &Oracles<'_>) -> Option<Worst> {
-        let Climber { inputs, outcome } = self.climbers.first()?;
+        let Climber { inputs, run: Measured { outcome, steps } } = self.climbers.first()?;
         let inputs = self.subject.admitted(inputs);
         Some(Worst {
             arguments: self.literals(&inputs),
             raised: self.subject.raised(outcome),
             inputs,
             outcome: outcome.clone(),
+            steps: *steps,
+            caveat: self.bound.as_ref().and_then(Complexity::caveat),
             warnings: Warnings::of(self.subject.program, [outcome]),
             bound: self
                 .bound
@@ -253,9 +257,14 @@ impl<'s> Search<'s> {
 }
 
 impl Worst {
-    /// The bound over the cost, to two decimals if it is small.
+    /// The steps if they are measured, and else the cost.
+    pub fn amount(&self) -> u64 {
+        self.steps.unwrap_or(self.outcome.cost)
+    }
+
+    /// The bound over the amount, to two decimals if it is small.
     pub fn ratio(&self) -> Option<String> {
-        let hundredths = self.bound.as_ref()? * 100_u32 / self.outcome.cost;
+        let hundredths = self.bound.as_ref()? * 100_u32 / NonZeroU64::new(self.amount())?.get();
         Some(match u32::try_from(&hundredths) {
             Ok(few @ ..10_000) => format!("{}.{:02}", few / 100, few % 100),
             _ => (hundredths / 100_u32).to_string(),
@@ -263,12 +272,14 @@ impl Worst {
     }
 
     pub fn json(&self) -> Object {
-        let object = object! {
+        let mut object = object! {
             "args": self.arguments.iter().collect::<Json>(),
-            "cost": self.outcome.cost,
+            "cost": self.amount(),
             "bound": self.bound.clone(),
             "runs": self.runs,
         };
+        self.steps.iter().for_each(|&steps| object.set("steps", steps));
+        self.caveat.iter().for_each(|caveat| object.set("assumptions", Json::list([caveat])));
         let raised = self.raised.iter().map(|raised| ("exception", Json::from(raised.literal())));
         object.and(raised.collect()).and(self.warnings.json())
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::bits::{IllFormed, Reader, integer};
 use super::{Codec, Entry, Exceptions, Layout, Location, Node, Value};
-use crate::{CallError, DefId, Program, Size, Word, limits};
+use crate::{CallError, DefId, Program, Word, limits};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Interface {
@@ -79,18 +79,6 @@ impl Interface {
             words.push(repeat_n(false, length).collect());
         }
         Ok(words)
-    }
-
-    /// For each of those words, the most bits that it has, given a size for each parameter.
-    /// `u64::MAX` stands for any more.
-    pub fn lengths(&self, sizes: &[Size]) -> Vec<u64> {
-        let parts = self.params.iter().zip(sizes).flat_map(|(codec, size)| {
-            codec.longest(size).into_iter().map(|length| (length, size.bits))
-        });
-        let (mut lengths, bits): (Vec<u64>, Vec<u64>) = parts.unzip();
-        let tally = |&part: &usize| u64::MAX.unbounded_shr(64 - bits[part].min(64) as u32);
-        lengths.extend(self.entry.tallied.iter().map(tally));
-        lengths
     }
 
     /// Whether the entry needs a number in this parameter in unary.

@@ -21,3 +21,4 @@ pub use layout::{CLOSE, END, Form, Layout, OPEN};
 pub use lexer::{ParseError, ParseErrorKind};
 pub use program::{Entry, Exception, Exceptions, Footing, Location};
 pub use signature::{Constructor, Datatype, MlType, Signature};
+pub use size::Lengths;

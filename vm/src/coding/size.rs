@@ -130,29 +130,34 @@ impl Codec {
     /// For each part, a length that no code passes at this size, or `u64::MAX` if there is none
     /// below it. Some code has that length, if the type has only lists, records and numbers.
     pub fn longest(&self, size: &Size) -> Vec<u64> {
-        let mut inner = vec![0; self.types.len()];
+        self.longest_in(size)
+    }
+
+    /// The same in any arithmetic.
+    pub fn longest_in<A: Lengths>(&self, lengths: &A) -> Vec<A::Length> {
+        let zero = || lengths.constant(0);
+        let mut inner = vec![zero(); self.types.len()];
         for level in (0..=self.levels()).rev() {
-            let count = size.counts.get(level).copied().unwrap_or(0);
-            let mut here = vec![0; self.types.len()];
+            let mut here = vec![zero(); self.types.len()];
             for group in &self.groups.all {
                 let others = if group.is_recursive { &inner } else { &here };
-                let node = |ty: TypeId| self.longest_node(ty, others, size.bits);
+                let node = |ty: TypeId| self.longest_node(ty, others, lengths);
                 let (carriers, nodes): (Vec<_>, Vec<_>) =
                     group.members.iter().partition(|&&ty| self.is_carrier(ty));
-                let node = (carriers.into_iter().map(node))
-                    .fold(nodes.into_iter().map(node).max().unwrap_or(0), u64::saturating_add);
+                let longest = nodes.into_iter().map(node).fold(zero(), |a, b| lengths.max(a, b));
+                let node = carriers.into_iter().map(node).fold(longest, |a, b| lengths.sum(a, b));
                 for &ty in &group.members {
-                    let leaf = self.longest_leaf(ty);
+                    let leaf = lengths.constant(self.longest_leaf(ty));
                     here[ty] = if group.is_recursive {
-                        node.saturating_mul(count).saturating_add(leaf)
+                        lengths.sum(lengths.repeated(node.clone(), level), leaf)
                     } else {
-                        node.max(leaf)
+                        lengths.max(node.clone(), leaf)
                     };
                 }
             }
             inner = here;
         }
-        self.parts().iter().map(|&part| inner[part]).collect()
+        self.parts().iter().map(|&part| inner[part].clone()).collect()
     }
 
     /// The longest tag of a constructor without fields.
@@ -163,31 +168,68 @@ impl Codec {
     }
 
     /// The longest number, or constructor with fields. A field in its own group counts as a leaf.
-    fn longest_node(&self, ty: TypeId, others: &[u64], bits: u64) -> u64 {
-        let signed = |bits: u64| bits.saturating_add(u64::from(bits > 0));
+    fn longest_node<A: Lengths>(&self, ty: TypeId, others: &[A::Length], lengths: &A) -> A::Length {
+        let plus = |length, bits: usize| lengths.sum(length, lengths.constant(bits as u64));
         let field = |field: TypeId, is_last: bool| {
-            let is_own = self.are_together(field, ty);
-            let length = if is_own { self.longest_leaf(field) } else { others[field] };
+            let length = if self.are_together(field, ty) {
+                lengths.constant(self.longest_leaf(field))
+            } else {
+                others[field].clone()
+            };
             match self.form(field) {
-                Form::Atom => length.saturating_mul(2).saturating_add(END.len() as u64),
+                Form::Atom => plus(lengths.sum(length.clone(), length), END.len()),
                 Form::Stream if is_last => length,
-                Form::Stream => length.saturating_add((OPEN.len() + CLOSE.len()) as u64),
+                Form::Stream => plus(length, OPEN.len() + CLOSE.len()),
             }
         };
         let node = |(Variant { fields, .. }, tag): (&Variant, &Vec<bool>)| {
-            let lengths = fields.iter().rev().enumerate().map(|(after, &it)| field(it, after == 0));
-            lengths.fold(tag.len() as u64, u64::saturating_add)
+            let fields = fields.iter().rev().enumerate().map(|(after, &it)| field(it, after == 0));
+            fields.fold(lengths.constant(tag.len() as u64), |a, b| lengths.sum(a, b))
         };
         match self.ty(ty) {
-            MlType::Int => signed(bits),
-            MlType::Char => signed(bits.min(u8::BITS.into())),
-            _ => self
-                .variants(ty)
-                .iter()
-                .zip(&self.types[ty].layout.tags)
-                .map(node)
-                .max()
-                .unwrap_or(0),
+            MlType::Int => lengths.number(false),
+            MlType::Char => lengths.number(true),
+            _ => (self.variants(ty).iter().zip(&self.types[ty].layout.tags).map(node))
+                .fold(lengths.constant(0), |a, b| lengths.max(a, b)),
         }
+    }
+}
+
+/// Arithmetic on bounds for the lengths of codes: numbers at a [`Size`], or polynomials in one.
+pub trait Lengths {
+    type Length: Clone;
+
+    fn constant(&self, bits: u64) -> Self::Length;
+    /// Of an integer or a character, with its sign.
+    fn number(&self, is_char: bool) -> Self::Length;
+    /// `length` times the count at `level`, which is 0 past the last.
+    fn repeated(&self, length: Self::Length, level: usize) -> Self::Length;
+    fn sum(&self, one: Self::Length, other: Self::Length) -> Self::Length;
+    fn max(&self, one: Self::Length, other: Self::Length) -> Self::Length;
+}
+
+/// It saturates.
+impl Lengths for Size {
+    type Length = u64;
+
+    fn constant(&self, bits: u64) -> u64 {
+        bits
+    }
+
+    fn number(&self, is_char: bool) -> u64 {
+        let bits = if is_char { self.bits.min(u8::BITS.into()) } else { self.bits };
+        bits.saturating_add(u64::from(bits > 0))
+    }
+
+    fn repeated(&self, length: u64, level: usize) -> u64 {
+        length.saturating_mul(self.counts.get(level).copied().unwrap_or(0))
+    }
+
+    fn sum(&self, one: u64, other: u64) -> u64 {
+        one.saturating_add(other)
+    }
+
+    fn max(&self, one: u64, other: u64) -> u64 {
+        one.max(other)
     }
 }

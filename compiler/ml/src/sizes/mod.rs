@@ -23,7 +23,7 @@ pub mod steps;
 use std::rc::Rc;
 
 use crate::fault::Fault;
-use crate::ir::{Entry, FunctionId, Groups, Program};
+use crate::ir::{Entry, Function, FunctionId, Groups, Program};
 use clauses::Procedure;
 use context::{Budget, Context};
 use rearrangement::Rearrangements;
@@ -58,14 +58,14 @@ impl<'p> Prover<'p> {
         self.rearrangements.of(self.context.program, self.context.groups, function)
     }
 
-    /// A bound on the steps of `entry`, or on the calls of the functions named `counted` alone.
+    /// A bound on those steps of `entry` that are calls of the counted functions.
     /// There is none where a recursion that the entry reaches has only a claim.
     pub fn steps(
         &mut self,
         entry: &Entry,
-        counted: Option<&str>,
+        is_counted: &dyn Fn(&Function) -> bool,
     ) -> Result<Result<steps::Steps, Unproved>, Fault> {
-        let steps = steps::prove(&self.context, entry, counted);
+        let steps = steps::prove(&self.context, entry, is_counted);
         self.within_budget(entry.function).map(|()| steps)
     }
 

@@ -83,7 +83,7 @@ fn verdict(program: &Program, name: &str) -> String {
         return "no bound on sizes".into();
     }
     let kind = if certificates[0].tallied.is_empty() { "proved" } else { "unary" };
-    let Ok(steps) = prover.steps(entry, None).unwrap() else { return kind.into() };
+    let Ok(steps) = prover.steps(entry, &|_| true).unwrap() else { return kind.into() };
     let assumed: String =
         steps.assumptions.iter().map(|assumption| format!(", if {}", assumption.fact)).collect();
     format!(

@@ -22,8 +22,10 @@ fn contrast(source: &str, proved: &str, change: (&str, &str), refused: &str) {
 fn steps(source: &str, counted: Option<&str>) -> String {
     let program = translated(source);
     let groups = Groups::new(&program);
-    let steps =
-        Prover::new(&program, &groups).steps(main_entry(&program), counted).unwrap().unwrap();
+    let steps = Prover::new(&program, &groups)
+        .steps(main_entry(&program), &|it| counted.is_none_or(|name| name == it.name))
+        .unwrap()
+        .unwrap();
     steps.formula.show(&|variable| steps.name(variable), Notation::Unicode)
 }
 

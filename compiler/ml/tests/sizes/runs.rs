@@ -36,8 +36,9 @@ pub fn hold(program: &Program, prover: &mut Prover, name: &str, seed: u64) -> us
             .unwrap_or_else(|fault| panic!("{name}\n{}", fault.message));
         let assumes = all.iter().any(|certificate| !certificate.assumptions.is_empty());
         let callees_end = all[1..].iter().all(|certificate| certificate.calls.is_ok());
-        let steps =
-            (function == entry.function).then(|| prover.steps(entry, None).unwrap().ok()).flatten();
+        let steps = (function == entry.function)
+            .then(|| prover.steps(entry, &|_| true).unwrap().ok())
+            .flatten();
         let source = &program.functions[function];
         let mut calls = seen.remove(&function).unwrap_or_default();
         inputs.random.shuffle(&mut calls);

@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, OnceLock, Weak};
 use std::{io, thread};
 
-use atr_compiler::bound::Analysis;
+use atr_compiler::{Complexities, MlProgram};
 use atr_vm::limits::guard_stack;
 use atr_vm::{DefId, Program};
 
@@ -12,7 +12,8 @@ use atr_vm::{DefId, Program};
 pub type Found = Result<Shown, String>;
 
 pub struct Shown {
-    pub degree: u32,
+    /// Its orders, in one line.
+    pub summary: String,
     /// As `atrc bound` prints it.
     pub text: String,
 }
@@ -20,13 +21,14 @@ pub struct Shown {
 /// What has been found for one program. Work on it ends when it is dropped.
 pub struct Bounds {
     program: Arc<Program>,
+    source: Option<Arc<MlProgram>>,
     found: Vec<OnceLock<Found>>,
 }
 
 impl Bounds {
-    pub fn of(program: Arc<Program>) -> Arc<Bounds> {
+    pub fn of(program: Arc<Program>, source: Option<Arc<MlProgram>>) -> Arc<Bounds> {
         let found = program.definitions().map(|_| OnceLock::new()).collect();
-        Arc::new(Bounds { program, found })
+        Arc::new(Bounds { program, source, found })
     }
 }
 
@@ -84,9 +86,11 @@ impl Agenda {
 
 fn work(mut agenda: Agenda, announce: impl Fn()) {
     let mut next = agenda.next();
-    while let Some(program) = next.as_ref().map(|slot| slot.0.program.clone()) {
+    while let Some((program, source)) =
+        next.as_ref().map(|it| (it.0.program.clone(), it.0.source.clone()))
+    {
         // The definitions of one program share their work.
-        let mut analysis = Analysis::new(&program);
+        let mut analysis = Complexities::new(&program, source.as_deref());
         while let Some(Slot(bounds, id)) =
             next.take_if(|slot| Arc::ptr_eq(&slot.0.program, &program))
         {
@@ -94,7 +98,7 @@ fn work(mut agenda: Agenda, announce: impl Fn()) {
                 let bound =
                     guard_stack(|| analysis.natural(id)).map_err(|cause| cause.to_string())?;
                 let bound = bound.map_err(|reason| reason.to_string())?;
-                Ok(Shown { degree: bound.degree(), text: bound.to_string() })
+                Ok(Shown { summary: bound.summary(), text: bound.to_string() })
             });
             drop(bounds);
             announce();

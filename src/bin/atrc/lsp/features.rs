@@ -233,7 +233,7 @@ fn tokens(Query { document, lines, .. }: &mut Query<'_>) -> Answer {
 fn lenses(query: &mut Query<'_>) -> Answer {
     let document = query.document;
     let lens = |symbol: &Symbol| {
-        let command = query.bound(&Meaning::Symbol(symbol), |found| found.map(degree))?;
+        let command = query.bound(&Meaning::Symbol(symbol), |found| found.map(orders))?;
         let lens = json!({"range": Range::of(&query.lines, &symbol.name_span), "data": query.uri});
         Some(with(lens, "command", command))
     };
@@ -242,16 +242,12 @@ fn lenses(query: &mut Query<'_>) -> Answer {
 
 fn resolve_lens(query: &mut Query<'_>) -> Answer {
     let name = query.document.name_at(query.offset("/range/start")?);
-    let command = name.and_then(|(_, meaning)| query.bound(&meaning, |found| found.map(degree))?);
+    let command = name.and_then(|(_, meaning)| query.bound(&meaning, |found| found.map(orders))?);
     Ok(Some(with(query.params.clone(), "command", Some(command.unwrap_or_else(|| label("…"))))))
 }
 
-fn degree(found: &Found) -> Value {
-    label(
-        &found
-            .as_ref()
-            .map_or("no bound".into(), |bound| format!("cost of degree {}", bound.degree)),
-    )
+fn orders(found: &Found) -> Value {
+    label(found.as_ref().map_or("no bound", |bound| &bound.summary))
 }
 
 /// A command that does nothing.

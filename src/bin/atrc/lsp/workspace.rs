@@ -49,7 +49,7 @@ impl Compiled {
 
 impl Workspace {
     pub fn new() -> Self {
-        let library = Bounds::of(Arc::new(atr_stdlib::library().clone()));
+        let library = Bounds::of(Arc::new(atr_stdlib::library().clone()), None);
         let (client, open, unpublished) = Default::default();
         Workspace { client, open, unpublished, library }
     }
@@ -161,7 +161,7 @@ impl Workspace {
             let mut buffers = self.buffers();
             let document = Document::new(open.file.clone(), atr_stdlib::library(), &mut buffers);
             Compiled {
-                bounds: Bounds::of(document.program.clone()),
+                bounds: Bounds::of(document.program.clone(), document.ml.clone()),
                 version: open.version,
                 line_end: open.line_end,
                 stamps: buffers.stamps,

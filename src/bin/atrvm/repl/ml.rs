@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use atr_compiler::bound::Analysis;
+use atr_compiler::Complexities;
 use atr_compiler::ml_surface::is_expression;
 use atr_host::{Failure, MlDefinitions, MlInput};
 use atr_views::Notation;
@@ -37,7 +37,11 @@ pub fn obey(
             // A lone name's bound is shown under that name.
             let id = input.entry(text.trim_end_matches(';').trim()).or(input.entry(&it.name));
             let id = id.ok_or_else(|| function(&it.ty, "bound it"))?;
-            Ok(write!(out, "{}", Analysis::new(&input.program).natural(id)?)?)
+            Ok(write!(
+                out,
+                "{}",
+                Complexities::new(&input.program, Some(&input.source)).natural(id)?
+            )?)
         }
         (Command::Trace, [it]) if constant(&input, &it.name).is_none() => {
             Err(function(&it.ty, "trace it"))

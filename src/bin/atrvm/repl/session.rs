@@ -5,9 +5,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use atr_compiler::bound::Analysis;
 use atr_compiler::editor::keywords;
-use atr_compiler::{Grammar, Language};
+use atr_compiler::{Complexities, Grammar, Language};
 use atr_host::{Defined, Definitions, Expression, Failure, MlDefinitions};
 use atr_optimiser::Run;
 use atr_views::Notation;
@@ -194,7 +193,7 @@ impl Session {
             }
             _ => id,
         };
-        Ok(write!(out, "{}", Analysis::new(&program).natural(id)?)?)
+        Ok(write!(out, "{}", Complexities::new(&program, None).natural(id)?)?)
     }
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 
 use super::{Argument, Factor, Formula, Steps, Variable};
-use crate::ir::{Entry, FunctionId};
+use crate::ir::{Entry, Function, FunctionId};
 use crate::sizes::algebra::{Atom, Bound, Linear};
 use crate::sizes::analysis;
 use crate::sizes::certify::{assumptions, no_bound_on_calls};
@@ -27,17 +27,17 @@ struct Summary {
 
 struct Counter<'a, 'p> {
     context: &'a Context<'p>,
-    counted: Option<&'a str>,
+    is_counted: &'a dyn Fn(&Function) -> bool,
     summaries: Memo<FunctionId, Result<Rc<Summary>, Unproved>>,
 }
 
 pub(crate) fn prove(
     context: &Context,
     entry: &Entry,
-    counted: Option<&str>,
+    is_counted: &dyn Fn(&Function) -> bool,
 ) -> Result<Steps, Unproved> {
     let summary =
-        Counter { context, counted, summaries: Memo::default() }.summary(entry.function)?;
+        Counter { context, is_counted, summaries: Memo::default() }.summary(entry.function)?;
     let signature = context.signature(&Procedure::Function(entry.function));
     let owners: Vec<usize> = entry
         .signature
@@ -92,7 +92,7 @@ impl Counter<'_, '_> {
     fn is_step(&self, procedure: &Procedure) -> bool {
         let Procedure::Function(function) = procedure else { return false };
         let function = &self.context.program.functions[*function];
-        function.is_step && self.counted.is_none_or(|name| name == function.name)
+        function.is_step && (self.is_counted)(function)
     }
 
     fn count(&self, function: FunctionId) -> Result<Summary, Unproved> {

@@ -20,12 +20,9 @@ pub fn outcomes(programs: &[(String, Vec<String>)]) -> Option<Vec<Vec<String>>> 
     let output =
         Command::new("poly").arg("--script").arg(script.path()).stdin(Stdio::null()).output();
     let Ok(output) = output else {
-        // The harness does not capture this.
-        writeln!(
-            std::io::stderr(),
-            "SKIPPED: no comparison with Poly/ML, as `poly` is not installed"
-        )
-        .unwrap();
+        // The harness would hide an `eprintln!`.
+        let notice = b"SKIPPED: no comparison with Poly/ML, as `poly` is not installed\n";
+        std::io::stderr().write_all(notice).unwrap();
         return None;
     };
     let text = String::from_utf8_lossy(&output.stdout);

@@ -190,10 +190,7 @@ impl<'a> Elaborator<'a> {
             (Space::TypeVar, _) => {
                 fault.help(format!("a type takes its parameters before its name: `{text} t`"))
             }
-            (Space::Structure, _) if matches!(text, "IntInf" | "LargeInt") => fault
-                .help("`int` has any size, so use `Int`")
-                .fix("write `Int`", span, "Int"),
-            (Space::Structure, _) if matches!(text, "Substring" | "StringCvt") => fault.note(
+            (Space::Structure, _) if text == "Substring" => fault.note(
                 "the Basis has `General`, `List`, `ListPair`, `Option`, `Bool`, `Int`, `Char` and `String`",
             ),
             (Space::Value, _) if text == "use" => fault.help(

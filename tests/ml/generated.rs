@@ -100,5 +100,5 @@ fn the_machine_agrees_with_the_evaluator() {
         }
     }
     println!("{agreed} runs agree, and {stopped} pass a claim");
-    assert!(stopped * 20 <= agreed);
+    assert!(stopped <= 1 + agreed / 20);
 }

@@ -67,7 +67,9 @@ impl Sinker {
     fn copy(&mut self, expr: ExprId, like: ExprId) -> ExprId {
         let mut kind = self.term[expr].kind.clone();
         kind.operands_mut().into_iter().for_each(|operand| *operand = self.copy(*operand, like));
-        self.add(kind, like)
+        let (copy, notes) = (self.add(kind, like), self.term.notes.get(&expr).cloned());
+        self.term.notes.extend(notes.map(|notes| (copy, notes)));
+        copy
     }
 
     /// Puts what `make` gives in the place of `old`.

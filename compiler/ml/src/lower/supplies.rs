@@ -138,7 +138,9 @@ impl<'a> Supplier<'a> {
         }
         words.extend(atoms.into_iter().chain([lengths::zeros(code, extra)]));
         let ruler = words.into_iter().reduce(|rest, word| lengths::plus(code, word, rest));
-        ruler.expect("`extra` is among them")
+        let ruler = ruler.expect("`extra` is among them");
+        code.term.note(ruler, "Nothing is dropped: the word only rearranges the arguments.");
+        ruler
     }
 
     fn claim(&mut self, code: &mut Code, part: Part, fact: Unproved) -> ExprId {

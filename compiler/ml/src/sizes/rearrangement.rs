@@ -1,4 +1,4 @@
-//! Finds the values that only rearrange a function's arguments: each number in them is a different
+//! Rule 17. Finds the values that only rearrange a function's arguments: each number in them is a different
 //! one of the arguments' own. Such a value's numbers have no more bits in all than the arguments'.
 //! This is the affine typing of Hofmann ("Linear types and non-size-increasing polynomial time
 //! computation", 1999), for numbers alone.

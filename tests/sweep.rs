@@ -265,13 +265,16 @@ fn wrong_calls_are_refused_before_anything_runs() {
 }
 
 #[test]
-fn the_manuals_picture_says_what_a_sweep_says_today() {
-    let options = "--std ins_sort,sel_sort --svg";
-    let today = sweep(&Scratch::new(), &format!("{options} -")).success();
-    let kept = fs::read_to_string(repository("docs/sorts.svg")).unwrap();
-    assert_eq!(
-        words_and_tags(&kept),
-        words_and_tags(&today),
-        "run `atrvm sweep {options} docs/sorts.svg`"
-    );
+fn the_manuals_pictures_say_what_a_sweep_says_today() {
+    let scratch = Scratch::new();
+    scratch.copy("examples");
+    let sorts = "insertion_sort.sml merge_sort.sml quicksort.sml";
+    let steps = format!("{sorts} --metric steps --input descending --title 'Three sorts'");
+    for (picture, options) in [("sorts.svg", "--std ins_sort,sel_sort"), ("steps.svg", &steps)] {
+        let command = format!("cd examples && atrvm sweep {options} --svg");
+        let today = scratch.shell(&format!("{command} -")).success();
+        let kept = fs::read_to_string(repository("docs").join(picture)).unwrap();
+        let advice = format!("run `{command} ../docs/{picture}`");
+        assert_eq!(words_and_tags(&kept), words_and_tags(&today), "{advice}");
+    }
 }

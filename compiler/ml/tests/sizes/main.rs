@@ -14,9 +14,10 @@ use std::ops::Range;
 use atr_diagnostic::SourceFile;
 use atr_ml::ir::{Entry, FunctionId, Groups, Program};
 use atr_ml::sizes::Prover;
-use atr_ml::sizes::steps::Notation;
+use atr_ml::sizes::steps::{Factor, Formula, Variable};
 use atr_ml::{elaborate, translate, typed};
 use atr_syntax::NoImports;
+use atr_vm::coding::Codec;
 
 fn seeds(usual_count: u64) -> Range<u64> {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
@@ -86,10 +87,30 @@ fn verdict(program: &Program, name: &str) -> String {
     let Ok(steps) = prover.steps(entry, &|_| true).unwrap() else { return kind.into() };
     let assumed: String =
         steps.assumptions.iter().map(|assumption| format!(", if {}", assumption.fact)).collect();
-    format!(
-        "{kind}, {}{assumed}",
-        steps.order().show(&|variable| steps.name(variable), Notation::Ascii)
-    )
+    format!("{kind}, {}{assumed}", order(&steps.formula, entry).with_carets())
+}
+
+/// In the entry's counts, which are numbered in turn, or in its bits if it has none.
+fn order(formula: &Formula, entry: &Entry) -> atr_bound::Order {
+    let (params, datatypes) = (&entry.signature.params, &entry.signature.datatypes);
+    let counts = params.iter().enumerate().flat_map(|(argument, ty)| {
+        (0..Codec::new(ty, datatypes).levels())
+            .map(move |level| Variable::Count { argument, level })
+    });
+    let mut growing: Vec<_> = counts.collect();
+    if growing.is_empty() {
+        growing.extend((0..params.len()).map(|argument| Variable::Bits { argument }));
+    }
+    let factor = |factor: &Factor| {
+        let number = 1 + growing.iter().position(|&it| it == factor.variable())?;
+        let name = if growing.len() == 1 { "n".to_owned() } else { format!("n{number}") };
+        Some(match factor {
+            Factor::Exponential(_) => format!("2^{name}").parse().unwrap(),
+            Factor::Plain(_) => name.parse().unwrap(),
+            Factor::Log(_) => format!("log {name}").parse::<atr_bound::Order>().unwrap(),
+        })
+    };
+    formula.terms.iter().map(|(_, factors)| factors.iter().filter_map(factor).product()).sum()
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use atr_ml::fault::Kind;
 use atr_ml::ir::Groups;
-use atr_ml::sizes::steps::Notation;
 use atr_ml::sizes::{Length, Measure, Prover};
 
 use crate::{main_entry, runs, translated, verdict};
@@ -19,14 +18,15 @@ fn contrast(source: &str, proved: &str, change: (&str, &str), refused: &str) {
     expect(&source.replace(change.0, change.1), refused);
 }
 
-fn steps(source: &str, counted: Option<&str>) -> String {
+/// The bound for lists of 0, 1, 10 and 100 elements.
+fn steps(source: &str, counted: Option<&str>) -> [u64; 4] {
     let program = translated(source);
     let groups = Groups::new(&program);
     let steps = Prover::new(&program, &groups)
         .steps(main_entry(&program), &|it| counted.is_none_or(|name| name == it.name))
         .unwrap()
         .unwrap();
-    steps.formula.show(&|variable| steps.name(variable), Notation::Unicode)
+    [0, 1, 10, 100].map(|n| steps.formula.at(&[vec![n, 8]]).unwrap().try_into().unwrap())
 }
 
 /// Whether the widths in the last function grow with no more than the digits of a count.
@@ -117,7 +117,7 @@ fn rule_7_counts_digits() {
 #[test]
 fn rule_8_compares_polynomials() {
     let source = "fun f [] = 0 | f (x :: r) = length r + f r";
-    assert_eq!(steps(source, None), "n²/2 + 3n/2 + 1");
+    assert_eq!(steps(source, None), [0, 1, 10, 100].map(|n| (n * n + 3 * n) / 2 + 1));
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn rule_9_shares_out_a_total() {
     let source =
         "fun skip (0 :: r) = skip r | skip r = r  fun f [] = 0 | f (_ :: r) = 1 + f (skip r)";
     contrast(source, "proved, n", ("1 + f", "f r + f"), CALLS);
-    assert_eq!(steps(source, Some("skip")), "n");
+    assert_eq!(steps(source, Some("skip")), [0, 1, 10, 100]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use num_bigint::BigUint;
 
-use super::{Argument, Factor, Formula, Steps, Variable};
+use super::{Factor, Formula, Steps, Variable};
 use crate::ir::{Entry, Function, FunctionId};
 use crate::sizes::algebra::{Atom, Bound, Linear};
 use crate::sizes::analysis;
@@ -48,32 +48,8 @@ pub(crate) fn prove(
         .collect();
     let formula = formula(&summary.potential, &signature, &owners)
         .ok_or_else(|| unproved(context, entry.function))?;
-    let argument = |argument: usize| {
-        let params = (0..owners.len()).filter(|&param| owners[param] == argument);
-        let dimensions =
-            params.clone().flat_map(|param| &context.types.of(signature.params[param]).dimensions);
-        let levels = dimensions
-            .map(
-                |dimension| {
-                    if let Dimension::Count { level, .. } = dimension { level + 1 } else { 0 }
-                },
-            )
-            .max();
-        let names: Option<Vec<&str>> = params
-            .map(|param| context.program.variables[signature.vars[param]].name.as_deref())
-            .collect();
-        let name = names.map(|names| {
-            if let [name] = names[..] { name.into() } else { format!("({})", names.join(", ")) }
-        });
-        Argument { name, levels: levels.unwrap_or(0) }
-    };
     let own = summary.own.iter().map(|(_, assumption)| assumption);
-    Ok(Steps {
-        formula,
-        arguments: (0..entry.signature.params.len()).map(argument).collect(),
-        assumptions: own.chain(&summary.inherited).cloned().collect(),
-        is_unary: !context.certificate(entry.function).tallied.is_empty(),
-    })
+    Ok(Steps { formula, assumptions: own.chain(&summary.inherited).cloned().collect() })
 }
 
 fn unproved(context: &Context, function: FunctionId) -> Unproved {

@@ -10,7 +10,7 @@ use atr_vm::{DefId, Program};
 use super::budget::{self, Budget, Limit};
 use super::polynomial::Polynomial;
 use super::variables::{
-    LIST, LISTS, NUMBER, NUMBERS, Noun, Variables, WordParameter, written_names,
+    LIST, LISTS, NUMBER, NUMBERS, Noun, STRING, TREE, Variables, WordParameter, written_names,
 };
 use super::{Bound, Formula};
 
@@ -46,8 +46,9 @@ fn noun(codec: &Codec) -> Noun {
         [] => NUMBERS,
         [&only] => match codec.ty(only) {
             MlType::List(_) => LIST,
-            MlType::String => ("a string", "characters"),
-            _ if codec.is_recursive(only) => ("a tree", "nodes"),
+            MlType::String if codec.parts().len() == 1 => STRING,
+            MlType::String => LIST,
+            _ if codec.is_recursive(only) => TREE,
             _ => LISTS,
         },
         _ => LISTS,

@@ -22,6 +22,8 @@ pub(super) const NUMBER: Noun = ("a number", "bits");
 pub(super) const NUMBERS: Noun = ("numbers", "bits");
 pub(super) const LIST: Noun = ("a list", "elements");
 pub(super) const LISTS: Noun = ("lists", "elements");
+pub(super) const STRING: Noun = ("a string", "characters");
+pub(super) const TREE: Noun = ("a tree", "nodes");
 
 /// A parameter whose size the bound depends on.
 #[derive(Clone, Debug)]
@@ -198,6 +200,13 @@ impl Variables {
             let symbol = |variable| notation.inline(&self.written(variable, notation));
             let counts: Vec<_> = word.counts().map(symbol).collect();
             let elements = match &counts[..] {
+                [count] if word.noun == STRING => {
+                    return format!(
+                        "{} has at most {count} characters",
+                        self.title(word, notation)
+                    );
+                }
+                [count] if word.noun == TREE => format!("at most {count} nodes, with numbers of "),
                 [] if word.noun == NUMBERS => "numbers of ".to_owned(),
                 [] => String::new(),
                 _ => format!("at most {} elements of ", counts.join(" lists of at most ")),

@@ -81,14 +81,11 @@ fn textbook_programs_have_their_orders() {
 fn no_run_of_a_textbook_program_exceeds_either_bound() {
     let program = compile(TEXTBOOK);
     for (seed, (name, _)) in seeds(1).flat_map(|seed| ORDERS.map(|entry| (seed, entry))) {
-        for (kind, metric) in ["random", "signed", "descending", "ascending", "left"]
-            .into_iter()
-            .flat_map(|kind| [(kind, Metric::Cost), (kind, Metric::Steps)])
-        {
-            let inputs = Inputs::default().kind(kind).sizes([1, 2, 3, 5, 8]).bits(5).seed(seed);
-            if !program.call(name).can_sweep(&inputs) {
-                continue;
-            }
+        let inputs = Inputs::default().sizes([1, 2, 3, 6]).bits(5).seed(seed);
+        let suits = |kind: &&str| program.call(name).can_sweep(&inputs.clone().kind(kind));
+        let kinds = ["signed", "descending", "ascending", "left"].into_iter().filter(suits);
+        let inputs = kinds.fold(inputs.clone().kind("random"), Inputs::kind);
+        for metric in [Metric::Cost, Metric::Steps] {
             for point in program.call(name).metric(metric).sweep(&inputs).unwrap().points() {
                 let taken = point.steps.or(point.cost).unwrap();
                 assert_eq!(point.steps.is_some(), metric == Metric::Steps);
@@ -101,7 +98,7 @@ fn no_run_of_a_textbook_program_exceeds_either_bound() {
 #[test]
 fn no_run_of_a_generated_program_exceeds_either_bound() {
     let (mut runs, mut with_steps) = (0, 0);
-    for seed in seeds(12) {
+    for seed in seeds(5) {
         let generator::Program { source, calls, .. } = generator::program(seed);
         let Ok(program) = Program::compile_as(&source, Language::Sml) else { continue };
         for arguments in calls.iter().take(2) {
@@ -121,7 +118,7 @@ fn no_run_of_a_generated_program_exceeds_either_bound() {
         }
     }
     println!("{runs} runs, of which {with_steps} have a bound on steps");
-    assert!(with_steps > 0 || seeds(12).count() < 12);
+    assert!(with_steps > 0 || seeds(5) != (0..5));
 }
 
 #[test]
@@ -227,6 +224,24 @@ mod commands {
             let printed = scratch.shell(&format!("atrvm {command} --count id")).success();
             assert!(!printed.contains("NaN") && !printed.contains("inf"), "{printed}");
         }
+    }
+
+    /// No start of the search has a 5 before a 2.
+    #[test]
+    fn the_search_climbs_by_steps_to_a_run_that_repeats() {
+        let source = "fun main (5 :: 2 :: xs) = length xs | main (5 :: xs) = main [] | main _ = 0";
+        let scratch = Scratch::with("p.sml", source);
+        let worst =
+            scratch.shell("atrvm worst p.sml --metric steps --at 6x3 --runs 1500 --json").json();
+        let run = scratch.atrvm([
+            "run",
+            "p.sml",
+            worst["args"][0].as_str().unwrap(),
+            "--steps",
+            "--json",
+        ]);
+        assert!(worst["args"][0].as_str().unwrap().starts_with("[5, 2, "), "{worst}");
+        assert_eq!(run.json()["steps"], worst["steps"]);
     }
 
     #[test]

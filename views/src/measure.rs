@@ -79,7 +79,13 @@ impl<'p> Subject<'p> {
         self.with_counter(inputs, |counter, arguments| counter.count(arguments, budget.memory))
     }
 
-    /// The same by context, for a subject without gaps.
+    /// The steps, and the statements that it took to count them, without a run of the machine. There
+    /// are none if steps are not measured, or the count takes more `statements`.
+    pub(crate) fn steps_within(&self, inputs: &[Word], statements: u64) -> Option<(u64, u64)> {
+        self.with_counter(inputs, |counter, it| counter.count_within(it, statements)).ok()?
+    }
+
+    /// The steps by context, after a run of a subject without gaps.
     pub(crate) fn contexts_after_run(
         &self,
         budget: Budget<'_>,

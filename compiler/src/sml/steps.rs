@@ -81,11 +81,25 @@ impl<'p> StepCounter<'p> {
         arguments: impl IntoIterator<Item = (&'a Codec, &'a [Node])>,
         memory: usize,
     ) -> Result<u64, RunError> {
-        let run = self.run(arguments, memory)?;
-        Ok(run.steps_of(|function| self.counts(&self.source.ir.functions[function])))
+        Ok(self.steps_of(&self.run(arguments, Limits { memory, ..Limits::default() })?))
     }
 
-    /// The same, by context. The entry's is the first.
+    /// The steps of a run that need not end, unless it executes more than `statements`, and how many
+    /// it did execute.
+    pub fn count_within<'a>(
+        &self,
+        arguments: impl IntoIterator<Item = (&'a Codec, &'a [Node])>,
+        statements: u64,
+    ) -> Result<(u64, u64), RunError> {
+        let run = self.run(arguments, Limits { fuel: statements, ..Limits::default() })?;
+        Ok((self.steps_of(&run), run.fuel_spent))
+    }
+
+    fn steps_of(&self, run: &ir::Run) -> u64 {
+        run.steps_of(|function| self.counts(&self.source.ir.functions[function]))
+    }
+
+    /// As [`count`](Self::count), by context. The entry's is the first.
     pub fn contexts<'a>(
         &self,
         arguments: impl IntoIterator<Item = (&'a Codec, &'a [Node])>,
@@ -101,21 +115,25 @@ impl<'p> StepCounter<'p> {
                 steps: if self.counts(function) { steps } else { 0 },
             }
         };
-        Ok(self.run(arguments, memory)?.contexts.into_iter().map(context).collect())
+        Ok(self
+            .run(arguments, Limits { memory, ..Limits::default() })?
+            .contexts
+            .into_iter()
+            .map(context)
+            .collect())
     }
 
     fn run<'a>(
         &self,
         arguments: impl IntoIterator<Item = (&'a Codec, &'a [Node])>,
-        memory: usize,
+        limits: Limits,
     ) -> Result<ir::Run, RunError> {
         let args = arguments.into_iter().flat_map(|(codec, value)| parts(codec, value)).collect();
-        let limits = Limits { memory, ..Limits::default() };
         let run = Evaluator::new(&self.source.ir).run(self.entry.function, args, limits);
         match run.outcome {
             Ok(_) | Err(Stop::Uncaught { .. }) => Ok(run),
-            Err(Stop::OutOfMemory) => Err(RunError::OutOfMemory(memory)),
-            Err(Stop::OutOfFuel) => Err(RunError::CostTooHigh),
+            Err(Stop::OutOfMemory) => Err(RunError::OutOfMemory(limits.memory)),
+            Err(Stop::OutOfFuel) => Err(RunError::OutOfFuel(limits.fuel)),
         }
     }
 

@@ -4,12 +4,15 @@
 //! mutant replaces its parent unless it is cheaper. Costs are exact, so there is no noise to
 //! average out. The seed alone decides the order of the runs, so a search that is stopped early is
 //! the beginning of a longer one.
+//!
+//! Steps are counted far faster than the machine runs. So in a search for those, a mutant is first
+//! counted alone, and goes to the machine only if it gains.
 
 mod ml;
 mod mutation;
 mod starts;
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::num::NonZeroU64;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -41,13 +44,22 @@ const CLIMBERS: usize = 6;
 /// A search is done after this many runs without a gain, or as many as the last gain took.
 const PATIENCE: u64 = 20_000;
 
+/// A count without the machine has no clocks, so it is given up after this many statements.
+const MOST_STATEMENTS: u64 = 2_000_000;
+
 /// Work stands in for time, which would make a search unrepeatable. A unit is about a nanosecond.
 mod work {
     pub const PER_SECOND: f64 = 1e9;
-    pub const OF_RUN: u64 = 20_000;
-    pub const OF_INPUT_BIT: u64 = 30;
+    const OF_RUN: u64 = 20_000;
+    const OF_INPUT_BIT: u64 = 30;
+    pub const OF_STATEMENT: u64 = 50;
     /// The machines report to their budget's watcher every few thousand steps.
     pub const OF_REPORT: u64 = 100_000;
+
+    /// Of making the inputs and starting a run.
+    pub fn of_inputs(inputs: &[atr_vm::Word]) -> u64 {
+        OF_RUN + inputs.iter().map(|input| input.len() as u64).sum::<u64>() * OF_INPUT_BIT
+    }
 }
 
 pub struct Search<'s> {
@@ -65,11 +77,21 @@ pub struct Search<'s> {
     work: u64,
     /// The inputs of a run that failed.
     failed: Option<Vec<Word>>,
+    /// Whether mutants are counted alone. That ends once a count is given up.
+    is_screening: bool,
 }
 
 struct Climber {
     inputs: Vec<Word>,
     run: Measured,
+    /// What is mutated next: `inputs`, or others with as many steps that the machine has not run.
+    latest: Vec<Word>,
+}
+
+impl Climber {
+    fn new(inputs: Vec<Word>, run: Measured) -> Self {
+        Climber { latest: inputs.clone(), inputs, run }
+    }
 }
 
 /// The dearest run that a search has met.
@@ -121,6 +143,7 @@ impl<'s> Search<'s> {
             last_gain,
             work,
             failed,
+            is_screening: true,
         }
     }
 
@@ -159,8 +182,26 @@ impl<'s> Search<'s> {
         }
         let parent =
             if coin(&mut self.random) { 0 } else { below(&mut self.random, self.climbers.len()) };
-        let inputs = mutant(&self.forms, &self.climbers[parent].inputs, &mut self.random);
-        self.try_inputs(inputs, Some(parent), oracles, budget)
+        let inputs = mutant(&self.forms, &self.climbers[parent].latest, &mut self.random);
+        // A short run never reports, so the watcher is also asked between runs.
+        budget.report(0)?;
+        match self.screen(&inputs).map(|steps| steps.cmp(&self.climbers[parent].run.amount())) {
+            Some(Ordering::Less) => {}
+            Some(Ordering::Equal) => self.climbers[parent].latest = inputs,
+            _ => return self.try_inputs(inputs, Some(parent), oracles, budget),
+        }
+        self.runs += 1;
+        Ok(())
+    }
+
+    /// The steps on these inputs, if they can be had without the machine.
+    fn screen(&mut self, inputs: &[Word]) -> Option<u64> {
+        let counted =
+            self.is_screening.then(|| self.subject.steps_within(inputs, MOST_STATEMENTS))?;
+        self.is_screening = counted.is_some();
+        let (steps, statements) = counted?;
+        self.work += work::of_inputs(inputs) + statements * work::OF_STATEMENT;
+        Some(steps)
     }
 
     /// Runs on inputs of the search's forms. Without a parent they are a start.
@@ -176,14 +217,9 @@ impl<'s> Search<'s> {
             reports.fetch_add(1, Relaxed);
             budget.watch.map_or(ControlFlow::Continue(()), |watch| watch(cost))
         };
-        // A short run never reports, so the watcher is also asked between runs.
-        if budget.watch.is_some_and(|watch| watch(0).is_break()) {
-            return Err(RunError::Stopped);
-        }
+        budget.report(0)?;
         let run = self.subject.run(&inputs, oracles, Budget { watch: Some(&watch), ..budget });
-        let bits: u64 = inputs.iter().map(|input| input.len() as u64).sum();
-        self.work +=
-            work::OF_RUN + bits * work::OF_INPUT_BIT + reports.into_inner() * work::OF_REPORT;
+        self.work += work::of_inputs(&inputs) + reports.into_inner() * work::OF_REPORT;
         let run = match run {
             Ok(run) => run,
             // ML would not stop on an input that breaks an assumption, so that has no cost.
@@ -205,10 +241,10 @@ impl<'s> Search<'s> {
         }
         match parent {
             Some(parent) if run.amount() >= self.climbers[parent].run.amount() => {
-                self.climbers[parent] = Climber { inputs, run };
+                self.climbers[parent] = Climber::new(inputs, run);
             }
             None if self.climbers.iter().all(|other| other.run.amount() != run.amount()) => {
-                self.climbers.push(Climber { inputs, run });
+                self.climbers.push(Climber::new(inputs, run));
             }
             _ => {}
         }
@@ -237,7 +273,7 @@ impl<'s> Search<'s> {
 
     /// `oracles` are those that served the runs.
     pub fn worst(&self, oracles: &Oracles<'_>) -> Option<Worst> {
-        let Climber { inputs, run: Measured { outcome, steps } } = self.climbers.first()?;
+        let Climber { inputs, run: Measured { outcome, steps }, .. } = self.climbers.first()?;
         let inputs = self.subject.admitted(inputs);
         Some(Worst {
             arguments: self.literals(&inputs),

@@ -144,6 +144,11 @@ impl Figures {
     pub fn steps(&self) -> Option<u128> {
         self.figures.steps.as_ref().map(saturated)
     }
+
+    /// A sentence on any claim, assumption or unary number that they rest on. Show it with any.
+    pub fn caveat(&self) -> Option<&str> {
+        self.caveat.as_deref()
+    }
 }
 
 impl fmt::Display for Figures {

@@ -30,7 +30,7 @@ pub enum Language {
 }
 
 impl Language {
-    fn internal(self) -> atr_compiler::Language {
+    pub(crate) fn internal(self) -> atr_compiler::Language {
         match self {
             Language::Atr => atr_compiler::Language::Atr,
             Language::Sml => atr_compiler::Language::Sml,

@@ -32,6 +32,6 @@ pub use oracles::{Exec, Fault, Table};
 pub use output::write_atomically;
 pub use programs::{
     Opened, compile_file, compile_source, compile_text, expand_file, expand_text, find_entry,
-    find_or_link, open_for_entries, open_program, root_file, stored_bytes,
+    find_or_link, index_text, open_for_entries, open_program, root_file, stored_bytes,
 };
 pub use text::with_plain_line_ends;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use atr_compiler::editor::Document;
 use atr_compiler::{
     Code, Compilation, Grammar, Language, MlProgram, NoImports, Report, SourceFile, Standing,
     closest_name,
@@ -147,6 +148,11 @@ pub fn expand_text(text: &str, language: Language) -> Result<String, Failure> {
         false,
     );
     expanded.ok_or(Failure::Reports(reports))
+}
+
+/// The same text as an editor sees it.
+pub fn index_text(text: &str, language: Language) -> Document<'static> {
+    Document::new(unfiled(text, language), atr_stdlib::library(), &mut NoImports)
 }
 
 /// Text as it would be read from a file.

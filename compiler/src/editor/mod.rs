@@ -108,6 +108,12 @@ impl<'l> Document<'l> {
             .filter(|symbol| symbol.is_global && Arc::ptr_eq(&symbol.file, &self.file))
     }
 
+    /// Each name that stands for something, in order.
+    pub fn names(&self) -> impl Iterator<Item = (Range<usize>, Meaning<'_>)> {
+        let tokens = self.index.tokens.iter();
+        tokens.filter_map(|&(span, _, referent)| Some((span.range(), self.meaning(referent?))))
+    }
+
     /// The name at a place or just before it, and what it stands for.
     pub fn name_at(&self, offset: usize) -> Option<(Range<usize>, Meaning<'_>)> {
         let tokens = &self.index.tokens;

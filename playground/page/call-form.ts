@@ -1,15 +1,23 @@
 import { element, find } from "./dom.ts";
-import type { Call, Checked, Definition, Series } from "./engine/protocol.ts";
+import type { Call, Checked, Definition, Metric, Series } from "./engine/protocol.ts";
 import { Fields, slots } from "./fields.ts";
-import { ENTRY, FUEL, SERIES, shapeKey } from "./programs/draft.ts";
+import {
+  ENTRY,
+  FUEL,
+  METRIC,
+  SERIES,
+  shapeKey,
+  type Language,
+  type Text,
+} from "./programs/draft.ts";
 
 /** Enough to sort a few hundred numbers. */
 const USUAL_FUEL = "100,000,000,000";
 
 function labels({ name, parameters, standIn }: Definition): string[] {
   if (standIn) return [`oracle ${name} answers as`];
-  return parameters.map(({ name, arity, shape }, index) => {
-    const kind = arity > 0 ? "a function" : (shape ?? "word");
+  return parameters.map(({ name, arity, shape, type }, index) => {
+    const kind = arity > 0 ? "a function" : (type ?? shape ?? "word");
     return `${name ?? `argument ${index + 1}`} : ${kind}`;
   });
 }
@@ -26,22 +34,27 @@ export class CallForm {
   private readonly shape = find("#shape", HTMLSelectElement);
   private readonly fuel = find("#fuel", HTMLInputElement);
   private readonly series = find("#series", HTMLSelectElement);
+  private readonly metrics = ["#plot", "#flame"].map((pane) =>
+    find(`${pane} .metric select`, HTMLSelectElement),
+  );
   private readonly summary = find("#options summary span", HTMLElement);
   private readonly inputs = find("#arguments", HTMLElement);
 
   /** They are laid out once, and then only renamed and filled, so that none is lost in use. */
   private readonly rows: { label: HTMLElement; input: HTMLInputElement }[] = [];
   private checked: Checked | null = null;
+  private language: Language = "atr";
 
   fields = new Fields([]);
 
   constructor(private readonly onChange: () => void) {
     this.fuel.placeholder = USUAL_FUEL;
-    for (const field of [this.entry, this.shape, this.fuel, this.series]) this.watch(field);
+    for (const field of [this.entry, this.shape, this.fuel, this.series, ...this.metrics])
+      this.watch(field);
   }
 
-  load(fields: Fields): void {
-    [this.fields, this.checked] = [fields, null];
+  load(fields: Fields, language: Language): void {
+    [this.fields, this.language, this.checked] = [fields, language, null];
     this.show();
   }
 
@@ -53,19 +66,24 @@ export class CallForm {
   }
 
   /** There is none if the program defines nothing. */
-  call(source: string): Call | null {
+  call(text: Text): Call | null {
     const entry = this.chosenEntry();
     if (!entry) return null;
     const texts = (definition: Definition): string[] =>
       slots(definition).map(([key]) => this.fields.get(key)?.trim() ?? "");
     return {
-      source,
+      ...text,
       entry: entry.name,
       arguments: texts(entry),
       oracles: Object.fromEntries(this.oracles().map((one) => [one.name, texts(one).join("")])),
       fuel: (this.fuel.value.trim() || USUAL_FUEL).replace(/[,_\s]/g, ""),
       shape: this.shape.value || null,
     };
+  }
+
+  /** What the pictures show. Only ML has steps. */
+  get metric(): Metric {
+    return this.language === "sml" && this.fields.get(METRIC) === "steps" ? "steps" : "cost";
   }
 
   /** What the plot is made on. Inputs that are no lists have no order to choose. */
@@ -86,6 +104,7 @@ export class CallForm {
     }
     setField(this.entry, ENTRY, entry?.name ?? "");
     this.showArguments(entry ? [entry, ...this.oracles()] : []);
+    for (const select of this.metrics) setField(select, METRIC, this.metric);
     this.shape.disabled = !entry;
     this.showOptions(shapeKey(entry?.name ?? ""));
   }
@@ -102,7 +121,9 @@ export class CallForm {
 
   /** The summary names each option that is set, so none is hidden while they are folded away. */
   private showOptions(key: string): void {
-    const [shape, fuel] = [this.fields.get(key) ?? "", this.fields.get(FUEL) ?? ""];
+    // ML's values are shown by their types.
+    const shape = this.language === "atr" ? (this.fields.get(key) ?? "") : "";
+    const fuel = this.fields.get(FUEL) ?? "";
     if (![...this.shape.options].some(({ value }) => value === shape)) {
       this.shape.append(element("option", { value: shape }, shape));
     }

@@ -9,6 +9,7 @@ import type { Definition, Suggestion } from "./engine/protocol.ts";
 import {
   ENTRY,
   FUEL,
+  METRIC,
   SERIES,
   argumentKey,
   oracleKey,
@@ -23,7 +24,7 @@ export function slots({ name, parameters, standIn }: Definition): [key: string, 
 }
 
 function isOption(key: string): boolean {
-  return key === FUEL || key === SERIES || key.endsWith(shapeKey(""));
+  return [FUEL, METRIC, SERIES].includes(key) || key.endsWith(shapeKey(""));
 }
 
 export class Fields {

@@ -3,9 +3,10 @@
 import { CallForm } from "./call-form.ts";
 import { find } from "./dom.ts";
 import { Editor } from "./editor/editor.ts";
+import type { Mention } from "./engine/protocol.ts";
 import { Fields } from "./fields.ts";
 import { Output } from "./output.ts";
-import { BLANK } from "./programs/draft.ts";
+import type { Language, Text } from "./programs/draft.ts";
 import { Session } from "./programs/session.ts";
 import type { Work } from "./programs/shelf.ts";
 import { followTheme } from "./theme.ts";
@@ -13,26 +14,35 @@ import { followTheme } from "./theme.ts";
 /** Milliseconds without a key after which the program is checked and run. */
 const PAUSE = 250;
 
-const editor = new Editor(find("#editor", HTMLElement), { onEdit, onRun: refresh });
+const editor = new Editor(find("#editor", HTMLElement), { onEdit, onRun: refresh, mentions });
+const languages = find("#language", HTMLSelectElement);
 const form = new CallForm(onChange);
 const session = new Session({ get, load, notify });
 /** There is none until the engine has been fetched. */
 let output: Output | null = null;
 let pause: number | undefined;
-let { language } = BLANK;
 /** Whether the user has changed the program since it was loaded. Looking at one stores nothing. */
 let isChanged = false;
 
 function get(): Work {
-  return { language, source: editor.text, ...form.fields.stored, editing: editor.editing };
+  return { ...editor.program, ...form.fields.stored, editing: editor.editing };
 }
 
 function load(work: Work): void {
-  [language, isChanged] = [work.language, false];
-  output?.clear();
-  editor.load(work.source, work.editing);
-  form.load(new Fields(work.fields, work.typed));
+  isChanged = false;
+  show(work, work.editing, new Fields(work.fields, work.typed));
   refresh();
+}
+
+function show(text: Text, editing: unknown, fields: Fields): void {
+  output?.clear();
+  languages.value = find("main", HTMLElement).dataset.language = text.language;
+  editor.load(text, editing);
+  form.load(fields, text.language);
+}
+
+async function mentions(): Promise<Mention[]> {
+  return (await output?.mentions()) ?? [];
 }
 
 function notify(text: string): void {
@@ -75,6 +85,10 @@ async function fetchEngine(): Promise<WebAssembly.Module> {
 }
 
 followTheme();
+languages.addEventListener("change", () => {
+  show({ source: editor.text, language: languages.value as Language }, editor.editing, form.fields);
+  onChange();
+});
 find("#share", HTMLElement).addEventListener("click", () => {
   session.share().catch((error: unknown) => {
     notify(error instanceof Error ? error.message : String(error));

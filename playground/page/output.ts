@@ -2,7 +2,7 @@ import type { CallForm } from "./call-form.ts";
 import { find, message } from "./dom.ts";
 import type { Editor } from "./editor/editor.ts";
 import { Engine } from "./engine/engine.ts";
-import type { Call } from "./engine/protocol.ts";
+import type { Call, Mention } from "./engine/protocol.ts";
 import { BoundsPane } from "./panes/bounds.ts";
 import { ExpansionPane } from "./panes/expansion.ts";
 import { MachinePane } from "./panes/machine.ts";
@@ -10,6 +10,7 @@ import type { Pane } from "./panes/pane.ts";
 import { FlamePane, PlotPane } from "./panes/pictures.ts";
 import { Tabs } from "./panes/tabs.ts";
 import { clearProblems, showProblems } from "./problems.ts";
+import type { Text } from "./programs/draft.ts";
 import { Region } from "./region.ts";
 import { result } from "./result.ts";
 
@@ -25,12 +26,15 @@ export class Output {
   private readonly stopButton = find("#stop", HTMLButtonElement);
   private readonly result = new Region(find("#result", HTMLElement));
   private readonly engines: Record<"checker" | "runner" | "viewer", Engine>;
+  /** For the types of names, which are no work that the user started or would stop. */
+  private readonly indexer: Engine;
+  private indexed: Promise<Mention[]> | null = null;
   private readonly bounds: BoundsPane;
   private readonly panes: Map<string, Pane>;
   private readonly tabs: Tabs;
 
   /** The editor's text, if it has been checked and accepted. */
-  private accepted: string | null = null;
+  private accepted: Text | null = null;
 
   constructor(
     module: WebAssembly.Module,
@@ -47,12 +51,13 @@ export class Output {
       runner: engine(),
       viewer: engine(),
     });
+    this.indexer = new Engine(module, () => undefined);
     this.bounds = new BoundsPane(checker, editor);
     this.panes = new Map<string, Pane>([
       ["bounds", this.bounds],
       ["expansion", new ExpansionPane(viewer)],
       ["plot", new PlotPane(viewer, form)],
-      ["flame", new FlamePane(viewer)],
+      ["flame", new FlamePane(viewer, form)],
       ["machine", new MachinePane(viewer, editor)],
     ]);
     this.tabs = new Tabs(() => {
@@ -68,8 +73,8 @@ export class Output {
 
   /** The text has changed, so no answer about it is wanted. What is in sight stays for now. */
   outdate(): void {
-    this.accepted = null;
-    for (const engine of Object.values(this.engines)) engine.drop();
+    this.accepted = this.indexed = null;
+    for (const engine of [this.indexer, ...Object.values(this.engines)]) engine.drop();
     for (const pane of this.panes.values()) {
       pane.leave?.();
       if (pane !== this.pane) pane.region.put();
@@ -89,8 +94,19 @@ export class Output {
     if (this.accepted === null) return;
     this.view();
     const call = this.call();
-    if (call) await this.result.show("Running…", this.engines.runner.ask("run", { call }), result);
-    else this.result.put(message("hint", NOTHING));
+    if (!call) {
+      this.result.put(message("hint", NOTHING));
+      return;
+    }
+    const asked = this.engines.runner.ask("run", { call });
+    await this.result.show("Running…", asked, (outcome) => result(outcome, this.editor));
+  }
+
+  /** The names in the editor's text, which need not be accepted. */
+  mentions(): Promise<Mention[]> {
+    return (this.indexed ??= this.indexer
+      .ask("mentions", this.editor.program)
+      .then((answer) => (answer && "reply" in answer ? answer.reply : [])));
   }
 
   private get pane(): Pane | undefined {
@@ -102,24 +118,24 @@ export class Output {
   }
 
   private async check(): Promise<void> {
-    const source = this.editor.text;
+    const text = this.editor.program;
     for (const region of this.regions()) region.wait("Checking…");
     const earlier = this.form.fields.untyped;
-    const answer = await this.engines.checker.ask("check", { source, earlier });
+    const answer = await this.engines.checker.ask("check", { ...text, earlier });
     if (!answer) return;
     showProblems(answer, this.editor);
     const checked = "reply" in answer && answer.reply.accepted ? answer.reply : null;
     this.section.classList.toggle("outdated", !checked);
     if (!checked) {
-      this.editor.showRemarks([]);
+      this.editor.blankRemarks();
       for (const region of this.regions()) region.put(message("hint", NOT_SHOWN));
       this.result.put(message("hint", "A program runs once the compiler accepts it."));
       return;
     }
-    this.accepted = source;
+    this.accepted = text;
     this.form.follow(checked);
     this.onAccepted();
-    void this.bounds.showProgram(source, checked.definitions);
+    void this.bounds.showProgram(text, checked.definitions);
   }
 
   private view(): void {

@@ -1,15 +1,16 @@
 /** The menu's examples: the programs in `examples/`, each with the call that its comment suggests. */
 
-import { readFileSync, readdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { existsSync, readFileSync, readdirSync } from "node:fs";
+import { join, parse } from "node:path";
 
 import { ENTRY, argumentKey, oracleKey, shapeKey, type Field } from "../page/programs/draft.ts";
 import type { Example } from "../page/programs/examples.ts";
 
-const GROUPS = { ".": "Examples", rejected: "Refused", repaired: "Repaired" };
+const GROUPS = { ".": "ATR", rejected: "Refused", repaired: "Repaired" };
+type Folder = keyof typeof GROUPS;
 
 /** These lead the menu, and the first opens the page. */
-const OPENING = ["insertion_sort.atr", "sort.atr"];
+const OPENING = ["merge_sort.sml", "tree_sort.sml", "insertion_sort.atr", "sort.atr"];
 
 /** The shape for each notation of `--as` that is not one. */
 const SHAPES: Record<string, string> = { bits: "word", number: "num", list: "num list" };
@@ -60,23 +61,27 @@ function forThePage(source: string): string {
   );
 }
 
+function example(root: string, folder: Folder, file: string): Example {
+  const source = readFileSync(join(root, folder, file), "utf8");
+  const { name, ext } = parse(file);
+  // The browser remembers an example by its name, so no two may share one.
+  const twin = ext === ".sml" && existsSync(join(root, folder, `${name}.atr`)) ? " in ML" : "";
+  const suffix = twin + (folder === "." ? "" : ` (${GROUPS[folder].toLowerCase()})`);
+  const standIns = STAND_INS[join(folder, file)];
+  const added = standIns ? `\n${readFileSync(join("scripts/stand-ins", file), "utf8")}` : "";
+  return {
+    group: ext === ".sml" ? "Standard ML" : GROUPS[folder],
+    name: name.replaceAll("_", " ") + suffix,
+    language: ext === ".sml" ? "sml" : "atr",
+    source: forThePage(source) + added,
+    fields: [...fields(source), ...(standIns ?? [])],
+  };
+}
+
 export function examples(root: string): Example[] {
-  return Object.entries(GROUPS).flatMap(([folder, group]) => {
-    const files = readdirSync(join(root, folder)).filter((file) => file.endsWith(".atr"));
+  return (Object.keys(GROUPS) as Folder[]).flatMap((folder) => {
+    const files = readdirSync(join(root, folder)).filter((file) => /\.(atr|sml)$/.test(file));
     const opening = folder === "." ? OPENING : [];
-    return [...new Set([...opening, ...files.sort()])].map((file): Example => {
-      const source = readFileSync(join(root, folder, file), "utf8");
-      const name = basename(file, ".atr").replaceAll("_", " ");
-      const suffix = folder === "." ? "" : ` (${group.toLowerCase()})`;
-      const standIns = STAND_INS[join(folder, file)];
-      const added = standIns ? `\n${readFileSync(join("scripts/stand-ins", file), "utf8")}` : "";
-      return {
-        group,
-        name: name + suffix,
-        language: "atr",
-        source: forThePage(source) + added,
-        fields: [...fields(source), ...(standIns ?? [])],
-      };
-    });
+    return [...new Set([...opening, ...files.sort()])].map((file) => example(root, folder, file));
   });
 }

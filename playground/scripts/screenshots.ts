@@ -24,7 +24,7 @@ for (const [screen, viewport] of Object.entries(SCREENS)) {
       for (let step = 0; pane === "Machine" && step < 40; step++) await visitor.press("Step");
       await photograph(pane);
     }
-    await visitor.choose("#programs", "reverse (refused)");
+    await visitor.choose("#programs", "hanoi (refused)");
     await photograph("error");
   }
 }

@@ -54,14 +54,14 @@ visit(
   "a copied expansion runs on the same arguments, at the same cost",
   async (you) => {
     await you.write("fun main l = sum l");
-    const cost = await you.text("#result .cost dd");
+    const cost = await you.text("#result .cost dt + dd");
     await you.press("Expansion");
     await you.press("Copy");
     await you.page.getByText("Copied").waitFor();
     await you.edit(["ControlOrMeta+a", "ControlOrMeta+v"]);
     assert.match(await you.source(), /^val main : /);
     assert.deepEqual(await you.arguments(), ["[5, 3, 8, 1]"]);
-    assert.equal(await you.text("#result .cost dd"), cost);
+    assert.equal(await you.text("#result .cost dt + dd"), cost);
   },
   { permissions: ["clipboard-read", "clipboard-write"] },
 );
@@ -128,12 +128,15 @@ visit("an empty field is named, with what to write in it", async (you) => {
 
 test("no example mentions a file or a command", () => {
   for (const { name, source } of examples("../examples")) {
-    assert.doesNotMatch(source, /\batr(c|vm)\b|\w\.(atr|py|json)\b|--\w|: \*\)/, name);
+    assert.doesNotMatch(source, /\batr(c|vm)\b|\w\.(atr|sml|py|json)\b|--\w|: \*\)/, name);
   }
 });
 
 visit("each example has the value that its comment describes", async (you) => {
   const values = {
+    "tree sort": "[~3, 5, 8]",
+    "merge sort": "[1, 3, 5, 8]",
+    collatz: "8",
     "insertion sort": "[1, 3, 5, 8]",
     sort: "[1, 3, 5, 8]",
     "common subsequence": "4",

@@ -119,6 +119,12 @@ export class Visitor {
     return Promise.all(inputs.map((input) => input.inputValue()));
   }
 
+  /** What stands above the definitions in the editor. */
+  remarks(): Promise<(string | undefined)[]> {
+    const lines = this.page.locator("[data-remark]");
+    return lines.evaluateAll((all) => all.map((line) => line.dataset.remark));
+  }
+
   value(): Promise<string> {
     return this.text("#result .value dd");
   }
@@ -150,7 +156,7 @@ export class Visitor {
 
   /** The value and the cost, as `atrvm run` prints them. */
   async result(): Promise<string> {
-    const cost = (await this.text("#result .cost dd")).replaceAll(",", "");
+    const cost = (await this.text("#result .cost dt + dd")).replaceAll(",", "");
     return `${await this.value()}\ncost ${cost}\n`;
   }
 }

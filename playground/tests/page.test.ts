@@ -14,44 +14,38 @@ import { SLOW, browser, linkTo, server, visit } from "./visit.ts";
 
 const DOUBLE = "val double : N_ε -> N_◇ = fn word => cat word word";
 
-test("the download is at most 1 MB compressed", (context) => {
+test("the download is at most 1.75 MB compressed", (context) => {
   const sizes = readdirSync(SITE).map((file) => gzipSync(readFileSync(join(SITE, file))).length);
   const total = sizes.reduce((sum, size) => sum + size);
   context.diagnostic(`${total} bytes`);
-  assert.ok(total <= 1_000_000);
+  assert.ok(total <= 1_750_000);
 });
 
-visit(
-  "it opens on insertion sort, with the value, cost and bounds of the programs",
-  async (you) => {
-    const source = await you.source();
-    const ran = printed("atrvm", ["run", "-", "[5,3,8,1]", "--as", "list"], source);
-    assert.match(ran, /^\[1, 3, 5, 8\]\n/);
-    assert.equal(await you.result(), ran);
-    const shown = await you.text("#bounds");
-    const bounds = printed("atrc", ["bound", "-"], source);
-    const inElements = [...bounds.matchAll(/≤ .*n·m.*/g)];
-    assert.equal(inElements.length, 4);
-    for (const [inequality] of inElements) assert.ok(shown.includes(inequality));
-    const remarks = await you.page.locator("[data-remark]").all();
-    assert.deepEqual(
-      await Promise.all(remarks.map((line) => line.getAttribute("data-remark"))),
-      bounds.match(/(?<=: )degree \d+(?= in)/g),
-    );
-  },
-);
+visit("insertion sort has the value, cost and bounds of the programs", async (you) => {
+  const source = await you.source();
+  const ran = printed("atrvm", ["run", "-", "[5,3,8,1]", "--as", "list"], source);
+  assert.match(ran, /^\[1, 3, 5, 8\]\n/);
+  assert.equal(await you.result(), ran);
+  const shown = await you.text("#bounds");
+  const bounds = printed("atrc", ["bound", "-", "--full"], source);
+  const inElements = [...bounds.matchAll(/≤ .*n·m.*/g)];
+  assert.equal(inElements.length, 4);
+  for (const [inequality] of inElements) assert.ok(shown.includes(inequality));
+  assert.deepEqual(await you.remarks(), bounds.match(/(?<=: )cost O.*/g));
+});
 
 visit("each example runs as under atrvm, or is refused", async (you) => {
-  for (const { group, name, source, fields } of examples("../examples")) {
+  for (const { name, language, source, fields } of examples("../examples")) {
     await you.choose("#programs", name);
-    assert.match(await you.text("#verdict"), group === "Refused" ? /^Refused/ : /^Accepted/, name);
-    if (group === "Refused") continue;
+    const isRefused = name.endsWith("(refused)");
+    assert.match(await you.text("#verdict"), isRefused ? /^Refused/ : /^Accepted/, name);
+    if (isRefused) continue;
     assert.equal(await you.text("#result .failure"), "", name);
     if (/^oracle/m.test(source)) continue;
     const args = await you.arguments();
     const entry = await you.page.locator("#entry").inputValue();
     const shape = new Map(fields).get(shapeKey(entry));
-    const options = ["--entry", entry, ...(shape ? ["--as", shape] : [])];
+    const options = ["--language", language, "--entry", entry, ...(shape ? ["--as", shape] : [])];
     assert.equal(await you.result(), printed("atrvm", ["run", "-", ...args, ...options], source));
   }
 });
@@ -158,7 +152,7 @@ visit("the plot and the flame graph have the figures of atrvm", async (you) => {
   await you.choose("#series", "ascending and descending");
   assert.match(await you.text("#plot svg"), /ascending, exponent[^]*descending, exponent/);
   await you.press("Flame graph");
-  const cost = await you.text("#result .cost dd");
+  const cost = await you.text("#result .cost dt + dd");
   assert.ok((await you.text("#flame svg")).includes(`cost ${cost}, of which`));
 });
 

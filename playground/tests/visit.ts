@@ -22,12 +22,17 @@ export const SLOW = `val spin = fn (x : N_e) => iterate (fn y => down (rev y) x)
 val twice = fn (x : N_e) => iterate (fn y => down (cat (spin x) y) x) x x
 val main = fn (x : N_e) => iterate (fn y => down (cat (twice x) y) x) x x`;
 
+type Act = (you: Visitor) => Promise<void>;
+
+/** A test of one who last looked at insertion sort in ATR. */
+export function visit(name: string, act: Act, as?: BrowserContextOptions): void {
+  const latest = { name: "atr.latest", value: JSON.stringify({ example: "insertion sort" }) };
+  const origins = [{ origin: new URL(server.url).origin, localStorage: [latest] }];
+  visitAfresh(name, act, { storageState: { cookies: [], origins }, ...as });
+}
+
 /** A test that starts on the page, and must meet no fault there. */
-export function visit(
-  name: string,
-  act: (you: Visitor) => Promise<void>,
-  as?: BrowserContextOptions,
-): void {
+export function visitAfresh(name: string, act: Act, as?: BrowserContextOptions): void {
   test(name, async () => {
     const you = await Visitor.at(browser, server.url, as);
     await act(you);

@@ -38,7 +38,7 @@ impl Case {
 
     fn page(&self, request: &str, mut fields: Value) -> Value {
         fields["call"] = json!({
-            "source": self.source, "entry": "main", "arguments": self.arguments,
+            "source": self.source, "language": "atr", "entry": "main", "arguments": self.arguments,
             "oracles": {}, "fuel": "1000000000",
         });
         page(request, fields)
@@ -138,13 +138,16 @@ fn sweeps_and_profiles_have_one_table() {
     let table = case.command("sweep", &["--input", "random,random"]).success();
     let inputs = Inputs::default().kind("random").kind("random");
     assert_eq!(case.api().sweep(&inputs).unwrap().to_string(), table);
-    let plot = json!({"series": "random", "width": 800, "height": 600});
+    let plot = json!({"metric": "cost", "series": "random", "width": 800, "height": 600});
     assert_eq!(case.page("plot", plot)["reply"]["table"], table);
 
     let case = Case::new(case.source, &["succ", "[5, 3]"]);
     let tables = case.api().profile().unwrap().to_string();
     assert!(case.command("profile", &[]).success().ends_with(&tables));
-    assert_eq!(case.page("flame", json!({"width": 800}))["reply"]["table"], tables);
+    assert_eq!(
+        case.page("flame", json!({"metric": "cost", "width": 800}))["reply"]["table"],
+        tables
+    );
 }
 
 #[test]
@@ -154,12 +157,13 @@ fn a_text_has_one_bytecode_expansion_and_bound() {
     scratch.atrc(["compile", "source"]).success();
     assert_eq!(scratch.read("source.atrb"), program.to_bytes());
 
+    let text = json!({"source": source, "language": "atr"});
     let expanded = scratch.atrc(["expand", "source"]).success();
     assert_eq!(Program::expand(source).unwrap(), expanded);
-    assert_eq!(page("expand", json!({"source": source}))["reply"], expanded);
+    assert_eq!(page("expand", text.clone())["reply"], expanded);
 
     let bound = program.definition("main").unwrap().bound().unwrap().to_string();
     assert!(scratch.atrc(["bound", "source"]).success().ends_with(&bound));
     assert!(scratch.shell("echo ':bound main' | atrvm repl source").success().ends_with(&bound));
-    assert_eq!(page("bounds", json!({"source": source}))["reply"][0]["text"], bound);
+    assert_eq!(page("bounds", text)["reply"][0]["text"], bound);
 }

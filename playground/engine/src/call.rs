@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use atr::{Call, Definition, Parameter, Shape};
+use atr::{Call, Definition, Error, Exception, Figures, Metric, Parameter, Shape};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::Failure;
-use crate::source::Source;
+use crate::source::{Language, Source};
 
 /// Bytes that a run may hold. A phone's browser ends a page that takes much more.
 const MEMORY: usize = 256 << 20;
@@ -16,6 +16,7 @@ const MEMORY: usize = 256 << 20;
 #[derive(Deserialize, PartialEq)]
 pub struct Invocation {
     source: String,
+    language: Language,
     entry: String,
     arguments: Vec<String>,
     /// For each declared oracle, the function that answers in its place.
@@ -27,7 +28,7 @@ pub struct Invocation {
 
 impl Invocation {
     pub fn source(&self) -> Rc<Source> {
-        Source::of(&self.source)
+        Source::of(&self.source, self.language)
     }
 
     /// Whether an argument is written as a list or a tuple.
@@ -77,30 +78,54 @@ impl Invocation {
         Ok(call)
     }
 
+    /// An uncaught exception is an outcome too, as its run has a cost.
     pub fn run(&self) -> Result<Value, Failure> {
         let (source, shape) =
             (self.source(), self.shape.as_deref().map(str::parse::<Shape>).transpose()?);
-        let outcome = self.of(&source)?.run()?;
+        let metric = if self.language == Language::Sml { Metric::Steps } else { Metric::Cost };
+        let ran = self.of(&source)?.metric(metric).run();
+        if let Some(exception) = ran.as_ref().err().and_then(Error::exception) {
+            return Ok(raised(&source, exception));
+        }
+        let outcome = ran?;
         let shown = shape.and_then(|shape| Some((shape.show(outcome.value())?, shape.to_string())));
         let (value, shape) = shown.unzip();
-        let bound = self.of(&source)?.bound().ok().map(|figures| figures.cost());
+        let figures = self.of(&source)?.metric(metric).bound().ok();
+        let digits = |bound: u128| (bound < u128::MAX).then(|| bound.to_string());
         Ok(json!({
             "value": value.unwrap_or_else(|| outcome.literal()),
             "shape": shape,
             "cost": outcome.cost().to_string(),
-            "bound": bound.filter(|bound| *bound < u128::MAX).map(|bound| bound.to_string()),
+            "bound": figures.as_ref().map(Figures::cost).and_then(digits),
+            "steps": outcome.steps().map(|steps| steps.to_string()),
+            "stepBound": figures.as_ref().and_then(Figures::steps).and_then(digits),
+            "caveat": figures.as_ref().and_then(Figures::caveat),
             "warnings": outcome.warnings().iter().map(ToString::to_string).collect::<Value>(),
         }))
     }
 }
 
+fn raised(source: &Source, exception: &Exception) -> Value {
+    let Exception { name, argument, location, cost, .. } = exception;
+    json!({
+        "exception": argument.as_ref().map_or(name.clone(), |argument| format!("{name} {argument}")),
+        "place": location.to_string(),
+        "offset": source.offset(location),
+        "cost": cost.to_string(),
+    })
+}
+
 /// What to say of an empty field.
 fn missing(entry: Definition<'_>, index: usize, parameter: &Parameter) -> String {
-    let Parameter { name, arity, shape, .. } = parameter;
+    let Parameter { name, arity, shape, ml_type, ml_example, .. } = parameter;
     let name = name.as_ref().map_or(format!("argument {}", index + 1), |name| format!("`{name}`"));
-    let advice = match (arity, shape) {
-        (0, None) => "write a word, such as 0b1011, or eps for the empty one".to_owned(),
-        (0, Some(shape)) => format!("write a `{shape}`, such as {}", shape.example()),
+    let advice = match (arity, shape, ml_type) {
+        (.., Some(ty)) => {
+            let example = ml_example.as_ref().map(|example| format!(", such as {example}"));
+            format!("write a constant of type `{ty}`{}", example.unwrap_or_default())
+        }
+        (0, None, _) => "write a word, such as 0b1011, or eps for the empty one".to_owned(),
+        (0, Some(shape), _) => format!("write a `{shape}`, such as {}", shape.example()),
         _ => format!("name a function that fits `{} : {}`", entry.name(), entry.ty()),
     };
     format!("{name} is empty: {advice}")

@@ -13,14 +13,14 @@ mod program;
 mod source;
 mod suggestion;
 
-use atr::Picture;
+use atr::{Picture, Program};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use call::Invocation;
 use machine::Seek;
-use pictures::Series;
-use source::Source;
+use pictures::{Metric, Series};
+use source::{Language, Source};
 
 /// A message for the person at the page.
 type Failure = Box<dyn std::error::Error>;
@@ -28,13 +28,14 @@ type Failure = Box<dyn std::error::Error>;
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 enum Request {
-    Check { source: String, earlier: Vec<String> },
-    Bounds { source: String },
-    Expand { source: String },
+    Check { source: String, language: Language, earlier: Vec<String> },
+    Bounds { source: String, language: Language },
+    Expand { source: String, language: Language },
+    Mentions { source: String, language: Language },
     Run { call: Invocation },
     HasOrder { call: Invocation },
-    Plot { call: Invocation, series: Series, width: u32, height: u32 },
-    Flame { call: Invocation, width: u32 },
+    Plot { call: Invocation, metric: Metric, series: Series, width: u32, height: u32 },
+    Flame { call: Invocation, metric: Metric, width: u32 },
     Step { call: Invocation, number: u64, seek: Option<Seek> },
     Count { call: Invocation },
 }
@@ -51,15 +52,24 @@ pub fn answer(request: &str) -> String {
 fn reply(request: Request) -> Result<Value, Failure> {
     let picture = |width| Picture::default().width(width);
     Ok(match request {
-        Request::Check { source, earlier } => program::check(&Source::of(&source), &earlier),
-        Request::Bounds { source } => program::bounds(Source::of(&source).program()?),
-        Request::Expand { source } => program::expand(&source)?,
+        Request::Check { source, language, earlier } => {
+            program::check(&Source::of(&source, language), &earlier)
+        }
+        Request::Bounds { source, language } => {
+            program::bounds(Source::of(&source, language).program()?)
+        }
+        Request::Expand { source, language } => {
+            Program::expand_as(&source, language.into())?.into()
+        }
+        Request::Mentions { source, language } => {
+            program::mentions(&Source::of(&source, language))?
+        }
         Request::Run { call } => call.run()?,
         Request::HasOrder { call } => pictures::has_order(&call).into(),
-        Request::Plot { call, series, width, height } => {
-            pictures::plot(call, series, &picture(width).height(height))?
+        Request::Plot { call, metric, series, width, height } => {
+            pictures::plot(call, metric, series, &picture(width).height(height))?
         }
-        Request::Flame { call, width } => pictures::flame(call, &picture(width))?,
+        Request::Flame { call, metric, width } => pictures::flame(call, metric, &picture(width))?,
         Request::Step { call, number, seek } => machine::step(&call, number, seek)?,
         Request::Count { call } => call.of(&call.source())?.step_count()?.into(),
     })

@@ -17,6 +17,23 @@ pub enum Series {
     Worst,
 }
 
+/// What a picture shows of a run.
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "camelCase")]
+pub enum Metric {
+    Cost,
+    Steps,
+}
+
+impl From<Metric> for atr::Metric {
+    fn from(metric: Metric) -> Self {
+        match metric {
+            Metric::Cost => atr::Metric::Cost,
+            Metric::Steps => atr::Metric::Steps,
+        }
+    }
+}
+
 impl Series {
     fn inputs(self, call: &Invocation) -> Inputs {
         let of = |kinds: &[&str]| kinds.iter().fold(Inputs::default(), |all, kind| all.kind(kind));
@@ -43,13 +60,21 @@ pub fn has_order(call: &Invocation) -> bool {
     !is_on_words(call) && can_sweep(call, &Series::Ordered.inputs(call))
 }
 
-pub fn plot(call: Invocation, series: Series, picture: &Picture) -> Result<Value, Failure> {
+pub fn plot(
+    call: Invocation,
+    metric: Metric,
+    series: Series,
+    picture: &Picture,
+) -> Result<Value, Failure> {
     thread_local! {
-        static SWEEP: Latest<(Invocation, Series), Result<Sweep, Failure>> = const { Latest::new() };
+        static SWEEP: Latest<(Invocation, Metric, Series), Result<Sweep, Failure>> = const { Latest::new() };
     }
     let sweep = SWEEP.with(|latest| {
-        latest.get((call, series), |(call, series)| {
-            Ok(call.with_inputs(&call.source())?.sweep(&series.inputs(call))?)
+        latest.get((call, metric, series), |(call, _, series)| {
+            Ok(call
+                .with_inputs(&call.source())?
+                .metric(metric.into())
+                .sweep(&series.inputs(call))?)
         })
     });
     let sweep = (*sweep).as_ref().map_err(ToString::to_string)?;
@@ -57,12 +82,15 @@ pub fn plot(call: Invocation, series: Series, picture: &Picture) -> Result<Value
     Ok(json!({"svg": sweep.plot(picture), "table": sweep.to_string(), "warnings": warnings}))
 }
 
-pub fn flame(call: Invocation, picture: &Picture) -> Result<Value, Failure> {
+pub fn flame(call: Invocation, metric: Metric, picture: &Picture) -> Result<Value, Failure> {
     thread_local! {
-        static PROFILE: Latest<Invocation, Result<Profile, Failure>> = const { Latest::new() };
+        static PROFILE: Latest<(Invocation, Metric), Result<Profile, Failure>> = const { Latest::new() };
     }
-    let profile =
-        PROFILE.with(|latest| latest.get(call, |call| Ok(call.of(&call.source())?.profile()?)));
+    let profile = PROFILE.with(|latest| {
+        latest.get((call, metric), |(call, _)| {
+            Ok(call.of(&call.source())?.metric(metric.into()).profile()?)
+        })
+    });
     let profile = (*profile).as_ref().map_err(ToString::to_string)?;
     Ok(json!({"svg": profile.flame_graph(picture), "table": profile.to_string(), "warnings": []}))
 }

@@ -1,6 +1,6 @@
 //! What is known of a program without running it.
 
-use atr::{Definition, Diagnostic, Edit, Fix, Mark, Parameter, Program};
+use atr::{Definition, Diagnostic, Edit, Fix, Mark, Mention, Parameter, Program};
 use serde_json::{Value, json};
 
 use crate::Failure;
@@ -9,8 +9,8 @@ use crate::suggestion::Suggester;
 
 /// `earlier` are texts of which the page wants to know where they fit.
 pub fn check(source: &Source, earlier: &[String]) -> Value {
-    let program = source.compiled.as_ref().ok();
-    let diagnostics = match &source.compiled {
+    let program = source.compiled().ok();
+    let diagnostics = match source.compiled() {
         Ok(program) => program.diagnostics().collect(),
         Err(error) => error.diagnostics().to_vec(),
     };
@@ -49,6 +49,7 @@ fn definition<'p>(source: &Source, definition: Definition<'p>, suggester: &Sugge
             "name": parameter.name,
             "arity": parameter.arity,
             "shape": parameter.shape.as_ref().map(ToString::to_string),
+            "type": parameter.ml_type,
             "suggestion": suggester.for_parameter(definition, index, parameter),
         })
     };
@@ -64,14 +65,20 @@ fn definition<'p>(source: &Source, definition: Definition<'p>, suggester: &Sugge
 
 pub fn bounds(program: &Program) -> Value {
     let bounds = program.bounds().map(|(definition, bound)| match bound {
-        Ok(bound) => {
-            json!({"name": definition.name(), "degree": bound.degree(), "text": bound.to_string()})
+        Ok(bound) => json!({
+            "name": definition.name(),
+            "summary": bound.summary(),
+            "text": bound.to_string(),
+            "full": format!("{bound:#}"),
+        }),
+        Err(error) => {
+            json!({"name": definition.name(), "summary": null, "text": error.to_string()})
         }
-        Err(error) => json!({"name": definition.name(), "degree": null, "text": error.to_string()}),
     });
     bounds.collect()
 }
 
-pub fn expand(text: &str) -> Result<Value, Failure> {
-    Ok(Program::expand(text)?.into())
+pub fn mentions(source: &Source) -> Result<Value, Failure> {
+    let mention = |it: &Mention| Some(json!({"span": source.span(&it.span)?, "type": it.ty}));
+    Ok(Program::mentions(&source.text, source.language)?.iter().filter_map(mention).collect())
 }

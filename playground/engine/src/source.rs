@@ -1,9 +1,11 @@
 //! The editor's text, compiled.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::rc::Rc;
 
 use atr::{Error, Location, Program};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::Failure;
@@ -12,30 +14,53 @@ use crate::latest::Latest;
 /// What the API calls text that is in no file.
 const FILE: &str = "source";
 
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+#[serde(rename_all = "camelCase")]
+pub enum Language {
+    Atr,
+    Sml,
+}
+
+impl From<Language> for atr::Language {
+    fn from(language: Language) -> Self {
+        match language {
+            Language::Atr => atr::Language::Atr,
+            Language::Sml => atr::Language::Sml,
+        }
+    }
+}
+
 pub struct Source {
-    text: String,
+    pub text: String,
+    pub language: atr::Language,
     /// For each line, its first byte and the UTF-16 units before it.
     lines: Vec<(usize, usize)>,
-    pub compiled: Result<Program, Error>,
+    compiled: OnceCell<Result<Program, Error>>,
 }
 
 impl Source {
-    pub fn of(text: &str) -> Rc<Source> {
-        thread_local!(static SOURCE: Latest<String, Source> = const { Latest::new() });
-        SOURCE.with(|latest| latest.get(text.to_owned(), |text| Source::new(text)))
+    pub fn of(text: &str, language: Language) -> Rc<Source> {
+        thread_local!(static SOURCE: Latest<(String, Language), Source> = const { Latest::new() });
+        SOURCE.with(|latest| {
+            latest.get((text.to_owned(), language), |_| Source::new(text, language.into()))
+        })
     }
 
-    fn new(text: &str) -> Source {
+    fn new(text: &str, language: atr::Language) -> Source {
         let (mut lines, mut start) = (Vec::new(), (0, 0));
         for line in text.split('\n') {
             lines.push(start);
             start = (start.0 + line.len() + 1, start.1 + line.encode_utf16().count() + 1);
         }
-        Source { text: text.to_owned(), lines, compiled: Program::compile(text) }
+        Source { text: text.to_owned(), language, lines, compiled: OnceCell::new() }
+    }
+
+    pub fn compiled(&self) -> Result<&Program, &Error> {
+        self.compiled.get_or_init(|| Program::compile_as(&self.text, self.language)).as_ref()
     }
 
     pub fn program(&self) -> Result<&Program, Failure> {
-        self.compiled.as_ref().map_err(|error| error.to_string().into())
+        self.compiled().map_err(|error| error.to_string().into())
     }
 
     /// A place as the editor counts it, in UTF-16 units. There is none for a place in the library.

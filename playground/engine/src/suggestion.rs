@@ -37,6 +37,9 @@ pub struct Suggester<'p> {
 impl<'p> Suggester<'p> {
     pub fn for_parameter(&self, entry: Definition<'p>, index: usize, wanted: &Parameter) -> Value {
         let fits = |text: &str| entry.accepts(index, text);
+        if wanted.ml_type.is_some() {
+            return self.reply(wanted.ml_example.as_deref(), fits);
+        }
         if wanted.arity == 0 {
             let example = wanted.shape.as_ref().map_or(ANY_WORD.to_owned(), Shape::example);
             return self.reply(Some(&example), fits);

@@ -3,17 +3,28 @@ import { bracketMatching } from "@codemirror/language";
 import { lintKeymap, setDiagnostics, type Action, type Diagnostic } from "@codemirror/lint";
 import {
   EditorState,
+  RangeSet,
   StateEffect,
   StateField,
   type Extension,
   type Range,
   type Transaction,
 } from "@codemirror/state";
-import { Decoration, EditorView, keymap, lineNumbers, type DecorationSet } from "@codemirror/view";
+import {
+  Decoration,
+  EditorView,
+  GutterMarker,
+  gutterLineClass,
+  keymap,
+  lineNumbers,
+  type DecorationSet,
+} from "@codemirror/view";
 
-import type { Fix, Problem, Span } from "../engine/protocol.ts";
+import type { Fix, Mention, Problem, Span } from "../engine/protocol.ts";
+import { BLANK, type Text } from "../programs/draft.ts";
 import { clauseAt } from "./clauses.ts";
-import { language } from "./language.ts";
+import { COLOURS } from "./language.ts";
+import { typesOnHover } from "./types.ts";
 import { wrapping } from "./wrapping.ts";
 
 /** Decorations that are replaced as a whole, and follow the text in between. */
@@ -27,10 +38,21 @@ class Layer {
     provide: (field) => EditorView.decorations.from(field),
   });
 
+  starts(state: EditorState): number[] {
+    const starts: number[] = [];
+    state.field(this.field).between(0, state.doc.length, (from) => void starts.push(from));
+    return starts;
+  }
+
   show(view: EditorView, marks: Range<Decoration>[]): void {
     view.dispatch({ effects: this.replace.of(Decoration.set(marks, true)) });
   }
 }
+
+/** Keeps a line's number beside its text, under its remark. */
+const UNDER_REMARK = new (class extends GutterMarker {
+  override elementClass = "under-remark";
+})();
 
 /** What is stored of the editor's state, beside its text and its selection. */
 const STORED = { history: historyField };
@@ -51,6 +73,7 @@ interface Listeners {
   /** The user changed the text. */
   onEdit: (isTypedOver: boolean) => void;
   onRun: () => void;
+  mentions: () => Promise<Mention[]>;
 }
 
 /** The program's text, with what is known of it marked in place. */
@@ -59,19 +82,26 @@ export class Editor {
   private readonly extensions: Extension;
   private readonly remarks = new Layer();
   private readonly control = new Layer();
+  private language = BLANK.language;
 
-  constructor(parent: HTMLElement, { onEdit, onRun }: Listeners) {
+  constructor(parent: HTMLElement, { onEdit, onRun, mentions }: Listeners) {
     const run = (): boolean => {
       onRun();
       return true;
     };
     this.extensions = [
-      language,
+      typesOnHover(mentions),
       wrapping,
       lineNumbers(),
       history(),
       bracketMatching(),
       this.remarks.field,
+      gutterLineClass.compute([this.remarks.field], (state) =>
+        RangeSet.of(
+          this.remarks.starts(state).map((from) => UNDER_REMARK.range(from)),
+          true,
+        ),
+      ),
       this.control.field,
       // Tab is left to the browser, so that the keyboard can leave the editor.
       keymap.of([{ key: "Mod-Enter", run }, ...defaultKeymap, ...historyKeymap, ...lintKeymap]),
@@ -87,14 +117,19 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
+  get program(): Text {
+    return { language: this.language, source: this.text };
+  }
+
   /** The selection and the undo history, as JSON. */
   get editing(): unknown {
     return { ...(this.view.state.toJSON(STORED) as object), doc: undefined };
   }
 
   /** Shows another program. Undo reaches only into its own `editing`, if it has that. */
-  load(doc: string, editing: unknown): void {
-    const config = { extensions: this.extensions };
+  load({ language, source: doc }: Text, editing: unknown): void {
+    const config = { extensions: [COLOURS[language], this.extensions] };
+    this.language = language;
     try {
       this.view.setState(EditorState.fromJSON({ ...(editing as object), doc }, config, STORED));
     } catch {
@@ -134,13 +169,18 @@ export class Editor {
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }
 
-  /** Shows each remark at the end of the line that has its offset. */
+  /** Shows each remark above the line that has its offset. */
   showRemarks(remarks: [offset: number, text: string][]): void {
     const marks = remarks.map(([offset, text]) => {
       const { from } = this.view.state.doc.lineAt(offset);
       return Decoration.line({ attributes: { "data-remark": text } }).range(from);
     });
     this.remarks.show(this.view, marks);
+  }
+
+  /** Empties the remarks. Their room stays, or the text would jump with each error. */
+  blankRemarks(): void {
+    this.showRemarks(this.remarks.starts(this.view.state).map((from) => [from, ""]));
   }
 
   /** Marks the term that the machine is at, or if that has no text, the clause that it comes from. */
@@ -158,10 +198,10 @@ export class Editor {
   }
 }
 
-/** Text to read, with the editor's colours. */
+/** ATR to read, with the editor's colours. */
 export function listing(text: string, label: string): EditorView {
   const extensions = [
-    language,
+    COLOURS.atr,
     wrapping,
     EditorView.editable.of(false),
     EditorView.contentAttributes.of({ "aria-label": label }),

@@ -1,5 +1,7 @@
 /** What the page asks of `playground/engine`, and what it gets. Offsets count UTF-16 units. */
 
+import type { Text } from "../programs/draft.ts";
+
 /** A natural number that may be too large for a `number`. */
 export type Digits = string;
 
@@ -36,6 +38,8 @@ export interface Parameter {
   /** 0 for a word. */
   arity: number;
   shape: string | null;
+  /** In ML. */
+  type: string | null;
   suggestion: Suggestion;
 }
 
@@ -56,15 +60,24 @@ export interface Checked {
   entry: string | null;
 }
 
-/** Without a degree, the text says why there is no bound. */
-export interface Bound {
-  name: string;
-  degree: number | null;
-  text: string;
+/** A name, where it is bound or used. */
+export interface Mention {
+  span: Span;
+  type: string;
 }
 
-export interface Call {
-  source: string;
+/** Without a summary, the text says why there is no bound. */
+export interface Bound {
+  name: string;
+  /** The line of orders. */
+  summary: string | null;
+  /** As `atrc bound` prints it. */
+  text: string;
+  /** The same, with the formulas that are too long for that. */
+  full?: string;
+}
+
+export interface Call extends Text {
   entry: string;
   arguments: string[];
   /** For each declared oracle, the function that answers in its place. */
@@ -74,14 +87,31 @@ export interface Call {
   shape: string | null;
 }
 
-export interface Outcome {
+export interface Returned {
   value: string;
   /** The one that was asked for, if the value has it. */
   shape: string | null;
   cost: Digits;
   bound: Digits | null;
+  /** In ML. */
+  steps: Digits | null;
+  stepBound: Digits | null;
+  /** What the bounds rest on. */
+  caveat: string | null;
   warnings: string[];
 }
+
+export interface Raised {
+  exception: string;
+  place: string;
+  /** Of the place, if it is in the editor. */
+  offset: number | null;
+  cost: Digits;
+}
+
+export type Outcome = Returned | Raised;
+
+export type Metric = "cost" | "steps";
 
 export interface Picture {
   svg: string;
@@ -113,13 +143,14 @@ export interface Step {
 }
 
 export interface Protocol {
-  check: [{ source: string; earlier: string[] }, Checked];
-  bounds: [{ source: string }, Bound[]];
-  expand: [{ source: string }, string];
+  check: [Text & { earlier: string[] }, Checked];
+  bounds: [Text, Bound[]];
+  expand: [Text, string];
+  mentions: [Text, Mention[]];
   run: [{ call: Call }, Outcome];
   hasOrder: [{ call: Call }, boolean];
-  plot: [{ call: Call; series: Series; width: number; height: number }, Picture];
-  flame: [{ call: Call; width: number }, Picture];
+  plot: [{ call: Call; metric: Metric; series: Series; width: number; height: number }, Picture];
+  flame: [{ call: Call; metric: Metric; width: number }, Picture];
   step: [{ call: Call; number: number; seek: Seek | null }, Step];
   count: [{ call: Call }, number];
 }

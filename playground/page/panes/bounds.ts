@@ -1,33 +1,49 @@
-import { element, message, type Child } from "../dom.ts";
+import { element, message, prose, type Child } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Bound, Definition } from "../engine/protocol.ts";
+import type { Text } from "../programs/draft.ts";
 import { MOMENT } from "../region.ts";
 import { regionOf, type Pane } from "./pane.ts";
 
-function row(name: string, text: string): Child[] {
+function row(name: string, text: Child): Child[] {
   return [element("dt", {}, name), element("dd", {}, text)];
 }
 
 /** A bound's text has a heading, a line for each inequality, and then what its variables mean. */
-function rowsOfBound({ degree, text }: Bound): Child[] {
-  if (degree === null) return row("bound", text);
+function lines(text: string): [name: string, rest: string][] {
   return text
     .trimEnd()
     .split("\n")
     .slice(1)
-    .flatMap((line) => {
+    .map((line) => {
       const [, name = "", rest = line.trim()] = /^ *(\S+) +([≤=] .*)/.exec(line) ?? [];
-      return name ? row(name, rest) : [element("dd", { className: "meaning" }, rest)];
+      return [name, rest];
     });
 }
 
+/** A formula that `atrc bound` leaves out for its length is folded away. */
+function rowsOfBound({ summary, text, full = text }: Bound): Child[] {
+  if (summary === null) return row("bound", text);
+  const printed = new Set(lines(text).map(([, rest]) => rest));
+  return lines(full).flatMap(([name, rest]) => {
+    if (!name) return [element("dd", { className: "meaning" }, ...prose(rest))];
+    if (printed.has(rest)) return row(name, rest);
+    return row(name, element("details", {}, element("summary", {}, "a long formula"), rest));
+  });
+}
+
 function card({ name, type, shape, standIn }: Definition, bound?: Bound): HTMLElement {
-  const badge = standIn ? "oracle" : degreeOf(bound);
+  const badge = standIn ? "oracle" : bound?.summary;
   return element(
     "article",
     {},
-    element("h2", {}, name, ...(badge ? [element("span", { className: "badge" }, badge)] : [])),
+    element(
+      "h2",
+      {},
+      name,
+      ...(badge ? [element("span", { className: "badge" }, ...prose(badge))] : []),
+    ),
     element(
       "dl",
       {},
@@ -38,11 +54,7 @@ function card({ name, type, shape, standIn }: Definition, bound?: Bound): HTMLEl
   );
 }
 
-function degreeOf(bound?: Bound): string {
-  return typeof bound?.degree === "number" ? `degree ${bound.degree}` : "";
-}
-
-/** Each definition's shape, type and bound. The degrees also stand in the editor. */
+/** Each definition's shape, type and bound. The orders also stand in the editor. */
 export class BoundsPane implements Pane {
   readonly region = regionOf("bounds");
   /** Tries again for bounds that were stopped. */
@@ -58,7 +70,7 @@ export class BoundsPane implements Pane {
   }
 
   /** The types are shown at once, as the bounds may take longer. */
-  async showProgram(source: string, definitions: Definition[]): Promise<void> {
+  async showProgram(text: Text, definitions: Definition[]): Promise<void> {
     const cards = (bounds: Map<string, Bound>): Child[] =>
       definitions.length > 0
         ? definitions.map((one) => card(one, bounds.get(one.name)))
@@ -68,17 +80,17 @@ export class BoundsPane implements Pane {
     const typesAlone = window.setTimeout(() => {
       this.region.put(message("working", "Finding the bounds…"), ...cards(new Map()));
     }, MOMENT);
-    const answer = await this.engine.ask("bounds", { source });
+    const answer = await this.engine.ask("bounds", text);
     clearTimeout(typesAlone);
     if (!answer) return;
-    if ("failure" in answer) this.retry = () => this.showProgram(source, definitions);
+    if ("failure" in answer) this.retry = () => this.showProgram(text, definitions);
     const bounds = new Map("reply" in answer ? answer.reply.map((one) => [one.name, one]) : []);
     const failure = "failure" in answer ? [message("failure", answer.failure)] : [];
     this.region.put(...failure, ...cards(bounds));
     this.editor.showRemarks(
       definitions.flatMap(({ name, offset }) => {
-        const degree = degreeOf(bounds.get(name));
-        return offset !== null && degree ? [[offset, degree] as [number, string]] : [];
+        const summary = bounds.get(name)?.summary;
+        return offset !== null && summary ? [[offset, summary] as [number, string]] : [];
       }),
     );
   }

@@ -17,14 +17,18 @@ export class ExpansionPane implements Pane {
     this.copy.addEventListener("click", () => void this.copyText());
   }
 
-  async show({ source }: Call): Promise<void> {
-    await this.region.show("Expanding…", this.engine.ask("expand", { source }), (text) => {
-      this.view?.destroy();
-      this.view = listing(text.trimEnd(), "Expansion");
-      this.text = text;
-      this.copy.disabled = false;
-      return [this.view.dom];
-    });
+  async show({ language, source }: Call): Promise<void> {
+    await this.region.show(
+      "Expanding…",
+      this.engine.ask("expand", { language, source }),
+      (text) => {
+        this.view?.destroy();
+        this.view = listing(text.trimEnd(), "Expansion");
+        this.text = text;
+        this.copy.disabled = false;
+        return [this.view.dom];
+      },
+    );
   }
 
   leave(): void {

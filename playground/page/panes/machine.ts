@@ -2,7 +2,7 @@ import { element, find, grouped, type Child } from "../dom.ts";
 import type { Editor } from "../editor/editor.ts";
 import type { Engine } from "../engine/engine.ts";
 import type { Call, Seek, Step } from "../engine/protocol.ts";
-import { shortened } from "../result.ts";
+import { literal } from "../result.ts";
 import { regionOf, type Pane } from "./pane.ts";
 
 function register(letter: string, name: string, ...content: Child[]): HTMLElement {
@@ -35,14 +35,14 @@ function state(step: Step, count: number | null): Child[] {
     element("div", {}, element("dt", {}, name), element("dd", {}, value));
   const rules = step.rules.map(({ name, cost }) => `${name} +${grouped(cost)}`);
   const bindings = step.environment.map(([name, value]) => [element("b", {}, name), ` = ${value}`]);
-  const control = step.outcome ? shortened(step.outcome.value) : step.control;
+  const control = step.outcome ? literal(step.outcome) : step.control;
   return [
     element(
       "dl",
       {},
-      figure("step", grouped(step.number + 1) + (count === null ? "" : ` of ${grouped(count)}`)),
+      figure("state", grouped(step.number + 1) + (count === null ? "" : ` of ${grouped(count)}`)),
       figure("cost so far", grouped(step.cost)),
-      figure("this step charges", rules.join(", ") || "nothing"),
+      figure("the next transition charges", rules.join(", ") || "nothing"),
     ),
     register("C", "control", list([[control]], 0, ""), element("p", {}, remark(step))),
     register("E", "environment", list(bindings, step.bindingsLeftOut, "empty")),

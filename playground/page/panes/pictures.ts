@@ -56,6 +56,7 @@ abstract class PicturePane implements Pane {
   constructor(
     name: string,
     protected readonly engine: Engine,
+    protected readonly form: CallForm,
   ) {
     this.region = regionOf(name);
     new ResizeObserver(() => {
@@ -86,11 +87,8 @@ abstract class PicturePane implements Pane {
 }
 
 export class PlotPane extends PicturePane {
-  constructor(
-    engine: Engine,
-    private readonly form: CallForm,
-  ) {
-    super("plot", engine);
+  constructor(engine: Engine, form: CallForm) {
+    super("plot", engine, form);
   }
 
   protected async draw(call: Call): Promise<Picture | null> {
@@ -102,7 +100,12 @@ export class PlotPane extends PicturePane {
       return null;
     }
     const series = this.form.offerSeries(answer.reply);
-    const asked = this.engine.ask("plot", { call, series, ...sizeOf(this.region, LOWEST) });
+    const asked = this.engine.ask("plot", {
+      call,
+      metric: this.form.metric,
+      series,
+      ...sizeOf(this.region, LOWEST),
+    });
     return this.region.show(WORK[series], asked, (plot) => figure(plot, "plot.svg"));
   }
 
@@ -112,12 +115,16 @@ export class PlotPane extends PicturePane {
 }
 
 export class FlamePane extends PicturePane {
-  constructor(engine: Engine) {
-    super("flame", engine);
+  constructor(engine: Engine, form: CallForm) {
+    super("flame", engine, form);
   }
 
   protected draw(call: Call): Promise<Picture | null> {
-    const asked = this.engine.ask("flame", { call, width: sizeOf(this.region).width });
+    const asked = this.engine.ask("flame", {
+      call,
+      metric: this.form.metric,
+      width: sizeOf(this.region).width,
+    });
     return this.region.show("Profiling…", asked, (graph) => figure(graph, "flame.svg"));
   }
 

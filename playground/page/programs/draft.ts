@@ -1,22 +1,26 @@
 /** A program with its call: what an example is, what a link holds, and what the browser keeps. */
 
-const LANGUAGES = ["atr"] as const;
+const LANGUAGES = ["atr", "sml"] as const;
 export type Language = (typeof LANGUAGES)[number];
 
 export type Field = [key: string, text: string];
 
-export interface Draft {
+export interface Text {
   language: Language;
   source: string;
+}
+
+export interface Draft extends Text {
   /** The arguments and options that have a value, each under its key. */
   fields: Field[];
 }
 
-export const BLANK: Draft = { language: "atr", source: "", fields: [] };
+export const BLANK: Draft = { language: "sml", source: "", fields: [] };
 
 /** A key is one of these, or else a definition's name, a space, and what it gives the definition. */
 export const ENTRY = "entry";
 export const FUEL = "fuel";
+export const METRIC = "metric";
 export const SERIES = "series";
 export const argumentKey = (entry: string, index: number): string => `${entry} ${index}`;
 export const shapeKey = (entry: string): string => `${entry} shape`;

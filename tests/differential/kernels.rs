@@ -9,7 +9,7 @@ use crate::seeds;
 use crate::tiering::{last_call, program};
 use fastrand::Rng;
 
-pub const KERNELS: [Optimisation; 11] = {
+pub const KERNELS: [Optimisation; 13] = {
     use Optimisation::*;
     [
         KernelSkip,
@@ -20,21 +20,23 @@ pub const KERNELS: [Optimisation; 11] = {
         KernelGather,
         KernelCompare,
         KernelCombine,
+        KernelLatch,
         KernelByTable,
         UnrolledKernel,
         FusedKernels,
+        JoinedOutput,
     ]
 };
 
 /// Around the limits of a short run, of a step, and of one and two machine words.
-const LENGTHS: [usize; 26] = [
+pub const LENGTHS: [usize; 26] = [
     0, 1, 2, 7, 8, 9, 24, 25, 30, 31, 32, 33, 48, 49, 52, 53, 56, 61, 62, 63, 64, 65, 124, 127,
     128, 129,
 ];
 
 /// `body` in the last round of a recursion, as only the loops inside a hot one start as kernels.
 /// Each round before it may double the optimiser's allowance.
-fn in_a_recursion(body: &str) -> String {
+pub fn in_a_recursion(body: &str) -> String {
     format!(
         "val main = fn (x : N_e) (y : N_e) (z : N_e) =>
            letrec wait : N_e -> N_e -> N_dbdbdbd = fn clock left =>
@@ -56,7 +58,7 @@ fn long_run(rng: &mut Rng, length: usize) -> Word {
 }
 
 /// Checks a program on words of these lengths, and gives the optimisations that it used.
-fn check(source: &str, rng: &mut Rng, lengths: &[usize]) -> BTreeSet<Optimisation> {
+pub fn check(source: &str, rng: &mut Rng, lengths: &[usize]) -> BTreeSet<Optimisation> {
     let (program, mut used) = (program(source), BTreeSet::new());
     for &length in lengths {
         let x = long_run(rng, length);
@@ -71,8 +73,9 @@ fn check(source: &str, rng: &mut Rng, lengths: &[usize]) -> BTreeSet<Optimisatio
         let run = last_call(&program, &words);
         let agrees = std::panic::AssertUnwindSafe(|| run.check_against_trace(u64::MAX));
         assert!(std::panic::catch_unwind(agrees).is_ok(), "{source}\n{words:?}");
-        if used.is_empty() {
-            used = run.optimisations();
+        // Some optimisations show only on words that are long enough.
+        if used.is_empty() || length == 129 {
+            used.extend(run.optimisations());
         }
     }
     used
@@ -87,6 +90,12 @@ fn each_of_the_librarys_loops_is_a_kernel_and_agrees_at_every_length() {
             else if t1 b then c1 (go c (d a) (d b)) else c0 (go c (d a) (d b))
           else b
         in go x x y end";
+    let last_difference = "letrec go : N_e -> N_e -> N_e -> N_d -> N_d = fn c a b last =>
+          if a then
+            if t1 a then (if t1 b then go c (d a) (d b) last else go c (d a) (d b) (c0 eps))
+            else if t1 b then go c (d a) (d b) (c1 eps) else go c (d a) (d b) last
+          else last
+        in go x x y 1 end";
     let mut rng = Rng::with_seed(5);
     for (body, kernel) in [
         ("normalize x", KernelSkip),
@@ -94,6 +103,7 @@ fn each_of_the_librarys_loops_is_a_kernel_and_agrees_at_every_length() {
         ("rev x", KernelWeightedMap),
         ("cat x y", KernelWeightedMap),
         ("cons x y", KernelSpread),
+        ("cat x (c1 (d y))", JoinedOutput),
         ("tail x", KernelSkipPairs),
         ("head x", KernelGather),
         ("head (cons x y)", KernelGather),
@@ -101,6 +111,7 @@ fn each_of_the_librarys_loops_is_a_kernel_and_agrees_at_every_length() {
         ("eq x y", KernelCompare),
         ("leq x y", KernelCompare),
         (exclusive_or, KernelCombine),
+        (last_difference, KernelLatch),
         ("add x y", KernelByTable),
         ("sub x y", KernelByTable),
         ("mod x 10", UnrolledKernel),

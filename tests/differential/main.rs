@@ -12,6 +12,7 @@ mod compare;
 mod drops;
 mod kernels;
 mod library;
+mod shortcuts;
 mod tiering;
 
 use std::collections::BTreeMap;
@@ -75,7 +76,8 @@ fn the_machines_agree_on_long_inputs_that_reach_every_optimisation() {
         }
     }
     // These have programs of their own.
-    uses.retain(|used, _| !tiering::RARE.contains(used) && !kernels::KERNELS.contains(used));
+    let elsewhere = [&tiering::RARE[..], &kernels::KERNELS, &shortcuts::SHORTCUTS].concat();
+    uses.retain(|used, _| !elsewhere.contains(used));
     println!("of {} runs: {uses:#?}", runs.len());
     let is_usual_or_long =
         setting("ATR_CASES").or(setting("ATR_SEED")).is_none() || runs.len() >= 4_000;

@@ -3,6 +3,9 @@
 //! A word is cut into 64-bit chunks from the right. The leftmost chunk, which may be partial, is in
 //! the [`Bits`] value itself; the full ones behind it are a linked list in the [`Heap`]. So `c0`,
 //! `d`, the tests and the length are O(1), and a word of up to 64 bits needs no heap at all.
+//!
+//! Node 0 holds zeros and leads to itself. So the zeros at a word's end need no nodes, and a clock
+//! or a ruler that is all zeros is just its length.
 
 use std::hint::select_unpredictable;
 
@@ -15,14 +18,14 @@ pub struct Bits {
     /// The first 1 to 64 bits, the leftmost lowest. Unused bits are zero.
     pub head: u64,
     pub len: u32,
-    /// The node that holds the next 64 bits; node 0 if there are none.
+    /// The node that holds the next 64 bits; node 0 if there are none, or all the rest are 0.
     tail: u32,
 }
 
 impl Bits {
     pub const EMPTY: Bits = Bits::short(0, 0);
 
-    /// A word of at most 64 bits, or a counter: a length that has no bits to go with it.
+    /// A word of at most 64 bits, or one of any length that is all zeros.
     #[inline]
     pub const fn short(head: u64, len: u32) -> Bits {
         Bits { head, len, tail: 0 }
@@ -31,6 +34,11 @@ impl Bits {
     #[inline(always)]
     pub fn starts_with(self, bit: bool) -> bool {
         if bit { self.head & 1 == 1 } else { (self.head & 1 == 0) & (self.len != 0) }
+    }
+
+    #[inline(always)]
+    pub fn is_zeros(self) -> bool {
+        self.head == 0 && self.tail == 0
     }
 
     /// `t0` or `t1`.
@@ -65,6 +73,12 @@ impl Bits {
     #[inline(always)]
     fn head_len(self) -> u32 {
         self.len.wrapping_sub(1) % 64 + 1
+    }
+
+    /// How many chunks follow `head`, for a word that is not empty.
+    #[inline(always)]
+    fn full_chunks(self) -> u32 {
+        (self.len - 1) / 64
     }
 }
 
@@ -117,8 +131,43 @@ impl Heap {
         self.overlong |= len as usize > limits::WORD_BITS;
         let left_over = count - room;
         let full = word.head << room | bits.unbounded_shr(left_over);
+        if full == 0 && word.tail == 0 {
+            return Bits::short(bits, len);
+        }
         self.nodes.push(Node { bits: full, next: word.tail, moved_to: 0 });
         Bits { head: bits & low_bits(left_over), len, tail: self.nodes.len() as u32 - 1 }
+    }
+
+    /// Adds any number of zeros on the left of `word`.
+    #[inline]
+    pub fn prepend_zeros(&mut self, mut count: u32, mut word: Bits) -> Bits {
+        while count > 0 && !word.is_zeros() {
+            word = self.prepend(0, count.min(64), word);
+            count = count.saturating_sub(64);
+        }
+        word.len += count;
+        self.overlong |= word.len as usize > limits::WORD_BITS;
+        word
+    }
+
+    /// `d`, any number of times.
+    pub fn skip(&self, mut count: u32, mut word: Bits) -> Bits {
+        while count > 0 && !word.is_zeros() {
+            word = self.drop(count.min(64), word);
+            count = count.saturating_sub(64);
+        }
+        Bits { len: word.len.saturating_sub(count), ..word }
+    }
+
+    /// Whether no 1 is among the first `count` bits.
+    pub fn starts_with_zeros(&self, mut word: Bits, mut count: u32) -> bool {
+        while count > 0 && !word.is_zeros() {
+            if self.peek(word) & low_bits(count.min(64)) != 0 {
+                return false;
+            }
+            (word, count) = (self.drop(64, word), count.saturating_sub(64));
+        }
+        true
     }
 
     /// `d`, up to 64 times.
@@ -153,12 +202,13 @@ impl Heap {
     /// The bits of `front` from last to first, and then `word`.
     #[inline(always)]
     pub fn prepend_reversed(&mut self, front: Bits, mut word: Bits) -> Bits {
-        if front.len > 0 {
-            let count = front.head_len();
-            word = self.prepend(reversed(front.head, count), count, word);
+        if front.is_zeros() {
+            return self.prepend_zeros(front.len, word);
         }
+        let count = front.head_len();
+        word = self.prepend(reversed(front.head, count), count, word);
         let mut next = front.tail;
-        while next != 0 {
+        for _ in 0..front.full_chunks() {
             let node = self.nodes[next as usize];
             (word, next) = (self.prepend(node.bits.reverse_bits(), 64, word), node.next);
         }
@@ -168,9 +218,12 @@ impl Heap {
     /// The bits of `front`, and then `word`.
     #[inline]
     pub fn join(&mut self, front: Bits, word: Bits) -> Bits {
-        self.add_to_draft(front.head, front.head_len().min(front.len));
+        if front.is_zeros() {
+            return self.prepend_zeros(front.len, word);
+        }
+        self.add_to_draft(front.head, front.head_len());
         let mut next = front.tail;
-        while next != 0 {
+        for _ in 0..front.full_chunks() {
             let node = self.nodes[next as usize];
             self.add_to_draft(node.bits, 64);
             next = node.next;

@@ -26,6 +26,8 @@ pub struct Runtime<'r, 'o> {
     pub cek_bytes: usize,
     /// The memory that the optimiser's tables take.
     pub table_bytes: usize,
+    /// How many cut-offs and drops have been counted.
+    pub reports: u64,
     oracles: &'r mut Oracles<'o>,
     comparisons: OnceCell<Comparisons>,
     cut_offs: BTreeMap<Pc, u64>,
@@ -49,6 +51,7 @@ impl<'r, 'o> Runtime<'r, 'o> {
             steps: 0,
             cek_bytes: 0,
             table_bytes: 0,
+            reports: 0,
             oracles,
             comparisons: OnceCell::new(),
             cut_offs: BTreeMap::new(),
@@ -92,7 +95,7 @@ impl<'r, 'o> Runtime<'r, 'o> {
     #[inline(never)]
     pub fn cut_off(&mut self, crec: Pc, length: u32) -> Result<(), RunError> {
         *self.cut_offs.entry(crec).or_default() += 1;
-        self.check_guard(crec, Shortfall::Clock(length))
+        self.report(crec, Shortfall::Clock(length))
     }
 
     /// Whether the result of the `down` at this place is only tested.
@@ -104,10 +107,12 @@ impl<'r, 'o> Runtime<'r, 'o> {
     #[inline(never)]
     pub fn dropped(&mut self, down: Pc, length: u32, bound: u32) -> Result<(), RunError> {
         self.drops.entry(down).or_insert(Drops { count: 0, length, bound }).count += 1;
-        self.check_guard(down, Shortfall::Ruler { word: length, ruler: bound })
+        self.report(down, Shortfall::Ruler { word: length, ruler: bound })
     }
 
-    fn check_guard(&self, pc: Pc, shortfall: Shortfall) -> Result<(), RunError> {
+    /// Ends the run if the place has a guard.
+    fn report(&mut self, pc: Pc, shortfall: Shortfall) -> Result<(), RunError> {
+        self.reports += 1;
         let breach = self.call.guard(pc).map(|guard| Breach { guard: guard.clone(), shortfall });
         breach.map_or(Ok(()), |breach| Err(RunError::Breach(breach)))
     }

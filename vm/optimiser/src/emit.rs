@@ -3,14 +3,20 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use atr_vm::heap::Bits;
+
 use super::accelerator::Accelerator;
 use super::allowance::Refusal;
-use super::kernel::{Instance, Operands, Tables};
-use super::op::{Address, Code, Op, Weight};
+use super::kernel::{Instance, Operands};
+use super::memo::Memo;
+use super::op::{Address, Code, Op};
+use super::passes::Facts;
 use super::registers::MOST_REGISTERS;
+use super::tables::Tables;
 use super::tree::{
     Block, Branch, Charge, End, Kernel, Loop, Reg, Statement, Summand, Test, Unit, Value, View,
 };
+use super::weights::Weight;
 
 pub(crate) fn emit(unit: &Unit, tables: &mut Tables) -> Result<Code, Refusal> {
     let code = Code {
@@ -22,6 +28,7 @@ pub(crate) fn emit(unit: &Unit, tables: &mut Tables) -> Result<Code, Refusal> {
         long_constants: unit.constants.clone(),
         questions: Vec::new(),
         accelerators: Vec::new(),
+        memos: Vec::new(),
     };
     let (labels, callees, held) = Default::default();
     let mut emitter = Emitter {
@@ -32,6 +39,7 @@ pub(crate) fn emit(unit: &Unit, tables: &mut Tables) -> Result<Code, Refusal> {
         callees,
         innermost: None,
         held,
+        facts: Facts::default(),
         unread: Reg(unit.ledger.registers),
     };
     for function in &unit.functions {
@@ -39,7 +47,11 @@ pub(crate) fn emit(unit: &Unit, tables: &mut Tables) -> Result<Code, Refusal> {
         emitter.place(start);
         (emitter.code.start, emitter.code.result) = (emitter.code.ops.len() as Address, result);
         emitter.block(&function.body, Exit { result, then: None });
-        emitter.callees.push(Callee { start, params: &function.params, result });
+        let memo = Memo::new(&function.params, result).map(|memo| {
+            emitter.code.memos.push(memo);
+            emitter.code.memos.len() as u32 - 1
+        });
+        emitter.callees.push(Callee { start, params: &function.params, result, memo });
     }
     let fits = emitter.code.registers as usize <= MOST_REGISTERS;
     fits.then(|| emitter.resolve_labels()).ok_or(Refusal::TooManyWords)
@@ -61,6 +73,7 @@ struct Callee<'u> {
     start: Label,
     params: &'u [Reg],
     result: Reg,
+    memo: Option<u32>,
 }
 
 struct Emitter<'u> {
@@ -73,6 +86,7 @@ struct Emitter<'u> {
     innermost: Option<(&'u [Reg], Op)>,
     /// The last few views that were put in temporaries on the way here.
     held: Vec<(View, Reg)>,
+    facts: Facts,
     /// Takes the results that nothing reads.
     unread: Reg,
 }
@@ -123,30 +137,44 @@ impl<'u> Emitter<'u> {
     }
 
     fn charge(&mut self, Charge { fixed, summands }: &Charge) {
-        let narrow = |weight: u32| u16::try_from(weight).expect("the meter bounds a weight");
-        let weight = |summand: &Summand| Weight {
-            register: self.register(summand.word()).0 as u16,
-            per_bit: narrow(summand.per_bit),
-            if_empty: narrow(summand.if_empty),
-        };
-        let mut weights: Vec<Weight> = summands.iter().map(weight).collect();
+        let (mut weights, mut fixed) = (Vec::<Weight>::new(), *fixed as i32);
+        for &summand in summands {
+            let in_register =
+                || Summand { base: self.register(summand.word()), dropped: 0, ..summand };
+            let summand =
+                Some(summand).filter(|&it| Weight::of(it).is_some()).unwrap_or_else(in_register);
+            let (weight, excess) = Weight::of(summand).expect("the meter bounds a weight");
+            let shortest = self.facts.lengths(summand.base.into()).0;
+            fixed -= excess as i32;
+            match weights.iter_mut().find_map(|own| Some((own.plus(weight, shortest)?, own))) {
+                Some((sum, own)) => *own = sum,
+                None => weights.push(weight),
+            }
+        }
         weights.resize(weights.len().max(1), Weight::default());
+        let last = (weights.len() - 1) / 4;
         for (index, some) in weights.chunks(4).enumerate() {
-            let fixed = if index == 0 { *fixed } else { 0 };
+            let fixed = if index == last { fixed } else { 0 };
             self.push(match *some {
-                [a] => Op::Charge1 { fixed, summands: [a] },
-                [a, b] => Op::Charge2 { fixed, summands: [a, b] },
-                [a, b, c] => Op::Charge3 { fixed, summands: [a, b, c] },
-                [a, b, c, d] => Op::Charge4 { fixed, summands: [a, b, c, d] },
+                [a] => Op::Charge1 { fixed, weights: [a] },
+                [a, b] => Op::Charge2 { fixed, weights: [a, b] },
+                [a, b, c] => Op::Charge3 { fixed, weights: [a, b, c] },
+                [a, b, c, d] => Op::Charge4 { fixed, weights: [a, b, c, d] },
                 _ => unreachable!("a chunk has one to four"),
             });
         }
     }
 
     fn kernel(&mut self, kernel: &Kernel) {
+        let View { prefix, added, dropped, base } = kernel.output;
+        let (between, output) = match kernel.is_in_order {
+            true => (Bits::short(prefix.into(), added), View::dropping(dropped, base)),
+            false => (Bits::EMPTY, kernel.output),
+        };
         let operands = Operands {
             inputs: kernel.inputs.map(|word| self.register(word)),
-            output: self.register(kernel.output),
+            output: self.register(output),
+            between,
             is_in_order: kernel.is_in_order,
             bound: kernel.bound.map(|word| self.register(word)),
             results: kernel.results.map(|to| to.unwrap_or(self.unread)),
@@ -183,7 +211,9 @@ impl<'u> Emitter<'u> {
             Value::Call(function, arguments) => {
                 let callee = self.callees[*function];
                 self.assign_all(callee.params, arguments);
+                self.code.ops.extend(callee.memo.map(|memo| Op::Recall { memo }));
                 self.push(Op::Call { target: callee.start });
+                self.code.ops.extend(callee.memo.map(|memo| Op::Remember { memo }));
                 self.assign(to, callee.result.into());
             }
             Value::Ask(symbol, words) => {
@@ -225,11 +255,17 @@ impl<'u> Emitter<'u> {
             (test, _) => {
                 let otherwise = self.label();
                 self.jump_unless(test, otherwise);
-                self.block(&branch.arms[0], exit);
+                self.arm(&branch.arms[0], test, true, exit);
                 self.place(otherwise);
-                self.block(&branch.arms[1], exit);
+                self.arm(&branch.arms[1], test, false, exit);
             }
         }
+    }
+
+    fn arm(&mut self, arm: &'u Block, test: Test, holds: bool, exit: Exit) {
+        let assumption = self.facts.decide(test).is_none().then(|| self.facts.assume(test, holds));
+        self.block(arm, exit);
+        assumption.into_iter().for_each(|assumption| self.facts.retract(assumption));
     }
 
     fn jump_unless(&mut self, test: Test, target: Label) {
@@ -265,7 +301,7 @@ impl<'u> Emitter<'u> {
         };
         // Each loop has registers of its own, so code with too many for this index is refused.
         let accelerator = self.code.accelerators.len() as u16;
-        self.code.accelerators.push(Accelerator::new(recursion, exit.result));
+        self.code.accelerators.push(Accelerator::new(recursion, exit.result, self.tables));
         let round = |from, tick| Op::Round {
             clock,
             from,

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! The machine runs a loop that is a finite automaton as one instruction, a [`kernel`], and any
-//! other with the help of the [`accelerator`].
+//! other with the help of the [`accelerator`]. A [`memo`] keeps the results of calls on short words.
 //!
 //! This crate is internal: embed ATR through the `atr` crate, whose API is stable.
 
@@ -15,13 +15,18 @@ mod capture;
 mod emit;
 mod kernel;
 mod machine;
+mod memo;
 mod op;
 mod optimisation;
 mod passes;
+mod progression;
 mod registers;
 mod run;
+mod scanner;
+mod tables;
 mod tiering;
 mod tree;
+mod weights;
 
 use std::collections::BTreeSet;
 
@@ -31,10 +36,10 @@ use atr_vm::runtime::Runtime;
 use atr_vm::{RunError, limits};
 
 use capture::Capturer;
-use kernel::Tables;
 use op::{Code, Op};
 use passes::{Job, Sizes};
 use registers::Registers;
+use tables::Tables;
 
 pub(crate) use allowance::Allowance;
 pub use allowance::Refusal;
@@ -56,7 +61,7 @@ pub(crate) struct Version {
 }
 
 impl Optimiser {
-    /// Its kernels' tables may take `table_bytes`.
+    /// Its [`Tables`] may take `table_bytes`.
     pub fn new(table_bytes: usize) -> Self {
         Optimiser { sizes: Sizes::default(), tables: Tables::within(table_bytes) }
     }
@@ -105,7 +110,9 @@ impl Version {
             Op::Kernel(kernel) => Some(kernel.optimisation()),
             _ => None,
         });
-        self.applied.iter().copied().chain(kernels).chain(at_run_time)
+        let recalled = self.code.memos.iter().any(|memo| memo.has_hit);
+        let recalled = recalled.then_some(Optimisation::RecalledCall);
+        self.applied.iter().copied().chain(kernels).chain(at_run_time).chain(recalled)
     }
 }
 

@@ -5,16 +5,18 @@ use atr_vm::runtime::{Runtime, word_at};
 use atr_vm::{RunError, Symbol, limits};
 
 use super::accelerator::Accelerator;
-use super::op::{Address, Code, Op, Weight, weigh};
+use super::memo::Memo;
+use super::op::{Address, Code, Op};
 use super::registers::Registers;
 use super::tree::Reg;
+use super::weights::Weight;
 
 /// The most steps, which are rounds, calls and returns, between two looks at the limits. A step
 /// costs less than 2⁵², so a cost that was within [`limits::COST`] at the last look has not wrapped.
 const MOST_STEPS: usize = 1024;
 
-/// How many rounds of a kernel count as a step.
-const ROUNDS_A_STEP: u32 = 16;
+/// How many rounds that are taken at one go count as a step.
+pub(crate) const ROUNDS_A_STEP: u32 = 16;
 
 /// The most memory that an instruction takes, but for a copy of a whole word.
 const BYTES_AN_OP: usize = size_of::<Bits>();
@@ -23,6 +25,7 @@ struct Machine<'m> {
     registers: u32,
     questions: &'m [(Symbol, Vec<Reg>)],
     accelerators: &'m mut [Accelerator],
+    memos: &'m mut [Memo],
     steps_between_checks: i32,
     saved: Vec<Bits>,
     returns: Vec<Address>,
@@ -47,6 +50,7 @@ pub(crate) fn run(
         registers: code.registers,
         questions: &code.questions,
         accelerators: &mut code.accelerators,
+        memos: &mut code.memos,
         steps_between_checks: affordable.min(MOST_STEPS) as i32,
         saved: Vec::new(),
         returns: Vec::new(),
@@ -139,10 +143,10 @@ impl Machine<'_> {
                     r.set(to, answer);
                 }
 
-                Op::Charge1 { fixed, ref summands } => cost += price(fixed, summands, &r),
-                Op::Charge2 { fixed, ref summands } => cost += price(fixed, summands, &r),
-                Op::Charge3 { fixed, ref summands } => cost += price(fixed, summands, &r),
-                Op::Charge4 { fixed, ref summands } => cost += price(fixed, summands, &r),
+                Op::Charge1 { fixed, ref weights } => cost = pay(cost, fixed, weights, &r),
+                Op::Charge2 { fixed, ref weights } => cost = pay(cost, fixed, weights, &r),
+                Op::Charge3 { fixed, ref weights } => cost = pay(cost, fixed, weights, &r),
+                Op::Charge4 { fixed, ref weights } => cost = pay(cost, fixed, weights, &r),
                 Op::CutOff { crec, first } => runtime.cut_off(crec, r.len(first))?,
                 Op::Dropped { word, bound, down } => {
                     runtime.dropped(down, r.len(word), r.len(bound))?
@@ -171,9 +175,9 @@ impl Machine<'_> {
                     r.set_len(*clock, r.len(*from) + u32::from(*tick));
                     let accelerator = &mut self.accelerators[usize::from(*accelerator)];
                     if !accelerator.sit_out_round(*tick == 0) {
-                        let done = accelerator.run(*tick == 0, r.lend(), runtime);
-                        cost += done.cost;
-                        count_steps!(done.transitions as i32);
+                        let done = accelerator.run(*tick == 0, cost, r.lend(), runtime);
+                        cost = cost.saturating_add(done.cost);
+                        count_steps!(done.steps as i32);
                         if done.has_exited {
                             next = *exit as usize;
                             continue;
@@ -191,6 +195,15 @@ impl Machine<'_> {
                     self.returns.push(next as Address);
                     next = target as usize;
                     count_steps!(1);
+                }
+                Op::Recall { memo } => {
+                    let memo = &mut self.memos[memo as usize];
+                    if let Some(amount) = memo.recall(r.lend(), cost, runtime.reports) {
+                        (cost, next) = (cost + amount, next + 2);
+                    }
+                }
+                Op::Remember { memo } => {
+                    self.memos[memo as usize].remember(r.lend(), cost, runtime)
                 }
                 Op::Return => {
                     let Some(target) = self.returns.pop() else {
@@ -263,11 +276,9 @@ fn join(heap: &mut Heap, mut r: Registers<'_>, [to, from, onto]: [Reg; 3], middl
 }
 
 #[inline(always)]
-fn price<const N: usize>(fixed: u32, summands: &[Weight; N], r: &Registers<'_>) -> u64 {
-    let amount = |summand: &Weight| {
-        weigh(r.len(Reg(summand.register.into())), summand.per_bit, summand.if_empty)
-    };
-    u64::from(fixed) + summands.iter().map(amount).sum::<u64>()
+fn pay<const N: usize>(cost: u64, fixed: i32, weights: &[Weight; N], r: &Registers<'_>) -> u64 {
+    let amount = |weight: &Weight| weight.at(r.len(Reg(weight.register.into())));
+    (cost + weights.iter().map(amount).sum::<u64>()).wrapping_add_signed(fixed.into())
 }
 
 #[inline(always)]
@@ -279,7 +290,7 @@ fn fits(word: Bits, bound: Bits, margin: i32) -> bool {
 #[inline(always)]
 fn jump_unless(holds: bool, target: Address, next: &mut usize) {
     if !holds {
-        std::hint::cold_path();
+        std::hint::black_box(());
         *next = target as usize;
     }
 }

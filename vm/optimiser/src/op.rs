@@ -3,28 +3,16 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use atr_vm::cost::Price;
 use atr_vm::{Pc, Symbol};
 
 use super::accelerator::Accelerator;
 use super::kernel::Instance;
+use super::memo::Memo;
 use super::tree::Reg;
+use super::weights::Weight;
 
 /// An index into [`Code::ops`].
 pub(crate) type Address = u32;
-
-/// What a word costs. See [`weigh`].
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Weight {
-    pub register: u16,
-    pub per_bit: u16,
-    pub if_empty: u16,
-}
-
-#[inline(always)]
-pub(crate) fn weigh(len: u32, per_bit: u16, if_empty: u16) -> u64 {
-    Price { fixed: 0, per_bit: per_bit.into(), if_empty: if_empty.into() }.at(len.into())
-}
 
 #[derive(Clone)]
 #[repr(u8)]
@@ -53,11 +41,11 @@ pub(crate) enum Op {
     /// `to ←` the answer to this one of [`Code::questions`]
     Ask { to: Reg, question: u32 },
 
-    /// `cost += fixed + Σ summands`
-    Charge1 { fixed: u32, summands: [Weight; 1] },
-    Charge2 { fixed: u32, summands: [Weight; 2] },
-    Charge3 { fixed: u32, summands: [Weight; 3] },
-    Charge4 { fixed: u32, summands: [Weight; 4] },
+    /// `cost += fixed + Σ weights`. The instructions of one charge add up to 0 or more.
+    Charge1 { fixed: i32, weights: [Weight; 1] },
+    Charge2 { fixed: i32, weights: [Weight; 2] },
+    Charge3 { fixed: i32, weights: [Weight; 3] },
+    Charge4 { fixed: i32, weights: [Weight; 4] },
     /// Counts a cut-off of this `crec`.
     CutOff { crec: Pc, first: Reg },
     /// Counts a word that this `down` drops.
@@ -86,6 +74,9 @@ pub(crate) enum Op {
     Link { target: Address },
     /// Pushes the next address, and jumps.
     Call { target: Address },
+    /// Skips the call that follows, and its `Remember`, if this one of [`Code::memos`] knows it.
+    Recall { memo: u32 },
+    Remember { memo: u32 },
     /// Pops an address, and jumps. With none left, the unit has its value.
     Return,
 }
@@ -120,4 +111,5 @@ pub(crate) struct Code {
     pub questions: Vec<(Symbol, Vec<Reg>)>,
     /// One for each loop.
     pub accelerators: Vec<Accelerator>,
+    pub memos: Vec<Memo>,
 }

@@ -49,9 +49,11 @@ optimisations! {
     KernelGather,
     KernelCompare,
     KernelCombine,
+    KernelLatch,
     KernelByTable,
     UnrolledKernel,
     FusedKernels,
+    JoinedOutput,
 
     // The loop accelerator.
     Transition,
@@ -61,5 +63,14 @@ optimisations! {
     TransitionWithState,
     TransitionWithOuterTest,
     TransitionPastDown,
+    TransitionWithMove,
     WiderWindows,
+
+    // Loops that need no transitions, and calls.
+    Scan,
+    ScanAndCopy,
+    ScanAndTally,
+    ScanAndReset,
+    Progression,
+    RecalledCall,
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use atr_vm::heap::Bits;
 
-use super::tree::Reg;
+use super::tree::{Reg, View};
 
 /// As many as 16 bits can name, so that no access needs a check.
 pub(crate) const MOST_REGISTERS: usize = 1 << 16;
@@ -52,6 +52,11 @@ impl Registers<'_> {
     #[inline(always)]
     pub fn len(&self, register: Reg) -> u32 {
         self.get(register).len
+    }
+
+    #[inline(always)]
+    pub fn len_of(&self, word: View) -> u32 {
+        self.len(word.base).saturating_sub(word.dropped) + word.added
     }
 
     /// Sets a clock, which has a length and no bits.

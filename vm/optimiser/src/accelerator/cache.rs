@@ -30,11 +30,6 @@ const NESTED_EFFORT: u64 = 3;
 /// A table with more would not stay in the cache.
 const MOST_KEYS: u64 = 8000;
 
-/// The part of a run's memory that tables may take.
-fn table_share(memory: usize) -> usize {
-    (memory / 8).min(128 << 20)
-}
-
 pub(crate) struct Cache {
     recursion: Loop,
     result: Reg,
@@ -193,10 +188,9 @@ impl Cache {
 
     /// Makes `bytes` the table's share of the memory, if there is room.
     fn try_reserve(&mut self, bytes: usize, runtime: &mut Runtime<'_, '_>) -> bool {
-        let all_tables = runtime.table_bytes - self.bytes + bytes;
-        let has_room = all_tables <= table_share(runtime.budget.memory);
+        let has_room = crate::tables::try_resize(self.bytes, bytes, runtime);
         if has_room {
-            (runtime.table_bytes, self.bytes) = (all_tables, bytes);
+            self.bytes = bytes;
         }
         has_room
     }
@@ -218,6 +212,7 @@ impl Cache {
             (Optimisation::TransitionOverSeveralReaders, *readers > 1),
             (Optimisation::TransitionWithState, all[*readers..][..*stacks].iter().any(is_seen)),
             (Optimisation::TransitionWithOuterTest, self.tapes.outer().iter().any(is_seen)),
+            (Optimisation::TransitionWithMove, transition.moves),
             (Optimisation::TransitionPastDown, guards.len() > 1 && !transition.is_nested),
         ];
         self.features.extend(features.into_iter().filter_map(|(f, has)| has.then_some(f)));

@@ -59,8 +59,9 @@ pub(crate) struct Rewrite {
     pub if_empty: u16,
     pub dropped: u8,
     pub added: u8,
-    /// Whether anything of the old word stays.
+    /// Whether anything stays of the old word in the tape with the index `source`.
     pub keeps: bool,
+    pub source: u8,
 }
 
 /// A [`Transition`] of a loop with `R` readers and `S` stacks.
@@ -72,6 +73,7 @@ pub(crate) struct Entry<const R: usize, const S: usize> {
     pub outer_if_empty: u64,
     pub fixed: i32,
     pub rounds: u8,
+    pub moves: bool,
     pub reads: [Read; R],
     pub rewrites: [Rewrite; S],
     pub next: Next,
@@ -89,6 +91,7 @@ impl<const R: usize, const S: usize> Entry<R, S> {
             outer_if_empty: 0,
             fixed: 0,
             rounds: 0,
+            moves: false,
             reads: [Read::default(); R],
             rewrites: [Rewrite::default(); S],
             next: Next::Instructions,
@@ -107,6 +110,7 @@ impl<const R: usize, const S: usize> Entry<R, S> {
             outer_if_empty: of_outer(&transition.if_empty),
             fixed: transition.fixed as i32,
             rounds: transition.rounds as u8,
+            moves: transition.moves,
             reads: array::from_fn(|tape| Read {
                 per_bit: transition.per_bit[tape] as u16,
                 dropped: transition.words[tape].dropped as u8,
@@ -120,6 +124,7 @@ impl<const R: usize, const S: usize> Entry<R, S> {
                     dropped: word.dropped as u8,
                     added: word.added as u8,
                     keeps: !word.is_constant(),
+                    source: transition.sources[R + stack],
                 }
             }),
             next: transition.next,

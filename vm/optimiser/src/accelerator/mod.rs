@@ -22,7 +22,9 @@
 //! it cannot do is left to the ordinary instructions, which then hand back. A *burst* is as many
 //! transitions as can be taken in a row.
 //!
-//! This file decides when transitions pay. That never changes a value or a cost.
+//! Two kinds of loop have a quicker way: a [`Scanner`] and a [`Progression`].
+//!
+//! This file decides what pays. That never changes a value or a cost.
 
 mod cache;
 mod entry;
@@ -34,8 +36,13 @@ mod transducer;
 
 use atr_vm::runtime::Runtime;
 
+use super::kernel::Work;
+use super::machine::ROUNDS_A_STEP;
 use super::optimisation::Optimisation;
+use super::progression::Progression;
 use super::registers::Registers;
+use super::scanner::Scanner;
+use super::tables::Tables;
 use super::tree::{Block, Loop, Reg, Statement, Value};
 use cache::Cache;
 use table::{Burst, BurstEnd};
@@ -52,6 +59,8 @@ const EXECUTION: i64 = 100;
 /// then may lose as much again.
 const ALLOWANCE: i64 = 128 * EXECUTION;
 const BACK_OFF: u32 = 16 * ALLOWANCE as u32;
+/// What it takes to start a scan again, after a round that it could not take.
+const RESCAN: i64 = 4;
 /// A round of a loop that has others inside it.
 const NESTED_ROUND: i64 = 2;
 
@@ -67,6 +76,15 @@ pub(crate) struct Accelerator {
     clock: Reg,
     /// `None` if the loop can have no transitions.
     cache: Option<Box<Cache>>,
+    shortcut: Option<Box<Shortcut>>,
+    /// Whether that has taken a round.
+    has_cut_short: bool,
+}
+
+enum Shortcut {
+    /// With the time that it may still lose. While that is negative, transitions have their turn.
+    Scanner(Scanner, i64),
+    Progression(Progression),
 }
 
 #[derive(Clone, Copy)]
@@ -81,15 +99,21 @@ struct Account {
 #[derive(Default)]
 pub(crate) struct Progress {
     pub cost: u64,
-    pub transitions: u32,
+    pub steps: u32,
     /// Whether the loop is over, with its result in place.
     pub has_exited: bool,
 }
 
 impl Accelerator {
-    pub fn new(recursion: &Loop, result: Reg) -> Self {
+    pub fn new(recursion: &Loop, result: Reg, tables: &mut Tables) -> Self {
+        let shortcut = Progression::new(recursion).map(Shortcut::Progression);
+        let shortcut = shortcut
+            .or_else(|| Some(Shortcut::Scanner(Scanner::new(recursion, tables)?, ALLOWANCE)));
+        let resting = if shortcut.is_some() { 0 } else { WARM_UP };
         Accelerator {
-            accounts: [Account { resting: WARM_UP, balance: ALLOWANCE }; 2],
+            accounts: [Account { resting, balance: ALLOWANCE }; 2],
+            shortcut: shortcut.map(Box::new),
+            has_cut_short: false,
             round_time: if is_nested(&recursion.body) { NESTED_ROUND } else { 1 },
             clock: recursion.clock,
             cache: Cache::new(recursion, result).map(Box::new),
@@ -107,9 +131,38 @@ impl Accelerator {
         is_resting
     }
 
-    /// Takes bursts, until the loop ends, is stuck, or the limits are due for a look.
+    /// Takes as many rounds as it can, in a run that has cost so much.
     #[inline(never)]
     pub fn run(
+        &mut self,
+        is_first: bool,
+        cost: u64,
+        r: Registers<'_>,
+        runtime: &mut Runtime<'_, '_>,
+    ) -> Progress {
+        let Work { cost, rounds } = match self.shortcut.as_deref_mut() {
+            None => return self.bursts(is_first, r, runtime),
+            Some(Shortcut::Scanner(_, balance @ ..0)) => {
+                *balance += 1;
+                return self.bursts(is_first, r, runtime);
+            }
+            Some(Shortcut::Scanner(scanner, balance)) => {
+                let work = scanner.run(r, &mut runtime.heap);
+                *balance += i64::from(work.rounds) - if is_first { 0 } else { RESCAN };
+                *balance -= if *balance < 0 { EXECUTION } else { 0 };
+                work
+            }
+            Some(Shortcut::Progression(it)) => it.run(is_first, cost, r, &mut runtime.heap),
+        };
+        self.has_cut_short |= rounds > 0;
+        // A few rounds of a progression can cost as much as any number of others.
+        let steps = (rounds / ROUNDS_A_STEP).max((cost >> 52) as u32);
+        Progress { cost, steps, has_exited: false }
+    }
+
+    /// Takes bursts, until the loop ends, is stuck, or the limits are due for a look.
+    #[inline(always)]
+    fn bursts(
         &mut self,
         is_first: bool,
         mut r: Registers<'_>,
@@ -131,7 +184,7 @@ impl Accelerator {
             };
             let Burst { cost, transitions, rounds, end } = table.burst(r.lend(), &mut runtime.heap);
             progress.cost += cost;
-            progress.transitions += transitions;
+            progress.steps += transitions;
             progress.has_exited = end == BurstEnd::Exit;
             r.set_len(self.clock, r.len(self.clock) + rounds);
             account.balance += i64::from(rounds) * self.round_time - BURST;
@@ -156,7 +209,7 @@ impl Accelerator {
             if progress.has_exited
                 || is_stuck
                 || !can_afford
-                || progress.transitions >= TRANSITIONS_AT_ONCE
+                || progress.steps >= TRANSITIONS_AT_ONCE
             {
                 return progress;
             }
@@ -165,7 +218,12 @@ impl Accelerator {
 
     /// What this has done in a run.
     pub fn optimisations(&self) -> impl Iterator<Item = Optimisation> {
-        self.cache.iter().flat_map(|cache| &cache.features).copied()
+        let shortcut = self.shortcut.as_deref().filter(|_| self.has_cut_short);
+        let shortcut = shortcut.map(|shortcut| match shortcut {
+            Shortcut::Scanner(scanner, _) => scanner.optimisation(),
+            Shortcut::Progression(_) => Optimisation::Progression,
+        });
+        self.cache.iter().flat_map(|cache| &cache.features).copied().chain(shortcut)
     }
 }
 

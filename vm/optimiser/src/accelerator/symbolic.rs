@@ -25,8 +25,11 @@ pub(crate) struct Transition {
     /// Those that start another.
     pub rounds: u32,
     pub next: Next,
-    /// What each word has become: a view of itself, or a constant.
+    /// What each word has become: a view of the tape with the index in `sources`, or a constant.
     pub words: [View; MOST_TAPES],
+    pub sources: [u8; MOST_TAPES],
+    /// Whether any is a view of another.
+    pub moves: bool,
     /// The cost is `fixed`, and for each word `per_bit` times its length, or `if_empty`.
     pub fixed: i64,
     pub per_bit: [u32; MOST_TAPES],
@@ -88,6 +91,8 @@ pub(crate) fn execute(
         rounds: 0,
         next: Next::Transition,
         words: [View::EMPTY; MOST_TAPES],
+        sources: [0; MOST_TAPES],
+        moves: false,
         fixed: 0,
         per_bit: [0; MOST_TAPES],
         if_empty: [0; MOST_TAPES],
@@ -135,15 +140,17 @@ impl<'l> Execution<'l> {
         Ok(())
     }
 
-    /// Completes the transition so far, if each word is in its own tape and the numbers are small.
+    /// Completes the transition so far, if each word is a view of a tape and the numbers are small.
     fn sum_up(&mut self) -> Option<()> {
         let Execution { tapes, carried, transition, .. } = self;
         i32::try_from(transition.fixed).ok()?;
+        transition.moves = false;
         for (index, tape) in tapes.all.iter().enumerate() {
             let word = carried.get(tape.register);
-            let is_in_place = word.base == tape.register || word.is_constant();
-            (is_in_place && transition.per_bit[index] <= MOST_WEIGHT).then_some(())?;
-            transition.words[index] = word;
+            let source = if word.is_constant() { index } else { tapes.position(word.base)? };
+            (transition.per_bit[index] <= MOST_WEIGHT).then_some(())?;
+            (transition.words[index], transition.sources[index]) = (word, source as u8);
+            transition.moves |= source != index;
         }
         let kept = |register| Some(carried.get(register)).filter(|word| word.base == register);
         for (change, guard) in transition.margin_change.iter_mut().zip(&tapes.guards) {

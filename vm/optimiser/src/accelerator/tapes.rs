@@ -70,18 +70,16 @@ impl Tape {
 impl Tapes {
     /// `None` if the loop never goes round, or has too many parameters.
     pub fn of(recursion: &Loop) -> Option<Tapes> {
-        let rounds = recursion.body.next_rounds();
+        let shrinking = recursion.readers();
         let (mut readers, mut stacks) = (Vec::new(), Vec::new());
         for (index, &register) in recursion.params.iter().enumerate() {
-            let only_shrinks =
-                rounds.iter().all(|next| next[index].base == register && next[index].added == 0);
-            if only_shrinks && readers.len() < MOST_READERS {
+            if shrinking.contains(&index) && readers.len() < MOST_READERS {
                 readers.push(Tape { width: 1, ..Tape::measured(register) });
             } else {
                 stacks.push(Tape::measured(register));
             }
         }
-        (!rounds.is_empty() && stacks.len() <= MOST_STACKS).then(|| Tapes {
+        (recursion.body.goes_round() && stacks.len() <= MOST_STACKS).then(|| Tapes {
             readers: readers.len(),
             stacks: stacks.len(),
             all: [readers, stacks].concat(),

@@ -2,6 +2,7 @@
 
 use std::array;
 
+use atr_vm::cost::Price;
 use atr_vm::heap::Heap;
 
 use super::entry::{Entry, MOST_TRANSITIONS, Margins};
@@ -9,7 +10,6 @@ use super::keys::{Entries, Field, Key};
 use super::symbolic::{Next, Transition};
 use super::table::{Burst, BurstEnd, Table};
 use super::tapes::{Guard, Tapes};
-use crate::op::weigh;
 use crate::registers::Registers;
 use crate::tree::Reg;
 
@@ -78,6 +78,27 @@ impl<const R: usize, const S: usize> Table for Transducer<R, S> {
                 outer_per_bit += entry.outer_per_bit;
                 outer_if_empty += entry.outer_if_empty;
                 cost = cost.wrapping_add_signed(entry.fixed.into());
+                for (stack, change) in entry.rewrites.iter().enumerate() {
+                    let amount = weigh(stacks[stack].len, change.per_bit, change.if_empty);
+                    cost = cost.wrapping_add(amount);
+                }
+                if entry.moves {
+                    let before = stacks;
+                    for (stack, change) in entry.rewrites.iter().enumerate() {
+                        let word = match usize::from(change.source) {
+                            tape if tape < R => {
+                                let (word, lens) = (r.get(self.readers[tape].register), lens);
+                                heap.drop_many(word.len - lens[tape], word)
+                            }
+                            tape if tape < R + S => before[tape - R],
+                            tape => r.get(self.outer[tape - R - S].register),
+                        };
+                        // Only a stack that is looked at is shortened below.
+                        let is_seen = self.stacks[stack].width > 0;
+                        stacks[stack] =
+                            if is_seen { word } else { heap.drop(change.dropped.into(), word) };
+                    }
+                }
                 for (tape, read) in entry.reads.iter().enumerate() {
                     cost = cost.wrapping_add(weigh(lens[tape], read.per_bit, 0));
                     ahead[tape] >>= read.dropped;
@@ -85,7 +106,6 @@ impl<const R: usize, const S: usize> Table for Transducer<R, S> {
                 }
                 for (stack, change) in entry.rewrites.iter().enumerate() {
                     let mut word = stacks[stack];
-                    cost = cost.wrapping_add(weigh(word.len, change.per_bit, change.if_empty));
                     if self.stacks[stack].width > 0 {
                         word = heap.drop(change.dropped.into(), word);
                     }
@@ -139,4 +159,9 @@ impl<const R: usize, const S: usize> Table for Transducer<R, S> {
     fn entries(&self) -> usize {
         self.entries.count()
     }
+}
+
+#[inline(always)]
+fn weigh(len: u32, per_bit: u16, if_empty: u16) -> u64 {
+    Price { fixed: 0, per_bit: per_bit.into(), if_empty: if_empty.into() }.at(len.into())
 }

@@ -16,11 +16,10 @@ use atr_vm::heap::{Bits, Heap, reversed};
 
 use super::optimisation::Optimisation;
 use super::registers::Registers;
+use super::tables::Tables;
 use super::tree::{Kernel, Reg, Results};
 use table::Table;
 use words::WordLoop;
-
-pub(crate) use table::Tables;
 
 /// A [`Kernel`] with its words in registers.
 pub(crate) struct Instance {
@@ -37,11 +36,14 @@ pub(crate) struct Operands {
     pub inputs: [Reg; 2],
     pub output: Reg,
     pub is_in_order: bool,
+    /// For an output in order: bits that stand between it and `output`.
+    pub between: Bits,
     pub bound: Option<Reg>,
     pub results: Results<Reg>,
 }
 
-/// What a kernel has done. Its cost is less than 2⁶³.
+/// Some rounds that were taken at one go.
+#[derive(Default)]
 pub(crate) struct Work {
     pub cost: u64,
     pub rounds: u32,
@@ -49,7 +51,7 @@ pub(crate) struct Work {
 
 impl Instance {
     pub fn new(kernel: &Kernel, operands: Operands, tables: &mut Tables) -> Self {
-        let (words, table) = (WordLoop::of(kernel), tables.of(&kernel.automaton));
+        let (words, table) = (WordLoop::of(kernel), Table::of(&kernel.automaton, tables));
         let if_short = words.as_ref().map_or(table.if_short(), WordLoop::if_short);
         Instance { if_short, operands, words, table }
     }
@@ -76,10 +78,23 @@ impl Operands {
     /// Completes the output with its `last` bits. Unless `SHORT`, the others are in the heap's draft.
     #[inline(always)]
     fn write<const SHORT: bool>(&self, last: Bits, r: &mut Registers<'_>, heap: &mut Heap) {
-        if self.is_in_order {
-            return r.set(self.results.output, if SHORT { last } else { heap.prepend_draft(last) });
-        }
         let onto = r.get(self.output);
+        if self.is_in_order {
+            let Bits { head, len, .. } = self.between;
+            let word = if SHORT && last.len + len < 64 {
+                let (bits, count) = (last.head | head << last.len, last.len + len);
+                if onto.len == 0 {
+                    Bits::short(bits, count)
+                } else {
+                    heap.prepend(bits, count, onto)
+                }
+            } else {
+                heap.add_to_draft(last.head, last.len);
+                heap.add_to_draft(head, len);
+                heap.prepend_draft(onto)
+            };
+            return r.set(self.results.output, word);
+        }
         let onto = if SHORT { onto } else { heap.prepend_draft_reversed(onto) };
         let bits = reversed(last.head, last.len);
         if onto.len == 0 {

@@ -10,6 +10,7 @@ use atr_vm::heap::{Bits, Heap};
 
 use super::{IfShort, Instance, Operands, Work, drop_short};
 use crate::registers::Registers;
+use crate::tables::Tables;
 use crate::tree::{Automaton, Input, MOST_STATES, View};
 
 /// The bits of a window, for an automaton that reads one word and writes no more than it reads, and
@@ -19,32 +20,6 @@ const NARROW: u32 = 4;
 
 /// The most bits that are read or written between two looks at the heap.
 const BITS_A_LOOK: u32 = 56;
-
-/// A run's tables. Equal automata share one.
-pub(crate) struct Tables {
-    known: Vec<Rc<Table>>,
-    bytes_left: usize,
-}
-
-impl Tables {
-    /// An automaton that comes after `bytes` are taken composes its rounds as it goes.
-    pub fn within(bytes: usize) -> Self {
-        Tables { known: Vec::new(), bytes_left: bytes }
-    }
-
-    pub(super) fn of(&mut self, automaton: &Rc<Automaton>) -> Rc<Table> {
-        if let Some(table) = self.known.iter().find(|table| table.automaton == *automaton) {
-            return table.clone();
-        }
-        let mut table = Table::new(automaton.clone());
-        let Some(left) = self.bytes_left.checked_sub(table.keys * size_of::<Entry>()) else {
-            table.keys = 0;
-            return Rc::new(table);
-        };
-        self.bytes_left = left;
-        self.known.push_mut(Rc::new(table)).clone()
-    }
-}
 
 /// The rounds that read one window, or as many as there are.
 #[derive(Clone, Copy, Default)]
@@ -87,7 +62,20 @@ const fn window_bits(width: u32) -> u32 {
     if width == WIDE { WIDE + 1 } else { 2 * (NARROW + 1) }
 }
 
+impl PartialEq for Table {
+    fn eq(&self, other: &Table) -> bool {
+        self.automaton == other.automaton
+    }
+}
+
 impl Table {
+    /// An automaton for whose table there is no room composes its rounds as it goes.
+    pub fn of(automaton: &Rc<Automaton>, tables: &mut Tables) -> Rc<Table> {
+        let table = Table::new(automaton.clone());
+        let bytes = table.keys * size_of::<Entry>();
+        tables.share(table, bytes).unwrap_or_else(|table| Rc::new(Table { keys: 0, ..table }))
+    }
+
     fn new(automaton: Rc<Automaton>) -> Table {
         let most_added = automaton.all_rounds().map(|round| round.added).fold(1, u32::max);
         let growth = most_added.div_ceil(automaton.input.stride());
@@ -203,7 +191,7 @@ impl Table {
         }
         let entries =
             if SHORT { self.entries.get()? } else { self.entries.get_or_init(|| self.fill()) };
-        let mut output_length = r.len(operands.output);
+        let mut output_length = if operands.is_in_order { 0 } else { r.len(operands.output) };
         let mut state = usize::from(WATCHES_OUTPUT && self.watches_output && output_length == 0);
         let bound = operands.bound.map_or(u32::MAX - 1, |bound| r.len(bound));
         let (mut cost, mut rounds) = (0, 0);

@@ -1,4 +1,4 @@
-//! Automata with one state, run on a machine word at a time.
+//! Automata with one state, and latches, run on a machine word at a time.
 //!
 //! What a round does is a Boolean function of the two bits that it reads, so one bitwise expression
 //! gives it for every round at once. Take `head` of the list `[5, 1]`, which is `1110110110`:
@@ -38,6 +38,8 @@ enum Idiom {
     Compare,
     /// A bit of two words, and a bit: exclusive or.
     Combine,
+    /// A bit of two words, which sets a flag to one of its two values, or leaves it: `<` in ML.
+    Latch,
 }
 
 impl Idiom {
@@ -46,7 +48,7 @@ impl Idiom {
         match self {
             Idiom::Skip | Idiom::Map | Idiom::WeightedMap | Idiom::Spread => Input::Bits,
             Idiom::SkipPairs | Idiom::Gather => Input::Pairs,
-            Idiom::Compare | Idiom::Combine => Input::Zipped,
+            Idiom::Compare | Idiom::Combine | Idiom::Latch => Input::Zipped,
         }
     }
 
@@ -80,8 +82,10 @@ impl Gate {
 pub(super) struct WordLoop {
     idiom: Idiom,
     stops: Gate,
-    /// The first bit that a round writes, and the second.
+    /// The first bit that a round writes, and the second. For a latch: whether the round sets the
+    /// flag, and to which of `flags`.
     writes: [Gate; 2],
+    flags: [Bits; 2],
     /// Whether the loop goes on from a letter that is cut short by the end of a word.
     goes_on: [[bool; 3]; 3],
     /// The first round costs `fixed`, `per_bit` for each bit of each input, and the output's price.
@@ -98,7 +102,8 @@ impl WordLoop {
     pub fn of(kernel: &Kernel) -> Option<WordLoop> {
         let automaton = &*kernel.automaton;
         let input = automaton.input;
-        (automaton.flags.len() == 1 && !automaton.tests_output()).then_some(())?;
+        let is_latch = automaton.is_latch();
+        ((automaton.flags.len() == 1 || is_latch) && !automaton.tests_output()).then_some(())?;
         let round = |letter: Letter| automaton.round(0, false, letter);
         let on = |a: bool, b: bool| round([Some(a), (input != Input::Bits).then_some(b)]);
         let rounds = [on(false, false), on(true, false), on(false, true), on(true, true)];
@@ -113,6 +118,8 @@ impl WordLoop {
         let has_marks =
             [false, true].iter().all(|&b| on(mark, b).is_some() && on(!mark, b).is_none());
         let idiom = match (input, usual.added, is_uniform && usual.output_price.per_bit == 0) {
+            (Input::Zipped, 0, true) if is_latch => Idiom::Latch,
+            _ if is_latch => return None,
             (Input::Bits | Input::Pairs, ..)
                 if !kernel.is_in_time() || kernel.results.clock.is_some() =>
             {
@@ -145,12 +152,22 @@ impl WordLoop {
             let bit = |a, b| on(a, b).is_some_and(|round| round.written >> at & 1 == 1);
             Gate::new(lanes, |a, b| if input == Input::Pairs { bit(mark, a) } else { bit(a, b) })
         };
+        let next =
+            |state, a, b| automaton.round(state, false, [Some(a), Some(b)]).map(|it| it.next_state);
+        let latches = || {
+            [
+                Gate::new(lanes, |a, b| next(0, a, b) == next(1, a, b)),
+                Gate::new(lanes, |a, b| next(0, a, b) == Some(1)),
+            ]
+        };
+        let flag = |state: usize| automaton.flags[state.min(automaton.flags.len() - 1)];
         let one = on(true, false).unwrap_or(usual);
         let more = |of: fn(&Round) -> u32| i64::from(of(one)) - i64::from(of(usual));
         Some(WordLoop {
             idiom,
             stops: Gate::new(lanes, |a, b| on(a, b).is_none()),
-            writes: [writes(0), writes(1)],
+            writes: if is_latch { latches() } else { [writes(0), writes(1)] },
+            flags: [0, 1].map(|state| Bits::short(flag(state).prefix.into(), flag(state).added)),
             goes_on,
             fixed: i64::from(usual.fixed) - lost_in_a_round,
             per_bit,
@@ -171,12 +188,16 @@ impl WordLoop {
                 }
             };
         }
-        specialised!(Skip Map WeightedMap Spread SkipPairs Gather Compare Combine)
+        specialised!(Skip Map WeightedMap Spread SkipPairs Gather Compare Combine Latch)
     }
 
     /// `None`, with nothing changed, if the loop goes on past the end of an input.
     pub fn run(&self, operands: &Operands, r: Registers<'_>, heap: &mut Heap) -> Option<Work> {
-        let work = self.steps::<false>(self.idiom, operands, r, heap);
+        let work = match self.idiom {
+            // This one copies long words.
+            Idiom::WeightedMap => self.steps::<false>(Idiom::WeightedMap, operands, r, heap),
+            idiom => self.steps::<false>(idiom, operands, r, heap),
+        };
         heap.discard_draft();
         work
     }
@@ -202,6 +223,7 @@ impl WordLoop {
         let lengths = [x.len, y.len].map(i64::from);
         // The bits read, how many of them are 1, and the sum of the places of those.
         let (mut read, mut ones, mut places) = (0, 0, 0);
+        let mut state = false;
 
         let (taken, bits, count) = loop {
             let peek = |word: Bits| if needs_no_heap { word.head } else { heap.peek(word) };
@@ -230,6 +252,12 @@ impl WordLoop {
             }
             let (bits, count) = match idiom {
                 Idiom::Skip | Idiom::SkipPairs | Idiom::Compare => (0, 0),
+                Idiom::Latch => {
+                    // The last round that sets the flag has the highest bit of these two numbers.
+                    let (sets, value) = (self.writes[0].of(a, b) & mask, self.writes[1].of(a, b));
+                    state = (sets & value) << 1 | u64::from(state) > (sets & !value) << 1;
+                    (0, 0)
+                }
                 Idiom::Map | Idiom::WeightedMap | Idiom::Combine => {
                     (self.writes[0].of(a, b) & mask, taken)
                 }
@@ -253,7 +281,8 @@ impl WordLoop {
         let first = self.fixed + self.per_bit[0] * lengths[0] + self.per_bit[1] * lengths[1];
         let mut cost = n * first - self.slope * ((n * (n - 1)) >> 1);
         if idiom == Idiom::WeightedMap {
-            let (length, [fixed, per_bit]) = (i64::from(r.len(operands.output)), self.for_a_one);
+            let length = if operands.is_in_order { 0 } else { i64::from(r.len(operands.output)) };
+            let [fixed, per_bit] = self.for_a_one;
             cost += ones * (fixed + per_bit * (lengths[0] - 1)) - per_bit * places;
             cost += n * length * i64::from(self.output_price.per_bit);
             cost += i64::from(n > 0 && length == 0) * i64::from(self.output_price.if_empty);
@@ -267,7 +296,9 @@ impl WordLoop {
             r.set(results.rests[1], rest(y));
             r.set_len(results.clock, rounds);
         }
-        if !matches!(idiom, Idiom::Skip | Idiom::SkipPairs | Idiom::Compare) {
+        if idiom == Idiom::Latch {
+            r.set(results.flag, self.flags[usize::from(state)]);
+        } else if !matches!(idiom, Idiom::Skip | Idiom::SkipPairs | Idiom::Compare) {
             operands.write::<SHORT>(Bits::short(bits, count), &mut r, heap);
         }
         Some(Work { cost: cost as u64, rounds })
@@ -283,6 +314,7 @@ impl WordLoop {
             Idiom::Gather => Optimisation::KernelGather,
             Idiom::Compare => Optimisation::KernelCompare,
             Idiom::Combine => Optimisation::KernelCombine,
+            Idiom::Latch => Optimisation::KernelLatch,
         }
     }
 }

@@ -13,8 +13,8 @@ use atr_vm::cost::Price;
 
 use super::facts::Facts;
 use crate::tree::{
-    Automaton, Block, Branch, Charge, End, Input, Kernel, Ledger, Letter, Loop, MOST_STATES, Reg,
-    Results, Round, Rounds, Statement, Test, Value, View, rank,
+    Automaton, Block, Branch, Charge, End, Evaluation, Input, Kernel, Ledger, Letter, Loop,
+    MOST_STATES, Reg, Results, Round, Rounds, Statement, Test, Value, View, rank,
 };
 
 const MOST_STATEMENTS: usize = 300;
@@ -66,20 +66,12 @@ struct Roles<'l> {
 fn recognise(recursion: &Loop) -> Option<(Kernel, Block)> {
     let Loop { crec, clock, start, params, first_values, body, .. } = recursion;
     (*start == View::EMPTY && body.size() <= MOST_STATEMENTS && !body.recurs()).then_some(())?;
-    let bound = match &body.end {
-        End::Branch(branch) => match branch.test {
-            Test::Fits(word, bound) if word == (*clock).into() => Some(bound),
-            _ => None,
-        },
-        _ => None,
-    };
+    let bound = recursion.bound();
     bound.is_none_or(|bound| !params.contains(&bound.base)).then_some(())?;
 
     let calls = body.next_rounds();
-    let only_shrinks = |&index: &usize| {
-        calls.iter().all(|next| next[index].base == params[index] && next[index].added == 0)
-    };
-    let (readers, others): (Vec<_>, Vec<_>) = (0..params.len()).partition(only_shrinks);
+    let readers = recursion.readers();
+    let others = Vec::from_iter((0..params.len()).filter(|index| !readers.contains(index)));
     let (input, inputs) = match readers[..] {
         [x] if calls.iter().any(|next| next[x].dropped == 2) => (Input::Pairs, [Some(x), None]),
         [x] => (Input::Bits, [Some(x), None]),
@@ -181,12 +173,15 @@ impl Roles<'_> {
             let mut of_state = Rounds::default();
             for (has_no_output, by_letter) in [false, true].into_iter().zip(&mut of_state) {
                 for letter in self.input.letters() {
-                    let mut evaluation = Evaluation::new(self, flag, has_no_output, letter);
+                    let case = Case::new(self, flag, has_no_output, letter);
+                    let decide = |test| case.facts.decide(test);
+                    let mut evaluation =
+                        Evaluation::new(self.recursion, case.words.clone(), decide);
                     let Some(arguments) = evaluation.round(&self.recursion.body)? else {
                         to_exits.extend(evaluation.path);
                         continue;
                     };
-                    let (round, price) = evaluation.sum_up(&arguments, &mut flags)?;
+                    let (round, price) = case.sum_up(&arguments, evaluation.charge, &mut flags)?;
                     (*bound_price.get_or_insert(price) == price).then_some(())?;
                     by_letter[rank(letter[0])][rank(letter[1])] = Some(round);
                 }
@@ -204,19 +199,17 @@ impl Roles<'_> {
     }
 }
 
-/// One round, on one letter. An input's register stands for what is left of it after the letter.
-struct Evaluation<'l> {
+/// How a round starts, on one letter. An input's register stands for what is left of it after the letter.
+struct Case<'l> {
     roles: Roles<'l>,
     has_no_output: bool,
     /// What each input must be in the next round.
     rests: [View; 2],
     words: BTreeMap<Reg, View>,
     facts: Facts,
-    charge: Charge,
-    path: Vec<*const Block>,
 }
 
-impl<'l> Evaluation<'l> {
+impl<'l> Case<'l> {
     fn new(roles: Roles<'l>, flag: View, has_no_output: bool, letter: Letter) -> Self {
         let mut inputs = roles.inputs.map(|at| roles.param(at).map_or(View::EMPTY, View::from));
         for (bit, &(index, place)) in letter.into_iter().zip(roles.input.places()) {
@@ -235,78 +228,16 @@ impl<'l> Evaluation<'l> {
             let _ = facts.assume(Test::NonEmpty(output.into()), !has_no_output);
         }
         let rests = inputs.map(|word| word.base.into());
-        Evaluation {
-            roles,
-            has_no_output,
-            rests,
-            words,
-            facts,
-            charge: Charge::default(),
-            path: Vec::new(),
-        }
-    }
-
-    /// The next round's arguments, or `Some(None)` if this is the last.
-    fn round(&mut self, block: &Block) -> Option<Option<Vec<View>>> {
-        if !block.goes_round() {
-            return Some(None);
-        }
-        self.statements(block)?;
-        match &block.end {
-            End::Again(arguments) => {
-                arguments.iter().map(|&word| self.resolve(word)).collect::<Option<_>>().map(Some)
-            }
-            End::Branch(branch) => self.arm(branch).and_then(|arm| self.round(arm)),
-            End::Yield(_) => unreachable!("the block starts a round"),
-        }
-    }
-
-    fn statements(&mut self, block: &Block) -> Option<()> {
-        for statement in &block.statements {
-            let (target, word) = match statement {
-                Statement::Charge(Charge { fixed, summands }) => {
-                    self.charge.fixed += fixed;
-                    for summand in summands {
-                        self.charge.add(summand.price(), self.resolve(summand.word())?);
-                    }
-                    continue;
-                }
-                Statement::Let(target, Value::View(word)) => (target, self.resolve(*word)?),
-                Statement::Let(target, Value::Branch(branch)) => (target, self.choice(branch)?),
-                _ => return None,
-            };
-            self.words.insert(*target, word);
-        }
-        Some(())
-    }
-
-    fn choice(&mut self, branch: &Branch) -> Option<View> {
-        let arm = self.arm(branch)?;
-        self.statements(arm)?;
-        match &arm.end {
-            End::Yield(word) => self.resolve(*word),
-            End::Branch(inner) => self.choice(inner),
-            End::Again(_) => unreachable!("no statement starts a round"),
-        }
-    }
-
-    fn arm<'b>(&mut self, branch: &'b Branch) -> Option<&'b Block> {
-        let clock = View::from(self.roles.recursion.clock);
-        let holds = match branch.test {
-            test if self.roles.bound.is_some_and(|bound| test == Test::Fits(clock, bound)) => true,
-            test => self.facts.decide(test.try_map(|word| self.resolve(word).ok_or(())).ok()?)?,
-        };
-        let arm = &branch.arms[usize::from(!holds)];
-        self.path.push(arm);
-        Some(arm)
-    }
-
-    fn resolve(&self, word: View) -> Option<View> {
-        self.words.get(&word.base).map_or(Some(word), |&held| word.over(held))
+        Case { roles, has_no_output, rests, words, facts }
     }
 
     /// The round that has been evaluated, and what it pays for the bound. Adds its state to `flags`.
-    fn sum_up(self, arguments: &[View], flags: &mut Vec<View>) -> Option<(Round, Price)> {
+    fn sum_up(
+        &self,
+        arguments: &[View],
+        mut sum: Charge,
+        flags: &mut Vec<View>,
+    ) -> Option<(Round, Price)> {
         let Roles { inputs, flag, output, bound, .. } = self.roles;
         let next = |index: Option<usize>| index.map_or(View::EMPTY, |index| arguments[index]);
         let output_register = self.roles.param(output).unwrap_or(Reg::EMPTY);
@@ -318,8 +249,6 @@ impl<'l> Evaluation<'l> {
             flags.push(flag);
         }
 
-        let mut sum = Charge::default();
-        self.charge.summands.iter().for_each(|&summand| sum.absorb(summand));
         let mut price_of = |word: View| {
             let at = sum.summands.iter().position(|summand| summand.word() == word);
             at.map_or(Price::default(), |at| sum.summands.swap_remove(at).price())
@@ -329,7 +258,7 @@ impl<'l> Evaluation<'l> {
         let (prices, output_price) =
             (self.rests.map(&mut price_of), price_of(output_register.into()));
         let round = Round {
-            fixed: self.charge.fixed.checked_sub(bound_price.per_bit * bound.added)?,
+            fixed: sum.fixed.checked_sub(bound_price.per_bit * bound.added)?,
             per_bit: prices.map(|price| price.per_bit),
             output_price,
             written: output.reversed_prefix(),

@@ -4,6 +4,7 @@ mod code_motion;
 mod facts;
 mod frames;
 mod fusion;
+mod joins;
 mod kernels;
 mod loops;
 mod meter;
@@ -13,6 +14,7 @@ mod sizes;
 mod specialise;
 mod threading;
 
+pub(crate) use facts::Facts;
 pub(crate) use sizes::Sizes;
 pub(crate) use specialise::Job;
 
@@ -37,6 +39,7 @@ pub(crate) fn lower(job: Job<'_, '_, '_, '_>, crec: Option<Pc>) -> Result<Unit, 
             pass(body, ledger);
             tidy(body, ledger);
         }
+        joins::run(body, ledger);
         frames::run(body, ledger);
     }
     Ok(unit)

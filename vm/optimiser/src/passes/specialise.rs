@@ -13,7 +13,7 @@ use atr_vm::scope::Scope;
 use atr_vm::{Argument, DefId, Instr, Pc, Program, Rule, Symbol, closure};
 use bumpalo::Bump;
 
-use super::sizes::Sizes;
+use super::sizes::{Size, Sizes};
 use crate::allowance::{Allowance, MOST_NESTED_LOOPS, Refusal};
 use crate::capture::{Capture, Capturer, EnvId, Form};
 use crate::optimisation::Optimisation;
@@ -102,6 +102,8 @@ struct Specialiser<'a, 'j, 'r, 'o, 'e> {
     /// The innermost loop's result register, unless this path has made its recursive call.
     may_recur: Option<Reg>,
     open_loops: usize,
+    /// The innermost definition around this that is called, or is [quadratic](Size::is_quadratic).
+    within: Option<Size>,
     outlined: BTreeMap<DefId, usize>,
 }
 
@@ -116,6 +118,7 @@ pub(crate) fn run(job: Job<'_, '_, '_, '_>, crec: Option<Pc>) -> Result<Unit, Re
         statements: Vec::new(),
         may_recur: None,
         open_loops: 0,
+        within: None,
         outlined: BTreeMap::new(),
     };
     let mut params = Vec::new();
@@ -315,21 +318,51 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
     /// A head with any number of arguments.
     fn application(&mut self, pc: Pc, env: Env<'a>) -> Evaluated<'a> {
         let (head, arguments) = self.program.spine(pc);
-        let mut applied = match *self.program.instr(head) {
-            Instr::Def(id) if self.job.sizes.is_worth_a_call(self.program, id, arguments.len()) => {
-                let words = arguments.into_iter().map(|argument| self.word(argument, env));
-                let words = words.collect::<Result<_, _>>()?;
-                let function = self.outline(id)?;
-                return Ok(self.compute(Value::Call(function, words)));
-            }
-            Instr::Def(id) => self.definition(id)?,
-            _ => self.eval(head, env)?,
+        let Instr::Def(id) = *self.program.instr(head) else {
+            let function = self.eval(head, env)?;
+            return self.apply_all(function, &arguments, env);
         };
-        for argument in arguments {
+        let size = self.job.sizes.of_call(self.program, id, arguments.len());
+        let is_quadratic = size.is_some_and(Size::is_quadratic) && arguments.len() <= 2;
+        // A constant, such as a divisor, is worth more to the code that is made for it.
+        let has_constant =
+            arguments.iter().any(|&it| matches!(self.program.instr(it), Instr::Const(_)));
+        let is_remembered =
+            is_quadratic && !has_constant && !self.within.is_some_and(Size::is_quadratic);
+        let is_called = is_remembered
+            || size.is_some_and(Size::is_large)
+            || (size.is_some_and(Size::has_loop) && self.within.is_some_and(Size::is_huge));
+        if !is_called && !is_quadratic {
+            let function = self.definition(id)?;
+            return self.apply_all(function, &arguments, env);
+        }
+        let words = arguments.iter().map(|&argument| self.word(argument, env));
+        let words: Vec<View> = words.collect::<Result<_, _>>()?;
+        let enclosing = replace(&mut self.within, size);
+        let result = match is_called {
+            true => self.outline(id).map(|function| self.compute(Value::Call(function, words))),
+            false => self.inline(id, words),
+        };
+        self.within = enclosing;
+        result
+    }
+
+    fn apply_all(
+        &mut self,
+        mut applied: Known<'a>,
+        arguments: &[Pc],
+        env: Env<'a>,
+    ) -> Evaluated<'a> {
+        for &argument in arguments {
             let argument = self.eval(argument, env)?;
             applied = self.apply(applied, argument)?;
         }
         Ok(applied)
+    }
+
+    fn inline(&mut self, id: DefId, words: Vec<View>) -> Evaluated<'a> {
+        let function = self.definition(id)?;
+        words.into_iter().try_fold(function, |f, word| self.apply(f, Known::Word(word)))
     }
 
     /// The function that stands for a definition applied to all its arguments.
@@ -338,10 +371,8 @@ impl<'a> Specialiser<'a, '_, '_, '_, '_> {
             return Ok(*function);
         }
         let params = self.fresh_registers(self.program.definition(id).ty.arity())?;
-        let body = self.block(|this| {
-            let function = this.definition(id)?;
-            params.iter().try_fold(function, |f, &param| this.apply(f, Known::Word(param.into())))
-        })?;
+        let words = params.iter().map(|&param| param.into()).collect();
+        let body = self.block(|this| this.inline(id, words))?;
         self.unit.ledger.note(Optimisation::SharedFunction);
         self.outlined.insert(id, self.unit.functions.len());
         self.unit.functions.push(Function { definition: id, params, body });

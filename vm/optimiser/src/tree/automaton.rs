@@ -103,6 +103,19 @@ impl Automaton {
         self.rounds.iter().any(|[some, none]| some != none)
     }
 
+    /// Whether it has two states, which differ only in that some letters keep each as it is.
+    pub fn is_latch(&self) -> bool {
+        let [first, second] = &self.rounds[..] else { return false };
+        let [first, second] = [first, second].map(|rounds| rounds.as_flattened().as_flattened());
+        first.iter().zip(second).all(|pair| match pair {
+            (Some(first), Some(second)) => {
+                first.next_state <= second.next_state
+                    && *first == Round { next_state: first.next_state, ..*second }
+            }
+            (first, second) => first == second,
+        })
+    }
+
     pub fn measures_output(&self) -> bool {
         self.all_rounds().any(|round| round.output_price.per_bit > 0)
     }

@@ -17,7 +17,8 @@ pub(crate) struct Kernel {
     pub inputs: [View; 2],
     /// The output at the start. Each bit that is written goes in front of it.
     pub output: View,
-    /// Whether the bits stand in the order in which they were written. `output` is then ε.
+    /// Whether the bits stand in the order in which they were written. The loop then never looks
+    /// at `output`.
     pub is_in_order: bool,
     /// The clock starts at 0, and runs out when it is longer than this.
     pub bound: Option<View>,
@@ -95,7 +96,8 @@ impl Kernel {
         let Automaton { input, ref flags, bound_price, .. } = *self.automaton;
         let bound = self.bound.filter(|_| !self.is_in_time());
         let tests_output = self.automaton.tests_output();
-        let (mut rests, mut output, mut state) = (self.inputs, self.output, 0);
+        let first_output = if self.is_in_order { View::EMPTY } else { self.output };
+        let (mut rests, mut output, mut state) = (self.inputs, first_output, 0);
         // The cost so far: a constant, and prices for the rests as they are and the first output.
         let (mut fixed, mut per_bit, mut output_price) = (0, [0; 2], Price::default());
         let dropping = |count, word: View| View::dropping(count, word.base).over(word);
@@ -112,12 +114,14 @@ impl Kernel {
             let Some(round) = round else {
                 let mut charge = Charge { fixed, summands: Vec::new() };
                 charge.add(bound_price.times(ticks), self.bound.unwrap_or(View::EMPTY));
-                charge.add(output_price, self.output);
+                charge.add(output_price, first_output);
                 for (rest, per_bit) in rests.into_iter().zip(per_bit) {
                     charge.add(Price { per_bit, ..Price::default() }, rest);
                 }
                 if self.is_in_order {
-                    output = View::constant(output.reversed_prefix(), output.added);
+                    let written = View::constant(output.reversed_prefix(), output.added);
+                    let Some(joined) = written.before(self.output) else { return Ok(None) };
+                    output = joined;
                 }
                 let words = Results { rests, output, flag: flags[state], clock }.all();
                 let pairs = self.results.all().into_iter().zip(words);
@@ -125,7 +129,7 @@ impl Kernel {
             };
 
             let read = letter.iter().zip(input.places()).filter(|(bit, _)| bit.is_some());
-            let added = output.added - self.output.added;
+            let added = output.added - first_output.added;
             fixed += round.fixed + round.output_price.per_bit * added;
             fixed += read.map(|(_, &(index, _))| per_bit[index]).sum::<u32>();
             output_price.per_bit += round.output_price.per_bit;

@@ -108,6 +108,7 @@ impl<'l> Listing<'l, '_> {
         let name = self.recursion_name(kernel.crec);
         let onto = match kernel.results.output {
             Some(_) if !kernel.is_in_order => format!(" onto {}", kernel.output),
+            Some(_) if kernel.output != View::EMPTY => format!(" before {}", kernel.output),
             _ => String::new(),
         };
         self.line(depth, format_args!("({results}) = kernel {name}({inputs}){onto}"))

@@ -5,6 +5,7 @@
 
 mod automaton;
 mod charge;
+mod evaluation;
 mod kernel;
 mod listing;
 mod view;
@@ -18,6 +19,7 @@ use super::optimisation::Optimisation;
 
 pub(crate) use automaton::{Automaton, Input, Letter, MOST_STATES, Round, Rounds, rank};
 pub(crate) use charge::{Charge, Summand};
+pub(crate) use evaluation::Evaluation;
 pub(crate) use kernel::{Kernel, Results};
 pub(crate) use view::{Reg, Test, View};
 
@@ -369,6 +371,26 @@ impl Usage {
 }
 
 impl Loop {
+    /// The word that each round first tests the clock against.
+    pub fn bound(&self) -> Option<View> {
+        let End::Branch(branch) = &self.body.end else { return None };
+        match branch.test {
+            Test::Fits(word, bound) if word == self.clock.into() => Some(bound),
+            _ => None,
+        }
+    }
+
+    /// The places of the parameters that only lose bits.
+    pub fn readers(&self) -> Vec<usize> {
+        let rounds = self.body.next_rounds();
+        let only_shrinks = |&index: &usize| {
+            rounds
+                .iter()
+                .all(|next| next[index].base == self.params[index] && next[index].added == 0)
+        };
+        (0..self.params.len()).filter(only_shrinks).collect()
+    }
+
     /// The registers that a round overwrites, but for `result`, which a recursive call is for.
     pub fn locals(&self, result: Reg) -> BTreeSet<Reg> {
         let mut locals = Usage::of(&self.body.statements, &self.body.end).written;

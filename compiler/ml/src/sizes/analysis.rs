@@ -4,7 +4,7 @@
 //! magnitude of an integer, and that needs the calls. So what is proved is stated as facts, and the
 //! rest is tried again, until nothing more comes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::algebra::{Atom, Bound, Linear};
@@ -21,8 +21,6 @@ pub(crate) struct Analysis {
     pub solver: Solver,
     /// A bound on the calls of the group's functions.
     pub calls: Bound,
-    /// For a member and a count of its outputs, a potential whose credit covers that count.
-    outputs: HashMap<(usize, usize), Potential>,
     /// The region, call and count of each output that needs no more facts.
     stated: HashSet<(usize, usize, usize)>,
     magnitudes: Option<Magnitudes>,
@@ -129,20 +127,17 @@ impl Analysis {
         let is_recursive = system.component.members[0]
             .function()
             .is_some_and(|function| context.groups.of(function).is_recursive);
-        let (outputs, stated, magnitudes) = Default::default();
+        let (stated, magnitudes) = Default::default();
         let solver = Solver::new(system, takes_values, Rc::clone(budget));
         let mut analysis = Analysis {
             solver,
             calls: if is_recursive { Bound::infinite() } else { Bound::one() },
-            outputs,
             stated,
             magnitudes,
         };
         while !analysis.calls.is_finite() {
             if let Some(potentials) = analysis.solver.total(&costs, Effort::UpTo(degree)) {
-                let system = analysis.solver.system();
-                analysis.calls =
-                    potentials[system.entry].bound(&system.entry_signature().param_measures, whole);
+                analysis.calls = analysis.solver.system().at_entry(&potentials);
                 analysis.solver.keep_values_of(&potentials);
                 analysis.magnitudes = None;
                 break;
@@ -155,11 +150,11 @@ impl Analysis {
 
     /// Looks for potentials on the outputs that relations leave unbounded, and says if it found any.
     fn bound_outputs(&mut self, context: &Context) -> bool {
-        let (component, known) = (Rc::clone(&self.solver.system().component), self.outputs.len());
+        let (component, mut found) = (Rc::clone(&self.solver.system().component), Vec::new());
         for (member, procedure) in component.members.iter().enumerate() {
             for &count in context.unbounded(procedure).iter() {
-                if !self.outputs.contains_key(&(member, count)) {
-                    self.outputs.extend(
+                if !self.solver.system().outputs.contains_key(&(member, count)) {
+                    found.extend(
                         self.solver
                             .output(member, count)
                             .map(|potential| ((member, count), potential)),
@@ -167,11 +162,16 @@ impl Analysis {
                 }
             }
         }
-        self.outputs.len() > known
+        let has_found = !found.is_empty();
+        found.into_iter().for_each(|(output, potential)| {
+            _ = self.solver.system_mut().outputs.insert(output, potential)
+        });
+        has_found
     }
 
     pub fn output(&self, count: usize) -> Option<Potential> {
-        self.outputs.get(&(self.solver.system().entry, count)).cloned()
+        let system = self.solver.system();
+        system.outputs.get(&(system.entry, count)).cloned()
     }
 
     /// Rule 12: the credit on a call's outputs is at most the callee's potential. A term of that which is
@@ -194,7 +194,7 @@ impl Analysis {
                         continue;
                     }
                     let potential = match call.member {
-                        Some(member) => self.outputs.get(&(member, count)).cloned(),
+                        Some(member) => self.solver.system().outputs.get(&(member, count)).cloned(),
                         None => context.output(&call.procedure, count),
                     };
                     if let Some(fact) = potential

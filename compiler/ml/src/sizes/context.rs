@@ -18,20 +18,38 @@ use crate::ir::{FunctionId, Groups, Program};
 
 /// The work that one group of functions may take, in units of roughly one operation on a short vector.
 /// Once it is spent, each search fails.
-#[derive(Debug, Default)]
-pub(crate) struct Budget(Cell<usize>);
+#[derive(Debug)]
+pub(crate) struct Budget {
+    spent: Cell<usize>,
+    limit: Cell<usize>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Budget { spent: Cell::new(0), limit: Cell::new(Self::LIMIT) }
+    }
+}
 
 impl Budget {
     pub const LIMIT: usize = 40_000_000;
 
     /// Says whether the work can be afforded.
     pub fn spend(&self, work: usize) -> bool {
-        self.0.set(self.0.get().saturating_add(work));
+        self.spent.set(self.spent.get().saturating_add(work));
         !self.is_spent()
     }
 
     pub fn is_spent(&self) -> bool {
-        self.0.get() > Self::LIMIT
+        self.spent.get() > self.limit.get()
+    }
+
+    /// Lets an attempt spend only a share, and says whether that was enough.
+    pub fn ration<T>(&self, share: usize, attempt: impl FnOnce() -> T) -> (T, bool) {
+        let limit =
+            self.limit.replace(self.limit.get().min(self.spent.get().saturating_add(share)));
+        let outcome = (attempt(), !self.is_spent());
+        self.limit.set(limit);
+        outcome
     }
 }
 

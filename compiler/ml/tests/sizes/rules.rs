@@ -135,7 +135,7 @@ fn rule_10_bounds_a_peak() {
 }
 
 #[test]
-fn rule_11_assumes_only_what_is_passed_on() {
+fn rule_11_keeps_only_what_is_passed_on() {
     contrast(
         "fun f n = if n = 0 then 0 else f (n - 1)",
         "unary, 2^n, if `n` is not negative",
@@ -143,6 +143,10 @@ fn rule_11_assumes_only_what_is_passed_on() {
         CALLS,
     );
     expect("fun f n = if n = 0 then 0 else f (n - 1)  fun main xs = f (length xs)", "proved, n");
+    expect("fun f (n, b) = if n < b then 0 else f (n div b, b)", CALLS);
+    let source =
+        "fun main xs = let fun go p = if p >= length xs then p else go (2 * p) in go 1 end";
+    contrast(source, "proved, n^2", ("go 1", "go 1 + go 0"), CALLS);
 }
 
 #[test]
@@ -151,6 +155,28 @@ fn rule_12_uses_the_potentials_of_callees() {
     let source =
         format!("{pairs}  fun f ([], _, a) = a | f (_ :: r, xs, a) = f (r, xs, pairs xs @ a)");
     contrast(&source, "proved, n^3", ("pairs xs @", "pairs a @"), SIZES);
+}
+
+#[test]
+fn rule_12_lets_a_large_accumulator_cancel() {
+    let source = "datatype t = L | N of t * t
+        fun f (L, _, a) = a | f (N (l, r), xs : int list, a) = f (l, xs, xs @ f (r, xs, a))";
+    let program = translated(source);
+    let groups = Groups::new(&program);
+    let certificate =
+        Prover::new(&program, &groups).certificate(main_entry(&program).function).unwrap();
+    runs::prove_and_hold(&program, source, 0);
+    fn degree(length: &Length) -> usize {
+        match length {
+            Length::Sum(parts) | Length::Max(parts) => parts.iter().map(degree).max().unwrap(),
+            Length::Product(parts) => parts.iter().map(degree).sum(),
+            other => usize::from(matches!(other, Length::Of(_))),
+        }
+    }
+    assert_eq!(
+        certificate.sizes.values().map(|size| degree(&size.as_ref().unwrap().nodes)).max(),
+        Some(2)
+    );
 }
 
 #[test]

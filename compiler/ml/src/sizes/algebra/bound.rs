@@ -28,10 +28,10 @@ pub(crate) type Polynomial = BTreeMap<Vec<Atom>, BigUint>;
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Bound(Vec<Polynomial>);
 
-/// Beyond this, a maximum becomes one polynomial with the largest of each coefficient.
+/// Beyond this, or when it is large, a maximum becomes one polynomial with the largest coefficients.
 const MOST_ALTERNATIVES: usize = 24;
 /// A bound with more atoms and digits than this is of no use, and counts as infinite.
-const LARGEST: usize = 2000;
+const LARGEST: usize = 4000;
 
 impl Bound {
     pub fn constant(number: impl Into<BigUint>) -> Self {
@@ -73,8 +73,9 @@ impl Bound {
             }
         }
         let bound = Bound(kept);
-        let bound =
-            if bound.0.len() > MOST_ALTERNATIVES { Bound(vec![bound.merged()]) } else { bound };
+        let is_unwieldy =
+            bound.0.len() > MOST_ALTERNATIVES || (bound.0.len() > 1 && bound.size() > LARGEST / 8);
+        let bound = if is_unwieldy { Bound(vec![bound.merged()]) } else { bound };
         if bound.is_finite() && bound.size() <= LARGEST { bound } else { Self::infinite() }
     }
 

@@ -1,10 +1,12 @@
 //! What is known on each path of a group while one call of it runs.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::potentials::{Potential, whole};
 use super::relations::{Piece, apply};
 use crate::sizes::algebra::{Bound, Linear, Polyhedron};
-use crate::sizes::clauses::{Clause, Component, Signature};
+use crate::sizes::clauses::{Clause, Component, Procedure, Signature};
 use crate::sizes::{Budget, Context};
 
 /// A clause that can be run, and where its symbols can lie.
@@ -25,6 +27,8 @@ pub(crate) struct System {
     pub constants: Vec<Rc<Bound>>,
     /// For each member, facts on its parameters that are assumed at the entry.
     pub assumed: Vec<Vec<Linear>>,
+    /// For a member and a count of its outputs, a potential whose credit covers that count.
+    pub outputs: BTreeMap<(usize, usize), Potential>,
 }
 
 impl System {
@@ -46,7 +50,15 @@ impl System {
             .filter(|region| !region.pieces.is_empty())
             .collect();
         let assumed = vec![Vec::new(); component.members.len()];
-        System { component, entry, regions, constants: Vec::new(), assumed }
+        System {
+            component,
+            entry,
+            regions,
+            constants: Vec::new(),
+            assumed,
+            outputs: BTreeMap::new(),
+        }
+        .given_constants(context)
     }
 
     pub fn clause(&self, region: usize) -> &Clause {
@@ -63,8 +75,31 @@ impl System {
         &component.clauses[self.regions[region].clause]
     }
 
+    /// With what the constants at all the entry's calls say of its parameters, where each round keeps it.
+    fn given_constants(self, context: &Context) -> System {
+        let Procedure::Function(function) = self.component.members[self.entry] else { return self };
+        let parts = self.entry_signature().param_measures.parts.clone();
+        context.plans[function].least_args.iter().zip(parts).fold(
+            self,
+            |system, (least, (dimensions, _))| {
+                let (Some(least), mut facts) = (least, system.assumed.clone()) else {
+                    return system;
+                };
+                facts[system.entry].push(Linear::symbol(dimensions.start + 1) - i64::from(*least));
+                system
+                    .assuming(facts)
+                    .map_or(system.clone(), |given| System { assumed: system.assumed, ..given })
+            },
+        )
+    }
+
     pub fn entry_signature(&self) -> &Signature {
         &self.component.signatures[self.entry]
+    }
+
+    /// The entry's potential, among those of all members.
+    pub fn at_entry(&self, potentials: &[Potential]) -> Bound {
+        potentials[self.entry].bound(&self.entry_signature().param_measures, whole)
     }
 
     pub fn entails(&self, region: usize, fact: &Linear) -> bool {
@@ -109,7 +144,7 @@ impl System {
         self.constant_symbol(region, index)
     }
 
-    /// Rule 11: facts that are assumed of the entry's parameters hold in each round, if each call
+    /// Rule 11: facts that are known or assumed of the entry's parameters hold in each round, if each call
     /// within the group passes them on.
     pub fn assuming(&self, assumed: Vec<Vec<Linear>>) -> Option<System> {
         let mut system = System { assumed, ..self.clone() };

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use atr_vm::limits::with_stack;
 
 use super::measures::Types;
-use super::paths::{Path, Term, TermId, Terms};
+use super::terms::{Path, Term, TermId, Terms};
 use crate::ir::{Primitive, Type};
 use crate::sizes::algebra::{Linear, Polyhedron};
 

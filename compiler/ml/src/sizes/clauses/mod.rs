@@ -5,11 +5,13 @@
 //!   | merge (x :: xs, ys) = x :: merge (ys, xs)    merge(n + 1, m; r + 1)  if  merge(m, n; r)
 //! ```
 
+mod branches;
 mod facts;
 mod measures;
 mod paths;
 mod plan;
 mod products;
+mod terms;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -21,8 +23,9 @@ use facts::{Implication, Translator};
 use paths::Executor;
 
 pub(super) use measures::{Dimension, Measures, Types};
-pub(super) use paths::{Exit, Path, Term, TermId, Terms, Unfolding};
+pub(super) use paths::Unfolding;
 pub(super) use plan::{Plans, plan};
+pub(super) use terms::{Exit, Path, Term, TermId, Terms};
 
 /// What has clauses and a relation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -222,7 +225,7 @@ impl Component {
         params: &[TermId],
         path: Path,
         exit: Exit,
-        products: &[paths::Call],
+        products: &[terms::Call],
     ) -> Clause {
         let (implications, roundings, forms, quotients) = Default::default();
         let (types, terms, polyhedron) = (&context.types, &self.terms, Polyhedron::universe(0));
@@ -258,7 +261,7 @@ impl Component {
         let member = self.signatures.len();
         let head = translate(&self.members[member], params, Some(&exit));
         let mut of_call =
-            |call: &paths::Call| translate(&call.callee, &call.args, call.exit.as_ref());
+            |call: &terms::Call| translate(&call.callee, &call.args, call.exit.as_ref());
         let calls = path.calls.iter().map(&mut of_call).collect();
         let returning = products
             .iter()

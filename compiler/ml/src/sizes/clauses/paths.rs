@@ -1,106 +1,21 @@
 //! Symbolic execution: each way through a procedure, with what it tests, calls and gives.
 //!
-//! The language is pure, so a value is a term over the parameters, and equal terms are equal values.
 //! Each call within the group also ends a path of its own, on which that call is *cut off*. So what
 //! holds on all paths holds of a run that never ends too, and a bound on calls proves termination.
 
 use std::collections::HashMap;
 
 use atr_vm::limits::with_stack;
-use la_arena::{Arena, Idx};
-use num_bigint::{BigInt, Sign};
 
 use super::Procedure;
 use super::products::{Factor, Source};
-use crate::ir::{Arm, Block, Decision, FunctionId, Operation, Primitive, Statement, Type, Var};
+use super::terms::{Call, Exit, Path, Term, TermId, Terms};
+use crate::ir::{Arm, Block, Decision, FunctionId, Operation, Statement, Var};
 use crate::sizes::{Budget, Context};
 
-pub(crate) type TermId = Idx<(Term, Type)>;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Term {
-    Param(usize),
-    Number(BigInt),
-    Primitive(Primitive, Vec<TermId>),
-    Construct(usize, Vec<TermId>),
-    /// A field of a value that has this constructor.
-    Field {
-        of: TermId,
-        constructor: usize,
-        index: usize,
-    },
-    /// A result of a call or, after the last of those, its exception.
-    Output {
-        callee: Procedure,
-        args: Vec<TermId>,
-        index: usize,
-    },
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Terms {
-    pub arena: Arena<(Term, Type)>,
-    ids: HashMap<(Term, Type), TermId>,
-}
-
-impl Terms {
-    pub fn intern(&mut self, term: Term, ty: Type) -> TermId {
-        *self.ids.entry((term, ty)).or_insert_with_key(|key| self.arena.alloc(key.clone()))
-    }
-
-    pub fn ty(&self, term: TermId) -> Type {
-        self.arena[term].1
-    }
-}
-
-/// How a path or a call ends.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Exit {
-    Returns(Vec<TermId>),
-    Raises(TermId),
-    CutOff,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Call {
-    pub callee: Procedure,
-    pub args: Vec<TermId>,
-    /// There is none where the path goes on through the callee's body.
-    pub exit: Option<Exit>,
-    /// Whether it stands in a function of the group.
-    pub is_direct: bool,
-    /// Whether it is, or is made by, a constant: ML evaluates those before any entry.
-    pub is_constant: bool,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Path {
-    /// The constructor and fields that a match found in each value.
-    pub matched: HashMap<TermId, (usize, Vec<TermId>)>,
-    /// `(a, gap, b)` says that `a + gap ≤ b`.
-    pub comparisons: Vec<(TermId, i64, TermId)>,
-    pub calls: Vec<Call>,
-    /// The values that the group's variables take.
-    pub values: Vec<(Var, TermId)>,
-    /// How often it chose between `<` and `>` where it knew only `≠`.
-    splits: usize,
-}
-
-impl Path {
-    /// The constructor and fields of a value, where they are known.
-    pub fn view<'a>(&'a self, terms: &'a Terms, term: TermId) -> Option<(usize, &'a [TermId])> {
-        match &terms.arena[term].0 {
-            Term::Construct(constructor, fields) => Some((*constructor, fields)),
-            _ => self.matched.get(&term).map(|(constructor, fields)| (*constructor, &fields[..])),
-        }
-    }
-}
-
-const MOST_SPLITS: usize = 4;
-
 #[derive(Clone, Default)]
-struct State {
-    path: Path,
+pub(super) struct State {
+    pub path: Path,
     env: HashMap<Var, TermId>,
 }
 
@@ -224,7 +139,7 @@ impl Executor<'_, '_> {
         state
     }
 
-    fn fork(&self, state: &State) -> State {
+    pub(super) fn fork(&self, state: &State) -> State {
         self.budget
             .spend(20 + state.env.len() + state.path.values.len() + 4 * state.path.calls.len());
         state.clone()
@@ -425,116 +340,6 @@ impl Executor<'_, '_> {
             .into_iter()
             .flat_map(|(decision, state)| with_stack(|| self.decide(frame, decision, arms, state)))
             .collect()
-    }
-
-    /// Rule 2: the ways in which `value` can have the constructor.
-    fn with_constructor(&mut self, state: &State, value: TermId, constructor: usize) -> Vec<State> {
-        if let Some((known, _)) = state.path.view(self.terms, value) {
-            return if known == constructor { vec![self.fork(state)] } else { Vec::new() };
-        }
-        let (term, Type::Data(datatype)) = self.terms.arena[value].clone() else {
-            return vec![self.fork(state)];
-        };
-        let is_true = constructor == 1;
-        let mut states = match term {
-            Term::Primitive(Primitive::Less, args) if is_true => {
-                self.ordered(state, args[0], 1, args[1])
-            }
-            Term::Primitive(Primitive::Less, args) => self.ordered(state, args[1], 0, args[0]),
-            Term::Primitive(Primitive::Equal, args) if is_true => {
-                self.equal(state, args[0], args[1])
-            }
-            Term::Primitive(Primitive::Equal, args) => self.unequal(state, args[0], args[1]),
-            _ => vec![self.fork(state)],
-        };
-        let types = &self.context.program.datatypes[datatype].constructors[constructor].fields;
-        let field =
-            |(index, &ty)| self.terms.intern(Term::Field { of: value, constructor, index }, ty);
-        let fields: Vec<TermId> = types.iter().enumerate().map(field).collect();
-        states
-            .iter_mut()
-            .for_each(|state| _ = state.path.matched.insert(value, (constructor, fields.clone())));
-        states
-    }
-
-    /// Where many constructors remain, nothing is learnt.
-    fn without_constructors(
-        &mut self,
-        state: &State,
-        value: TermId,
-        excluded: &[usize],
-    ) -> Vec<State> {
-        let Type::Data(datatype) = self.terms.ty(value) else { return vec![self.fork(state)] };
-        let all = self.context.program.datatypes[datatype].constructors.len();
-        if all - excluded.len() > 2 && state.path.view(self.terms, value).is_none() {
-            return vec![self.fork(state)];
-        }
-        let rest = (0..all).filter(|constructor| !excluded.contains(constructor));
-        rest.flat_map(|constructor| self.with_constructor(state, value, constructor)).collect()
-    }
-
-    fn ordered(&self, state: &State, low: TermId, gap: i64, high: TermId) -> Vec<State> {
-        let is_false = match (&self.terms.arena[low].0, &self.terms.arena[high].0) {
-            (Term::Number(low), Term::Number(high)) => low + gap > *high,
-            (Term::Primitive(Primitive::Mod, args), Term::Number(high)) => {
-                matches!(&self.terms.arena[args[1]].0, Term::Number(divisor) if divisor.sign() == Sign::Plus)
-                    && BigInt::from(gap) > *high
-            }
-            _ => low == high && gap > 0,
-        };
-        let refutes = |&(from, other, to): &(TermId, i64, TermId)| {
-            (from, to) == (high, low) && gap + other > 0
-        };
-        if is_false || state.path.comparisons.iter().any(refutes) {
-            return Vec::new();
-        }
-        let mut state = self.fork(state);
-        state.path.comparisons.push((low, gap, high));
-        vec![state]
-    }
-
-    fn equal(&mut self, state: &State, one: TermId, other: TermId) -> Vec<State> {
-        match (self.terms.ty(one), self.against_constant(state, one, other)) {
-            (_, Some((value, constructor))) => self.with_constructor(state, value, constructor),
-            (Type::Data(_), None) => vec![self.fork(state)],
-            _ => self
-                .ordered(state, one, 0, other)
-                .iter()
-                .flat_map(|state| self.ordered(state, other, 0, one))
-                .collect(),
-        }
-    }
-
-    fn unequal(&mut self, state: &State, one: TermId, other: TermId) -> Vec<State> {
-        match (self.terms.ty(one), self.against_constant(state, one, other)) {
-            _ if one == other => Vec::new(),
-            (_, Some((value, constructor))) => {
-                self.without_constructors(state, value, &[constructor])
-            }
-            (Type::Int, None) if state.path.splits < MOST_SPLITS => {
-                let mut states = self.ordered(state, one, 1, other);
-                states.extend(self.ordered(state, other, 1, one));
-                let is_split = states.len() > 1;
-                states.iter_mut().for_each(|state| state.path.splits += usize::from(is_split));
-                states
-            }
-            _ => vec![self.fork(state)],
-        }
-    }
-
-    /// To compare with a constructor that has no fields is to match.
-    fn against_constant(
-        &self,
-        state: &State,
-        one: TermId,
-        other: TermId,
-    ) -> Option<(TermId, usize)> {
-        [(one, other), (other, one)].into_iter().find_map(|(value, constant)| {
-            match state.path.view(self.terms, constant) {
-                Some((constructor, [])) => Some((value, constructor)),
-                _ => None,
-            }
-        })
     }
 }
 

@@ -24,6 +24,9 @@ pub(crate) struct Plan<'p> {
     pub is_small: bool,
     /// Of a recursive function: the parameters that it takes apart.
     pub walked: Vec<usize>,
+    /// Of a function that is no entry: the least constant that each parameter is given from outside
+    /// its group, where it is given only constants.
+    pub least_args: Vec<Option<i32>>,
     pub joins: Vec<Join<'p>>,
     /// The index in `joins` of each, by its address.
     join_at: HashMap<*const Statement, usize>,
@@ -71,7 +74,31 @@ pub(crate) fn plan<'p>(program: &'p Program, groups: &Groups) -> Plans<'p> {
             plans.insert(id, plan);
         }
     }
+    for (callee, least_args) in least_args(program, groups) {
+        plans[callee].least_args = least_args;
+    }
     plans
+}
+
+fn least_args(program: &Program, groups: &Groups) -> HashMap<FunctionId, Vec<Option<i32>>> {
+    let (mut constants, mut least) = (HashMap::new(), HashMap::<_, Vec<Option<i32>>>::new());
+    for (caller, function) in program.functions.iter() {
+        for statement in function.body.all_statements() {
+            match &statement.operation {
+                Operation::Number(number) => constants
+                    .extend(i32::try_from(number).map(|number| (statement.vars[0], number))),
+                Operation::Call(callee, args) if !groups.are_together(caller, *callee) => {
+                    let args = args.iter().map(|arg| constants.get(arg).copied());
+                    let known = least.entry(*callee).or_insert_with(|| args.clone().collect());
+                    known.iter_mut().zip(args).for_each(|(known, arg)| *known = arg.min(*known));
+                }
+                _ => {}
+            }
+        }
+    }
+    program.entries.iter().for_each(|entry| _ = least.remove(&entry.function));
+    least.retain(|&callee, _| program.functions[callee].answers_at.is_none());
+    least
 }
 
 fn walked(function: &Function) -> Vec<usize> {

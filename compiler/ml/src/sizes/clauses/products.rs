@@ -6,7 +6,7 @@
 //! The two calls on the tail are the same product again, and the sum of the results follows by
 //! induction. So does that `remove (minimum xs, xs)` is shorter than `xs`.
 
-use super::paths::{Call, Exit, Path, Term, TermId, Terms};
+use super::terms::{Call, Exit, Path, Term, TermId, Terms};
 use super::{Component, Procedure};
 use crate::ir::{FunctionId, Program, Type};
 use crate::sizes::Context;

@@ -8,12 +8,15 @@ use super::norms;
 use super::simplex::minimise;
 use crate::sizes::Budget;
 use crate::sizes::algebra::{Atom, Bound, Linear};
-use crate::sizes::check::potentials::{Cost, Frame, Norm, Potential, Template, UNIT, whole};
+use crate::sizes::check::frame::Frame;
+use crate::sizes::check::potentials::{Cost, Norm, Potential, Template, UNIT};
 use crate::sizes::check::system::System;
 use crate::sizes::clauses::{Dimension, Measures};
 
 const HIGHEST_DEGREE: usize = 4;
 const MOST_MONOMIALS: usize = 130;
+/// The work for one template that is not linear. If that is too little, no larger one is tried.
+const SHARE: usize = Budget::LIMIT / 25;
 /// The most credit that is sought on a count, where it costs nothing.
 const MOST_CREDIT: i64 = 16 * UNIT;
 
@@ -35,6 +38,17 @@ enum Norms {
     Guarded,
 }
 
+/// A template for peaks.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Choice {
+    norms: Norms,
+    degree: usize,
+    uses_outputs: bool,
+}
+
+/// A template, and the conditions that all peaks share.
+type Descent = (Template, Vec<Linear>);
+
 /// A system, and what searches in it have found so far.
 pub(crate) struct Solver {
     system: System,
@@ -48,9 +62,9 @@ pub(crate) struct Solver {
 #[derive(Default)]
 struct Found {
     frames: HashMap<Norms, Option<Rc<Frame>>>,
-    descents: HashMap<(Norms, usize), Option<Rc<(Template, Vec<Linear>)>>>,
+    descents: HashMap<Choice, Option<Rc<Descent>>>,
     peaks: HashMap<Vec<(usize, Linear)>, Bound>,
-    peaks_by_conditions: HashMap<(Norms, usize, Vec<Linear>), Option<Bound>>,
+    peaks_by_conditions: HashMap<(Choice, Vec<Linear>), Option<Bound>>,
 }
 
 impl Solver {
@@ -142,7 +156,7 @@ impl Solver {
         let credits = signatures.flat_map(|(member, signature)| {
             signature.output_measures.counts().map(move |count| (member, count))
         });
-        Some(Template { frame, monomials, credits: credits.collect() })
+        Some(Template { frame, monomials, credits: credits.collect(), uses_outputs: false })
     }
 
     /// Tries templates up to a degree. Most bounds are linear in the counts, and a quick search tries
@@ -156,16 +170,24 @@ impl Solver {
             Effort::UpTo(degree) => (true, degree),
             Effort::Least => (false, HIGHEST_DEGREE),
         };
-        is_quick.then(|| attempt(self, Norms::Plain, 1)).flatten().or_else(|| {
-            (1..=highest).find_map(|degree| {
-                let is_guarded = self.guards().iter().any(|norms| !norms.is_empty())
-                    && self.template(Norms::Guarded, degree, false).is_some();
-                let is_new = is_guarded || degree > 1 || !is_quick;
-                is_new.then(|| {
+        if let Some(found) = is_quick.then(|| attempt(self, Norms::Plain, 1)).flatten() {
+            return Some(found);
+        }
+        let budget = Rc::clone(&self.budget);
+        for degree in 1..=highest {
+            let is_guarded = self.guards().iter().any(|norms| !norms.is_empty())
+                && self.template(Norms::Guarded, degree, false).is_some();
+            if is_guarded || degree > 1 || !is_quick {
+                let share = if degree == 1 { Budget::LIMIT } else { SHARE };
+                match budget.ration(share, || {
                     attempt(self, if is_guarded { Norms::Guarded } else { Norms::Plain }, degree)
-                })?
-            })
-        })
+                }) {
+                    (None, true) => {}
+                    (found, _) => return found,
+                }
+            }
+        }
+        None
     }
 
     /// Potentials that bound the total of a cost.
@@ -199,30 +221,34 @@ impl Solver {
         } else if let Some(known) = self.found.peaks.get(&forms) {
             return known.clone();
         }
-        let peak = self
-            .first(FOR_SIZES, |this, norms, degree| this.peak_by(&forms, norms, degree))
-            .unwrap_or_else(Bound::infinite);
-        self.found.peaks.insert(forms, peak.clone());
-        peak
+        let is_nested = self
+            .system
+            .outputs
+            .values()
+            .any(|potential| potential.terms.iter().any(|(_, norms)| norms.len() > 1));
+        let peak = self.first(FOR_SIZES, |this, norms, degree| {
+            let mut by =
+                |uses_outputs| this.peak_by(&forms, Choice { norms, degree, uses_outputs });
+            (is_nested && degree > 1).then(|| by(true)).flatten().or_else(|| by(false))
+        });
+        self.found.peaks.entry(forms).or_insert(peak.unwrap_or_else(Bound::infinite)).clone()
     }
 
-    fn peak_by(&mut self, forms: &[(usize, Linear)], norms: Norms, degree: usize) -> Option<Bound> {
-        if !self.found.descents.contains_key(&(norms, degree)) {
-            let descent = self.template(norms, degree, false).and_then(|template| {
+    fn peak_by(&mut self, forms: &[(usize, Linear)], choice: Choice) -> Option<Bound> {
+        if !self.found.descents.contains_key(&choice) {
+            let descent = self.template(choice.norms, choice.degree, false).and_then(|template| {
+                let template = Template { uses_outputs: choice.uses_outputs, ..template };
                 let conditions = distinct(template.descent(&self.system, &self.budget)?);
                 Some(Rc::new((template, conditions)))
             });
-            self.found.descents.insert((norms, degree), descent);
+            self.found.descents.insert(choice, descent);
         }
-        let (template, descent) = &*self.found.descents[&(norms, degree)].clone()?;
-        let key = (norms, degree, distinct(template.above(&self.system, forms, &self.budget)?));
+        let (template, descent) = &*self.found.descents[&choice].clone()?;
+        let key = (choice, distinct(template.above(&self.system, forms, &self.budget)?));
         if !self.found.peaks_by_conditions.contains_key(&key) {
             let potentials =
-                self.solve(template, [&descent[..], &key.2].concat(), self.system.entry, false);
-            let peak = potentials.map(|potentials| {
-                potentials[self.system.entry]
-                    .bound(&self.system.entry_signature().param_measures, whole)
-            });
+                self.solve(template, [&descent[..], &key.1].concat(), self.system.entry, false);
+            let peak = potentials.map(|potentials| self.system.at_entry(&potentials));
             self.found.peaks_by_conditions.insert(key.clone(), peak);
         }
         self.found.peaks_by_conditions[&key].clone()
@@ -305,7 +331,7 @@ fn typical_norm(norm: &Norm, params: &Measures) -> f64 {
     if let Norm::Positive(form) | Norm::Bits(form) = norm
         && form.offset() < 0
     {
-        size * 0.999
+        size * 0.9999
     } else {
         size
     }

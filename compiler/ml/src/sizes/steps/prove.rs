@@ -10,7 +10,7 @@ use crate::ir::{Entry, Function, FunctionId};
 use crate::sizes::algebra::{Atom, Bound, Linear};
 use crate::sizes::analysis;
 use crate::sizes::certify::{assumptions, no_bound_on_calls};
-use crate::sizes::check::potentials::{Cost, Potential, UNIT, whole};
+use crate::sizes::check::potentials::{Cost, Norm, Potential, UNIT, whole};
 use crate::sizes::clauses::{Dimension, Procedure, Signature};
 use crate::sizes::context::Memo;
 use crate::sizes::search::templates::{Effort, Solver};
@@ -134,33 +134,33 @@ impl Counter<'_, '_> {
             }
             costs.push(cost);
         }
-        let potentials = solver.total(&costs, Effort::Least).or_else(|| {
-            let costs = at_peaks(&mut solver, &costs)?;
-            solver.total(&costs, Effort::Least)
-        });
-        let potentials = potentials.filter(|_| !analysis.solver.budget.is_spent());
-        let potential = potentials.ok_or_else(failed)?.swap_remove(solver.system().entry);
+        let least = solver
+            .total(&costs, Effort::Least)
+            .map(|mut potentials| potentials.swap_remove(solver.system().entry));
+        let potential = least.or_else(|| at_peaks(&mut solver, &costs, &analysis.calls));
+        let potential =
+            potential.filter(|_| !analysis.solver.budget.is_spent()).ok_or_else(failed)?;
         Ok(Summary { potential, own: assumptions(context, analysis), inherited })
     }
 }
 
-/// Simpler costs, for when no template fits: what is not linear is taken at its peak.
-fn at_peaks(solver: &mut Solver, costs: &[Cost]) -> Option<Vec<Cost>> {
-    let mut peaks = vec![Bound::default(); costs.len()];
+/// For when no template fits: each call of the group pays the most that each member's paths can cost.
+fn at_peaks(solver: &mut Solver, costs: &[Cost], calls: &Bound) -> Option<Potential> {
+    let mut dearest = vec![Bound::default(); solver.system().component.members.len()];
     for (region, cost) in costs.iter().enumerate() {
-        for (coefficient, factors) in cost.iter().filter(|(_, factors)| factors.len() > 1) {
-            let factors = factors.iter().map(|factor| solver.peak(vec![(region, factor.clone())]));
-            peaks[region] =
-                peaks[region].plus(&Bound::product(factors).times(&whole(*coefficient)));
-        }
+        let term = |(coefficient, factors): &(i64, Vec<Linear>)| {
+            let peaks = factors.iter().map(|factor| solver.peak(vec![(region, factor.clone())]));
+            Bound::product(peaks).times(&whole(*coefficient))
+        };
+        let peak = Bound::sum(cost.iter().filter(|(coefficient, _)| *coefficient > 0).map(term));
+        let most = &mut dearest[solver.system().clause(region).member];
+        *most = Bound::largest([std::mem::take(most), peak]);
     }
-    let peak = Some(Bound::largest(peaks.clone())).filter(Bound::is_finite)?;
-    let simpler = |(region, cost): (usize, &Cost)| {
-        let rest = (peaks[region] != Bound::default())
-            .then(|| (UNIT, vec![solver.system_mut().constant(region, peak.clone())]));
-        cost.iter().filter(|(_, factors)| factors.len() <= 1).cloned().chain(rest).collect()
-    };
-    Some(costs.iter().enumerate().map(simpler).collect())
+    let total = Some(calls.times(&Bound::sum(dearest))).filter(Bound::is_finite)?;
+    Some(Potential {
+        terms: vec![(UNIT, vec![Norm::Constant(total.into())])],
+        credit: Linear::default(),
+    })
 }
 
 /// How many parameters of the IR a value of this type is.

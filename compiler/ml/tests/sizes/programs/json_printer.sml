@@ -1,4 +1,4 @@
-(* proved *)
+(* proved, n₁^2 n₂ *)
 datatype json = Null | Bool of bool | Num of int | Str of string | Arr of json list | Obj of (string * json) list
 fun show Null = "null"
   | show (Bool b) = Bool.toString b

@@ -97,7 +97,7 @@ visitAfresh("each tab takes ML, and the pictures can show steps", async (you) =>
   await you.choose("#plot .metric select", "steps");
   assert.equal(await you.text("#plot pre"), ml("atrvm", "sweep", SUM, "--metric", "steps"));
   await you.press("Flame graph");
-  const tables = await you.text("#flame pre");
+  const tables = (await you.text("#flame pre")).replaceAll("source:", "-:");
   assert.match(await you.text("#flame svg"), /Where the steps of sum go/);
   assert.ok(ml("atrvm", "profile", SUM, ...args, "--metric", "steps").endsWith(tables));
   await you.press("Machine");

@@ -21,6 +21,9 @@ pub(super) fn not_negative(
     conditions: &mut Vec<Linear>,
     budget: &Budget,
 ) -> Option<()> {
+    if polyhedron.is_empty() {
+        return Some(());
+    }
     let sum: Vec<&Summand> =
         sum.iter().filter(|(.., factors)| !factors.iter().any(|factor| factor.is_zero())).collect();
     let degree = sum.iter().map(|(.., factors)| factors.len()).max().unwrap_or(0).max(1);
@@ -49,9 +52,9 @@ pub(super) fn not_negative(
     };
     let widest = degree * bits(&mut generators.iter().flatten().copied())
         + bits(&mut terms.iter().map(|term| term.1));
-    let choices =
-        (0..degree).fold(1, |choices, more| choices * (generators.len() + more) / (more + 1));
-    let work = (choices * terms.len() * degree + polyhedron.weight() * forms.len()) / 2;
+    let grow = |choices: usize, more| choices.saturating_mul(generators.len() + more) / (more + 1);
+    let products = (0..degree).fold(1, grow).saturating_mul(terms.len() * degree);
+    let work = products / 2 + polyhedron.weight() * forms.len() / 2;
     (widest < 100 && work <= MOST_WORK && budget.spend(work)).then_some(())?;
     let mut choice = vec![0; degree];
     loop {

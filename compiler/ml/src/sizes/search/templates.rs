@@ -102,7 +102,10 @@ impl Solver {
         for ((guards, potential), signature) in members {
             let is_used =
                 |norm: &Norm| potential.terms.iter().any(|(_, norms)| norms.contains(norm));
-            let is_value = |norm: &Norm| matches!(norm, Norm::Positive(form) if !norms::is_of_counts(form, &signature.param_measures));
+            let is_value = |norm: &Norm| match norm {
+                Norm::Positive(form) => !norms::is_of_counts(form, &signature.param_measures),
+                _ => false,
+            };
             guards.retain(|norm| !is_value(norm) || is_used(norm));
         }
         self.found = Found::default();

@@ -146,13 +146,8 @@ impl Case {
             let exact = hull(relation.dimensions.len(), &generators)
                 .unwrap_or_else(|| std::mem::take(&mut self.facts));
             let equations = equations(&exact).count();
-            // A hull that gains a dimension is no step towards widening.
-            self.hulls += usize::from(
-                self.hulls == 0
-                    || self.hulls >= HULLS
-                    || equations >= self.equations
-                    || self.hulls < HULLS - 1,
-            );
+            // The last hull is put off for as long as each gains a dimension.
+            self.hulls += usize::from(self.hulls != HULLS - 1 || equations >= self.equations);
             self.equations = equations;
             let is_simple = |fact: &Linear| {
                 fact.is_small()

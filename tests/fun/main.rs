@@ -12,6 +12,7 @@ mod fixes;
 mod generated;
 mod generator;
 mod model;
+mod reach;
 mod textbook;
 
 use std::path::PathBuf;

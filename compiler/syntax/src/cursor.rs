@@ -112,7 +112,7 @@ impl<'s> Cursor<'s> {
     pub fn at_declaration(&self) -> bool {
         match (self.token, self.keyword()) {
             (Token::Val, _) | (_, Some(Keyword::Fun)) => self.open_lets == 0 || self.starts_line(),
-            (_, Some(Keyword::Foreign(_))) => self.starts_line(),
+            (_, Some(Keyword::Foreign)) => self.starts_line(),
             (token, _) => matches!(token, Token::Oracle | Token::Import | Token::EndOfFile),
         }
     }

@@ -7,18 +7,9 @@ pub(super) enum Keyword {
     Of,
     AndAlso,
     OrElse,
-    /// A keyword of ML that we lack, with what to write.
-    Foreign(&'static str),
+    /// A keyword of ML that only an `.sml` file has.
+    Foreign,
 }
-
-const NO_DATATYPES: Keyword = Keyword::Foreign(
-    "ATR has no `datatype` or `type`: use tuples and lists, such as [] and [x] for an option, or a number as a tag",
-);
-const NO_EXCEPTIONS: Keyword = Keyword::Foreign(
-    "ATR has no exceptions: give a default value, or a list that is empty on failure",
-);
-const NO_MODULES: Keyword =
-    Keyword::Foreign("ATR has no modules: use `let … in … end`, or `import \"file.atr\"`");
 
 const KEYWORDS: [(&str, Keyword); 13] = [
     ("fun", Keyword::Fun),
@@ -26,14 +17,14 @@ const KEYWORDS: [(&str, Keyword); 13] = [
     ("of", Keyword::Of),
     ("andalso", Keyword::AndAlso),
     ("orelse", Keyword::OrElse),
-    ("datatype", NO_DATATYPES),
-    ("type", NO_DATATYPES),
-    ("exception", NO_EXCEPTIONS),
-    ("raise", NO_EXCEPTIONS),
-    ("handle", NO_EXCEPTIONS),
-    ("local", NO_MODULES),
-    ("structure", NO_MODULES),
-    ("op", Keyword::Foreign("ATR has no `op`: use the library's names, such as `add` for `+`")),
+    ("datatype", Keyword::Foreign),
+    ("type", Keyword::Foreign),
+    ("exception", Keyword::Foreign),
+    ("raise", Keyword::Foreign),
+    ("handle", Keyword::Foreign),
+    ("local", Keyword::Foreign),
+    ("structure", Keyword::Foreign),
+    ("op", Keyword::Foreign),
 ];
 
 /// The set of those words that are bound, and so are names.

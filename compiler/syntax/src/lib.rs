@@ -33,3 +33,4 @@ pub use resolve::{Meaning, Resolved, resolve};
 pub use sugar::*;
 pub use tree::*;
 pub use types::parse_signature;
+pub use unexpected::only_in_ml;

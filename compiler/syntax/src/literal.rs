@@ -54,9 +54,9 @@ impl<'s> Cursor<'s> {
             Diagnostic::new(Code::BadLiteral, cause.to_string())
                 .at(self.span, "a word holds only 0 and 1")
                 .help(if bits.chars().all(|c| c.is_ascii_digit()) {
-                    "a decimal number has no quotes and no `0b`, as in 42"
+                    "a decimal number has no quotes and no `0b`, as in 42".to_owned()
                 } else {
-                    "ATR has no strings: write a list of numbers, as in [104, 105]"
+                    crate::only_in_ml("strings")
                 })
         })
     }

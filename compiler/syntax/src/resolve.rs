@@ -234,6 +234,9 @@ impl Resolver<'_> {
                 format!("a definition starts with `{keyword}`, and a further clause with `|`");
             return error.fix(title, span, &format!("{keyword} {name}"));
         }
+        if matches!(name, "SOME" | "NONE") {
+            return error.help(crate::only_in_ml("options"));
+        }
         if let Some((_, advice)) = FROM_ML.iter().find(|(ml, _)| *ml == name) {
             return error.help(*advice);
         }
@@ -248,12 +251,10 @@ impl Resolver<'_> {
 }
 
 /// Names of ML's that the library lacks, and what to write.
-const FROM_ML: [(&str, &str); 5] = [
+const FROM_ML: [(&str, &str); 3] = [
     ("foldl", "the library's is `fold`, with a curried step: `fold (fn x acc => …) start list`"),
     ("foldr", "the library's is `fold_right`, with a curried step: `fn x acc => …`"),
     ("null", "write `list = []`, or match the list against `[]`"),
-    ("SOME", "ATR has no options: use `[x]` for `SOME x`, and `[]` for `NONE`"),
-    ("NONE", "ATR has no options: use `[x]` for `SOME x`, and `[]` for `NONE`"),
 ];
 
 /// The library's name for a function of ML's that takes the same arguments.

@@ -10,8 +10,16 @@ use super::cursor::Cursor;
 use super::keyword::Keyword;
 use super::token::{Comment, QUOTES, Token};
 
-const NO_NEGATIVES: &str =
-    "ATR has no negative numbers, and `m - n` is 0 if n is the greater; keep a sign in a `bool`";
+/// The advice for a `feature` of Standard ML that `fun` lacks.
+pub fn only_in_ml(feature: &str) -> String {
+    format!(
+        "an `.atr` file has no {feature}; for Standard ML, give the program a name that ends in `.sml`"
+    )
+}
+
+/// Words that start a declaration of ML, and are names anywhere else.
+const ML_DECLARATIONS: [&str; 7] =
+    ["signature", "functor", "open", "abstype", "infix", "infixr", "nonfix"];
 
 const FOREIGN_OPERATORS: [(&str, &str); 8] = [
     ("==", "equality is `=`"),
@@ -98,14 +106,21 @@ impl Cursor<'_> {
         let is_reserved =
             !matches!(self.token, Name | WordType) && text.starts_with(char::is_alphabetic);
         let advice = match (wanted, self.token) {
-            _ if let Some(Keyword::Foreign(advice)) = self.keyword() => advice,
+            _ if self.keyword() == Some(Keyword::Foreign) => {
+                return Some(only_in_ml(&format!("`{text}`")));
+            }
+            (Wanted::Declaration | Wanted::NextDeclaration, _)
+                if ML_DECLARATIONS.contains(&text) =>
+            {
+                return Some(only_in_ml(&format!("`{text}`")));
+            }
             (Wanted::Declaration, _) => {
                 "a program is a list of declarations, such as `fun main x = x + 1`"
             }
             (
                 Wanted::Expression | Wanted::Word | Wanted::Element | Wanted::Pattern,
                 Infix(Operator::Minus),
-            ) => NO_NEGATIVES,
+            ) => return Some(only_in_ml("negative numbers")),
             (Wanted::Expression | Wanted::Pattern, Close) => {
                 "there is no `()`; a value that takes no argument is a `val`"
             }
@@ -122,7 +137,9 @@ impl Cursor<'_> {
                 "a clause of a `fun` has `=`; `=>` is for `fn` and `case`"
             }
             (Wanted::CaseBody | Wanted::Token(Close), Name) if text == "as" => {
-                "ATR has no `as`: write the pattern out again, which reuses the matched word at no cost"
+                return Some(only_in_ml(
+                    "`as`, but a pattern that is written out again costs nothing",
+                ));
             }
             (Wanted::CaseBody, Arrow) => "`->` is for types; a case is `pattern => …`",
             (Wanted::CaseBody, _) => {
@@ -132,7 +149,7 @@ impl Cursor<'_> {
                 "only `fun` and `case` have several clauses: write `fn x => case x of … | …`"
             }
             (Wanted::Shape, _) if text == "int" => {
-                "the shape of numbers is `num`; none is negative"
+                return Some(only_in_ml("`int`, but `num`, which is never negative"));
             }
             (Wanted::Shape, WordType) => {
                 "a `fun` has shapes such as `num list`; its labels are found for it"
@@ -191,9 +208,9 @@ impl Cursor<'_> {
     }
 
     pub fn mutual_recursion(&self) -> Diagnostic {
-        Diagnostic::new(Code::UnexpectedToken, "ATR has no mutual recursion with `and`")
+        Diagnostic::new(Code::UnexpectedToken, "a `fun` cannot go on with `and`")
             .at(self.span, "")
-            .help("make the two functions one, with a parameter that says whose turn it is; if only one calls the other, start each with `fun`")
+            .help(only_in_ml("mutual recursion"))
     }
 
     fn bad_comment(&self, ending: Comment) -> Diagnostic {
@@ -232,12 +249,18 @@ impl Cursor<'_> {
             }
             _ if c.is_control() => "if this file is text, save it as UTF-8",
             '\'' | '‘' | '’' | '`' => "bits go in double quotes, as in \"0110\"",
-            '#' => {
-                "a comment is written `(* like this *)`, and a tuple is taken apart by a pattern"
+            '#' if rest[1..].starts_with(|c: char| c == '"' || c.is_ascii_alphanumeric()) => {
+                &only_in_ml("characters or selectors")
             }
+            '#' => "a comment is written `(* like this *)`",
             '\\' => "a function is written `fn x => …`",
-            '.' => "numbers are whole, and there are no modules: write `map`, not `List.map`",
-            '~' => NO_NEGATIVES,
+            '.' if self.source[..start as usize].ends_with(|c: char| c.is_ascii_digit()) => {
+                "numbers are whole"
+            }
+            '.' => &only_in_ml("qualified names, so `List.map` is `map`"),
+            '~' => &only_in_ml("negative numbers"),
+            '^' => &only_in_ml("strings"),
+            '{' => &only_in_ml("records"),
             _ if c.is_ascii() => "remove it, or put it in a `(* comment *)`",
             _ => "remove it; it may be invisible, or only look like a symbol of the language",
         };

@@ -74,8 +74,7 @@ fn bound_constructor(Binder { name, span, .. }: &Binder) -> Option<Diagnostic> {
     CONSTRUCTORS.split(' ').find(|constructor| constructor == name)?;
     let help = match name.as_str() {
         "true" | "false" | "nil" => "to test for it, use `case`; or give the variable another name",
-        "NONE" | "SOME" => "ATR has no options: use `[x]` for `SOME x`, and `[]` for `NONE`",
-        _ => "ATR has no constructors: use a number as a tag, or give the variable another name",
+        _ => &atr_syntax::only_in_ml("constructors"),
     };
     let message = format!("`{name}` is a new variable here, where ML would match a constructor");
     Some(

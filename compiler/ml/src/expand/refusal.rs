@@ -4,17 +4,17 @@ use atr_core::{BinderId, ExprId, Term};
 use atr_diagnostic::{Code, Diagnostic, Span};
 use atr_syntax::Tree;
 
-const RECIPE: &str = "to divide and conquer, keep the pieces in a list and make one call: see \"Two calls\" in the manual's page on `fun`, docs/fun.md. The library has `merge_sort` and `quick_sort`";
+const SEVERAL_CALLS: &str = "Standard ML allows any recursion that is polynomial, such as divide and conquer: give the program a name that ends in `.sml`";
 
 const BY_HAND: &str = "if you know a bound on the number of calls, write the recursion with `letrec`, and pass a word of that length as its clock";
 
 /// The checker's error about a recursive call, with advice for one who wrote no clock.
 pub(super) fn misplaced_call(mut error: Diagnostic) -> Diagnostic {
     match error.code {
-        Code::TwoCalls | Code::CallInOwnArgument => error.help(RECIPE),
+        Code::TwoCalls | Code::CallInOwnArgument => error.help(SEVERAL_CALLS),
         Code::CallInFunction => {
             error.helps.clear();
-            error.help("this call depends on that function's parameter, so it stands for many. Walk the list in the recursion itself, with what is left to do in a parameter")
+            error.help("this call depends on that function's parameter, so it stands for many. Walk the list in the recursion itself, with what is left to do in a parameter").help(SEVERAL_CALLS)
         }
         _ => error,
     }

@@ -69,8 +69,8 @@ impl Inference<'_> {
         let message = format!("{} is given too many arguments", tree.named(head, "this"));
         let is_global = tree.global(surplus).is_some();
         let help = match tree.name(surplus).unwrap_or_default() {
-            "div" if is_global => "`div` is not infix in ATR: write `x / y`",
-            "mod" if is_global => "`mod` is not infix in ATR: write `x % y`",
+            "div" if is_global => &atr_syntax::only_in_ml("infix `div`, but `x / y`"),
+            "mod" if is_global => &atr_syntax::only_in_ml("infix `mod`, but `x % y`"),
             "and" if is_global => "`and` is a function in ATR: write `p andalso q`",
             "or" if is_global => "`or` is a function in ATR: write `p orelse q`",
             _ => "a call inside an argument needs parentheses: `f (g x)`, not `f g x`",

@@ -35,3 +35,27 @@ fn ml_that_fun_lacks_is_sent_to_an_sml_file() {
         Scratch::with("p.atr", source).atrc(["check", "p.atr"]).fails(1, "`.sml`");
     }
 }
+
+#[test]
+fn a_match_does_not_copy_what_follows_it() {
+    let chain = |length: usize, last: &str| {
+        let case = |index| format!("  case drop {index} l of [{index}, x] => x | _ =>\n");
+        format!(
+            "fun f [] = 9 | f (y :: l) =\n{}  {last}",
+            (0..length).map(case).collect::<String>()
+        )
+    };
+    let program = atr::Program::compile(&chain(8, "y + f l")).unwrap();
+    for (list, expected) in
+        [("[5,0,4]", 4), ("[5,1,1,2,7]", 7), ("[5,1,1,1,1,1]", 7), ("[5,6]", 20)]
+    {
+        let outcome = program.call("f").argument(list).run().unwrap();
+        assert_eq!(*outcome.value(), atr::Word::from_number(expected), "{list}");
+    }
+    let words = expansion(&chain(80, "0")).split_whitespace().count();
+    assert!(words < 80 * 100, "{words}");
+
+    let check = |last| Scratch::with("p.atr", chain(8, last)).atrc(["check", "p.atr"]);
+    check("case l of [] => 0").fails(1, "a case is missing");
+    assert!(check("case l of _ => 0 | [] => 1").stderr.contains("never used"));
+}

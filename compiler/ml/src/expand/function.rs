@@ -229,7 +229,7 @@ impl<'a> Lowering<'a, '_, '_, '_> {
         let name = format!("{}.{}", self.name, self.source[own].name);
         let mut inner = Lowering::new(self.expander, self.source, self.shapes, name.clone());
         inner.lifted.extend(lifted);
-        let draft = inner.fun(function, &free)?;
+        let (inner, draft) = inner.draft(|inner| inner.fun(function, &free))?;
         let name = Binder { is_supplied: true, ..Binder::new(name, self.source[own].span) };
         let global = inner.define(&name, draft, Reading::default())?;
         self.lifted.insert(own, Lifted { global, free });

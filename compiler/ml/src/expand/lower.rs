@@ -9,12 +9,12 @@ use atr_syntax::{NodeId, NodeKind, Operator, Resolved, Sugar};
 use atr_vm::Word;
 use atr_vm::limits::{self, with_stack};
 
-use super::Expander;
 use super::draft::Drafting;
 use super::function::{Lifted, Recursion};
 use super::missing::Missing;
 use super::patterns::{Known, Match};
 use super::shapes::{Equality, Shapes};
+use super::{Draft, Expander};
 
 /// Makes one definition: a declaration, or a `fun` inside one.
 pub(super) struct Lowering<'a, 'd, 'l, 's> {
@@ -35,8 +35,12 @@ pub(super) struct Lowering<'a, 'd, 'l, 's> {
     /// The spans of the expressions that have been lowered.
     pub written: HashSet<Span>,
     pub missing: Missing,
+    /// Whether a match may have several copies of a clause's body.
+    pub copies_bodies: bool,
+    /// The nodes of the decision trees so far, and those at which a clause matches.
     pub tests: usize,
-    steps: usize,
+    pub leaves: usize,
+    pub steps: usize,
 }
 
 /// Values that are named before the term that holds them, in order.
@@ -66,9 +70,23 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
             unreached,
             written,
             missing: Missing::default(),
+            copies_bodies: true,
             tests,
+            leaves: 0,
             steps,
         }
+    }
+
+    /// The cheapest draft that is within the limits.
+    pub fn draft(mut self, lower: impl Fn(&mut Self) -> Checked<Draft>) -> Checked<(Self, Draft)> {
+        let mut draft = lower(&mut self);
+        if self.tests > self.most_tests() || self.steps > limits::CHECK_STEPS {
+            let Lowering { expander, source, shapes, name, lifted, .. } = self;
+            let fresh = Lowering::new(expander, source, shapes, name);
+            self = Lowering { lifted, copies_bodies: false, ..fresh };
+            draft = lower(&mut self);
+        }
+        Ok((self, draft?))
     }
 
     pub fn spend(&mut self, steps: usize, span: Span) -> Checked<()> {

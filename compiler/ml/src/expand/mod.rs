@@ -71,13 +71,14 @@ impl Expander<'_, '_> {
         let signature = shapes.signature(tree, tree.root)?;
         well_formed(unlabelled(&signature), name.span)?;
         let is_fun = matches!(&tree[tree.root].kind, NodeKind::Sugar(sugar) if matches!(**sugar, Sugar::Fun { .. }));
-        let mut lowering = Lowering::new(self, tree, &shapes, name.name.clone());
-        let draft = if is_fun {
-            lowering.fun(tree.root, &[])?
-        } else {
+        let lowering = Lowering::new(self, tree, &shapes, name.name.clone());
+        let (lowering, draft) = lowering.draft(|lowering| {
+            if is_fun {
+                return lowering.fun(tree.root, &[]);
+            }
             let arities = signature.params.iter().map(|param| param.params.len()).collect();
-            Draft { root: lowering.expr(tree.root)?, arities, is_recursive: false }
-        };
+            Ok(Draft { root: lowering.expr(tree.root)?, arities, is_recursive: false })
+        })?;
         lowering.define(name, draft, Reading { signature: Some(signature), is_fun })
     }
 

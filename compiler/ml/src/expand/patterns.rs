@@ -1,6 +1,11 @@
 //! Clauses as a decision tree. The first clause that could still match says what to test next.
 //!
 //! `[] => a | [x] => b | x :: rest => c` becomes `if l then (if tail l then c else b) else a`.
+//!
+//! A tree has a copy of a body for each way to reach it, and copies multiply where matches nest. If
+//! that passes a limit, the definition is lowered again, and each match that would copy a body tries
+//! its clauses in turn: `if «it matches» then «its body» else «the next clause»`. That repeats some
+//! tests. A shared `fn` would not, but it could hold no recursive call.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -47,6 +52,19 @@ pub(super) enum Spelling {
     Pattern,
 }
 
+/// What a decision tree gives where a clause matches. Where none does, it gives ε.
+#[derive(Clone, Copy, PartialEq)]
+enum Leaf {
+    /// The body, in a tree that has had no survey.
+    Body,
+    /// Nothing. The tree only shows what is missing, unused or copied.
+    Survey,
+    /// True, in a tree of one clause.
+    Truth,
+    /// The body, in a tree that reaches it once.
+    Arm,
+}
+
 /// A clause that could still match.
 #[derive(Clone)]
 struct Row {
@@ -67,38 +85,72 @@ impl Lowering<'_, '_, '_, '_> {
             self.unreached.entry(clause.body.0).or_insert(Some(clause.span));
         }
         self.missing.depth += 1;
-        let decided = self.decide(cases, cases.clauses.iter().map(row).collect());
+        let rows = cases.clauses.iter().map(row).collect();
+        let decided = if self.copies_bodies {
+            self.decide(cases, Leaf::Body, rows)
+        } else {
+            self.without_copies(cases, rows)
+        };
         self.missing.depth -= 1;
         self.missing.take_error().map_or(decided, Err)
     }
 
-    fn decide(&mut self, cases: &Match<'_>, rows: Vec<Row>) -> Checked<ExprId> {
+    fn without_copies(&mut self, cases: &Match<'_>, mut rows: Vec<Row>) -> Checked<ExprId> {
+        let before = self.leaves;
+        self.decide(cases, Leaf::Survey, rows.clone())?;
+        rows.retain(|row| self.unreached[&row.body.0].is_none());
+        if self.leaves - before == rows.len() {
+            return self.decide(cases, Leaf::Arm, rows);
+        }
+        let last = rows.pop().expect("a clause is reached");
+        let mut arms = Vec::new();
+        for row in rows {
+            let test = self.decide(cases, Leaf::Truth, vec![row.clone()])?;
+            arms.push((test, self.decide(cases, Leaf::Arm, vec![row])?));
+        }
+        let last = self.decide(cases, Leaf::Arm, vec![last])?;
+        Ok(arms.into_iter().rfold(last, |otherwise, (test, then)| {
+            self.out.add(ExprKind::If { test, then, otherwise }, self.out[test].span)
+        }))
+    }
+
+    pub fn most_tests(&self) -> usize {
+        limits::PATTERN_TESTS + 2 * self.source.patterns.len()
+    }
+
+    fn decide(&mut self, cases: &Match<'_>, leaf: Leaf, rows: Vec<Row>) -> Checked<ExprId> {
         self.spend(rows.iter().map(|row| 1 + row.tests.len() + row.names.len()).sum(), cases.span)?;
-        self.tests += 1;
-        let most = limits::PATTERN_TESTS + 2 * self.source.patterns.len();
-        if self.tests > most {
+        let is_first_look = matches!(leaf, Leaf::Body | Leaf::Survey);
+        self.tests += usize::from(is_first_look);
+        if self.tests > self.most_tests() {
             return Err(Diagnostic::over_limit(
                 cases.span,
                 "the number of cases that these patterns expand to",
-                most,
+                self.most_tests(),
             ));
         }
         let rows: Vec<_> = rows.into_iter().filter_map(|row| self.advanced(row)).collect();
         let Some(first) = rows.first() else {
             // The tree is finished all the same, to find the other cases that are missing.
-            self.note_missing(cases);
+            if is_first_look {
+                self.note_missing(cases);
+            }
             return Ok(self.out.constant(Word::empty(), cases.span));
         };
         let Some(&(subject, pattern)) = first.tests.last() else {
             first.names.iter().for_each(|&(own, subject)| self.stand_for(own, subject));
             self.unreached.insert(first.body.0, None);
-            return self.applied(first.body, cases.pending);
+            self.leaves += 1;
+            return match leaf {
+                Leaf::Body | Leaf::Arm => self.applied(first.body, cases.pending),
+                Leaf::Survey | Leaf::Truth => self.library("true", &[], cases.span),
+            };
         };
         let Pattern { ref kind, span } = self.source[pattern];
         let word = self.out.variable(subject, span);
         let (test, yes, no) = match kind {
             PatternKind::Tuple(parts) => {
-                return self.tuple(cases, rows, subject, parts.len(), span);
+                return self.tuple(cases, leaf, rows, subject, parts.len(), span);
             }
             PatternKind::Nil | PatternKind::Cons(..) => {
                 let [first, rest] = ["first", "rest"].map(|name| self.out.supply(name, 0, span));
@@ -115,7 +167,7 @@ impl Lowering<'_, '_, '_, '_> {
             _ => (word, Known::Truth(true), Known::Truth(false)),
         };
         let otherwise_rows = rows.clone();
-        let mut then = self.knowing(subject, yes.clone(), |this| this.decide(cases, rows))?;
+        let mut then = self.knowing(subject, yes.clone(), |this| this.decide(cases, leaf, rows))?;
         if let Known::Cons(first, rest) = yes {
             for (part, function) in [(rest, "tail"), (first, "head")] {
                 let span = self.out[part].span;
@@ -124,21 +176,23 @@ impl Lowering<'_, '_, '_, '_> {
                 then = self.lazily(part, value, then)?;
             }
         }
-        let otherwise = self.knowing(subject, no, |this| this.decide(cases, otherwise_rows))?;
+        let otherwise =
+            self.knowing(subject, no, |this| this.decide(cases, leaf, otherwise_rows))?;
         Ok(self.out.add(ExprKind::If { test, then, otherwise }, span))
     }
 
     fn tuple(
         &mut self,
         cases: &Match<'_>,
+        leaf: Leaf,
         rows: Vec<Row>,
         subject: BinderId,
         count: usize,
         span: Span,
     ) -> Checked<ExprId> {
         let parts: Vec<_> = (0..count).map(|_| self.out.supply("part", 0, span)).collect();
-        let body =
-            self.knowing(subject, Known::Tuple(parts.clone()), |this| this.decide(cases, rows))?;
+        let body = self
+            .knowing(subject, Known::Tuple(parts.clone()), |this| this.decide(cases, leaf, rows))?;
         self.with_parts(subject, &parts, body)
     }
 

@@ -59,3 +59,28 @@ fn a_match_does_not_copy_what_follows_it() {
     check("case l of [] => 0").fails(1, "a case is missing");
     assert!(check("case l of _ => 0 | [] => 1").stderr.contains("never used"));
 }
+
+#[test]
+fn calls_and_counters_that_are_alike_are_within_the_budget() {
+    let clause = |k| format!("  | f ({k} :: r) (a :: b :: s) = f r (a + b + {k} :: s)\n");
+    let clauses: String = (0..20).map(clause).collect();
+    let source = format!("fun f [] s = s\n{clauses}  | f (x :: r) s = f r (x :: s)");
+    assert_eq!(value(&source, &["[31,32,19,50]", "[]"]), "[50, 82]");
+
+    let each = |text: fn(usize) -> String| (0..11).map(text).collect::<Vec<_>>().join(", ");
+    let source = format!(
+        "fun f l = fold (fn x => fn ({}) => ({})) ({}) l",
+        each(|k| format!("a{k}")),
+        each(|k| format!("if x = {k} then a{k} + 1 else a{k}")),
+        each(|_| "0".to_owned())
+    );
+    assert_eq!(value(&source, &["[0,10,0]"]), "(2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1)");
+}
+
+#[test]
+fn a_proof_that_runs_out_of_steps_names_the_limit() {
+    let step = |k| format!("val n = if x = {k} then n + 1 else n + 2\n");
+    let steps: String = (0..30).map(step).collect();
+    let source = format!("fun f [] n = n | f (x :: r) n = let {steps} in f r (n * x) end");
+    Scratch::with("p.atr", source).atrc(["check", "p.atr"]).fails(3, "over the limit");
+}

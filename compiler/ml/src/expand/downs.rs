@@ -73,6 +73,9 @@ pub(super) fn label(
             })?;
         let (room, arity, cut) = match found {
             Some((Ok(room), arity, cut)) => (room, arity, cut),
+            Some((Err(Unproved::OutOfSteps), ..)) => {
+                return Err(expander.sizes.out_of_steps(declared.span));
+            }
             Some((Err(cause), _, Cut { what, .. })) => {
                 return Err(refuse(cause, &what, expander.explain(refused)));
             }
@@ -104,6 +107,7 @@ pub fn harmless(globals: &Globals<'_>, sizes: &mut Store, id: DefId) -> Vec<Pc> 
         return Vec::new();
     };
     let arities: Vec<_> = globals.ty(global).params.iter().map(Type::arity).collect();
+    sizes.steps = 0;
     Analysis::with(globals, sizes, |analysis| {
         let Ok(outline) = analysis.outline(&tree, &arities, false) else { return Vec::new() };
         let kept = tree.descendants(tree.root).filter(|expr| analysis.keeps(&outline, *expr));
@@ -142,7 +146,9 @@ fn refuse(cause: Unproved, what: &str, cycle: Diagnostic) -> Diagnostic {
             "it comes from an oracle or a function parameter, which may give a word of any length"
         }
         Unproved::Endless => "it grows in a `letrec` in which nothing is known to get shorter",
-        Unproved::TooHard | Unproved::Cyclic(_) => "the search for a bound passed its limit",
+        Unproved::TooHard | Unproved::OutOfSteps | Unproved::Cyclic(_) => {
+            "the search found no bound"
+        }
     };
     refusal::unproved(what, reason, cycle)
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use atr_core::{Annotation, BinderId, ExprId, ExprKind, Term, holes};
-use atr_diagnostic::{Checked, Diagnostic, Span};
+use atr_diagnostic::{Checked, Span};
 use atr_syntax::{NodeId, NodeKind, Operator, Resolved, Sugar};
 use atr_vm::Word;
 use atr_vm::limits::{self, with_stack};
@@ -14,7 +14,7 @@ use super::function::{Lifted, Recursion};
 use super::missing::Missing;
 use super::patterns::{Known, Match};
 use super::shapes::{Equality, Shapes};
-use super::{Draft, Expander};
+use super::{Draft, Expander, refusal};
 
 /// Makes one definition: a declaration, or a `fun` inside one.
 pub(super) struct Lowering<'a, 'd, 'l, 's> {
@@ -91,14 +91,7 @@ impl<'a, 'd, 'l, 's> Lowering<'a, 'd, 'l, 's> {
 
     pub fn spend(&mut self, steps: usize, span: Span) -> Checked<()> {
         self.steps += steps;
-        let over = || {
-            Diagnostic::over_limit(
-                span,
-                "the number of steps to expand one definition",
-                limits::CHECK_STEPS,
-            )
-        };
-        (self.steps <= limits::CHECK_STEPS).then_some(()).ok_or_else(over)
+        (self.steps <= limits::CHECK_STEPS).then_some(()).ok_or_else(|| refusal::over_budget(span))
     }
 
     pub fn library(&mut self, name: &str, args: &[ExprId], span: Span) -> Checked<ExprId> {

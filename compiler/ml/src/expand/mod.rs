@@ -93,7 +93,8 @@ fn unlabelled(signature: &Signature) -> Type {
 
 impl Lowering<'_, '_, '_, '_> {
     fn define(self, name: &Binder, draft: Draft, reading: Reading) -> Checked<GlobalId> {
-        let Lowering { expander, out, unreached, written, .. } = self;
+        let Lowering { expander, out, unreached, written, steps, .. } = self;
+        expander.sizes.steps = steps;
         expander.warnings.extend(unreached.into_values().flatten().map(|patterns| {
             Diagnostic::new(Code::UnusedClause, "this clause is never used")
                 .at(patterns, "what comes before matches all that it does")

@@ -3,6 +3,7 @@
 use atr_core::{BinderId, ExprId, Term};
 use atr_diagnostic::{Code, Diagnostic, Span};
 use atr_syntax::Tree;
+use atr_vm::limits;
 
 const SEVERAL_CALLS: &str = "Standard ML allows any recursion that is polynomial, such as divide and conquer: give the program a name that ends in `.sml`";
 
@@ -18,6 +19,14 @@ pub(super) fn misplaced_call(mut error: Diagnostic) -> Diagnostic {
         }
         _ => error,
     }
+}
+
+pub(super) fn over_budget(span: Span) -> Diagnostic {
+    Diagnostic::over_limit(
+        span,
+        "the number of steps to expand one definition",
+        limits::CHECK_STEPS,
+    )
 }
 
 pub(super) fn incomplete_call(tree: &Term, function: BinderId, call: Span) -> Diagnostic {

@@ -128,7 +128,7 @@ impl Analysis<'_> {
     fn uncovered(&mut self, difference: &Polynomial, facts: &Facts) -> Polynomial {
         let (mut gains, mut losses): (Vec<_>, Vec<_>) =
             difference.terms().partition(|(_, it)| *it > 0);
-        self.steps += gains.len() * losses.len() / 4;
+        self.charge(gains.len() * losses.len() / 4);
         // The hardest to cover go first, and each takes the least that will do. An element goes
         // last, as its list can pay for it.
         let elements =

@@ -5,14 +5,14 @@ use smallvec::SmallVec;
 
 use super::term::{Lemma, Store, TermId, WordTerm};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Fact {
     Empty,
     NonEmpty,
     NonZero,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Facts {
     known: SmallVec<[(TermId, Fact); 6]>,
     /// Whether they contradict each other, so that no run takes the path.
@@ -26,6 +26,10 @@ impl Facts {
 
     pub fn terms(&self) -> impl Iterator<Item = TermId> {
         self.known.iter().map(|(term, _)| *term)
+    }
+
+    pub fn retain(&mut self, is_kept: impl Fn(TermId) -> bool) {
+        self.known.retain(|(term, _)| is_kept(*term));
     }
 
     pub fn hold(&self, term: TermId, fact: Fact) -> bool {

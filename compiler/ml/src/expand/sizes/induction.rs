@@ -104,9 +104,14 @@ impl Analysis<'_> {
     /// A bound on `cases` in every round of a recursion, in the sizes of its first arguments.
     pub(super) fn throughout(&mut self, function: FunctionId, cases: Vec<Case>) -> Proved<Bound> {
         let horizon = Horizon { newest: self.store.horizon(function), with_parts: true };
-        let (goals, own) = (self.reduce_all(cases, horizon)?, self.open.len());
+        let (mut goals, own) = (self.reduce_all(cases, horizon)?, self.open.len());
+        goals.iter_mut().for_each(|goal| goal.facts.retain(|term| self.is_within(term, horizon)));
+        let question = (function, goals.clone());
+        if let (Some(known), 0) = (self.store.invariants.get(&question), own) {
+            return known.clone();
+        }
         let sites = self.store.functions[function.0].sites.clone();
-        self.induce(function, Vec::new(), &|analysis| {
+        let found = self.induce(function, Vec::new(), &|analysis| {
             let mut next = Vec::new();
             for (index, piece) in analysis.open[own].bound().iter().enumerate() {
                 next.extend(sites.iter().map(|site| Case {
@@ -116,7 +121,11 @@ impl Analysis<'_> {
                 }));
             }
             Ok([goals.clone(), analysis.reduce_all(next, horizon)?].concat())
-        })
+        });
+        if own == 0 && self.is_final(&found) {
+            self.store.invariants.insert(question, found.clone());
+        }
+        found
     }
 
     pub(super) fn reduce_all(&mut self, cases: Vec<Case>, horizon: Horizon) -> Proved<Vec<Case>> {

@@ -44,6 +44,7 @@ pub(super) enum Failure {
     /// It grows in a recursion that has no ranking.
     Endless,
     TooHard,
+    OutOfSteps,
     /// The induction at this depth must start again, on more sizes.
     Cyclic(usize),
 }
@@ -101,7 +102,21 @@ pub(super) struct Analysis<'g> {
     globals: &'g Globals<'g>,
     store: &'g mut Store,
     open: Vec<Induction>,
+    /// The steps of the search that is under way. One that fails leaves some for the next.
     steps: usize,
+}
+
+/// A step here takes the time of so many others of a definition's budget.
+const STEP_WEIGHT: usize = 2;
+
+impl Store {
+    /// The error for [`Failure::OutOfSteps`].
+    pub(super) fn out_of_steps(&self, span: Span) -> Diagnostic {
+        if self.steps > limits::CHECK_STEPS {
+            return super::refusal::over_budget(span);
+        }
+        Diagnostic::over_limit(span, "the number of steps to prove a size", limits::SIZE_STEPS)
+    }
 }
 
 impl Analysis<'_> {
@@ -114,20 +129,22 @@ impl Analysis<'_> {
     }
 
     fn is_spent(&self) -> bool {
-        self.steps > limits::SIZE_STEPS
+        self.steps > limits::SIZE_STEPS || self.store.steps > limits::CHECK_STEPS
+    }
+
+    fn charge(&mut self, steps: usize) {
+        self.steps += steps;
+        self.store.steps += STEP_WEIGHT * steps;
     }
 
     fn spend(&mut self, steps: usize) -> Proved<()> {
-        self.steps += steps;
-        if self.is_spent() { Err(Failure::TooHard) } else { Ok(()) }
+        self.charge(steps);
+        if self.is_spent() { Err(Failure::OutOfSteps) } else { Ok(()) }
     }
 
     /// An error if a proof may have failed only for want of steps.
     pub fn within_limit(&self, span: Span) -> Checked<()> {
-        let over = || {
-            Diagnostic::over_limit(span, "the number of steps to prove a size", limits::SIZE_STEPS)
-        };
-        if self.is_spent() { Err(over()) } else { Ok(()) }
+        if self.is_spent() { Err(self.store.out_of_steps(span)) } else { Ok(()) }
     }
 
     pub fn outline(&mut self, tree: &Term, arities: &[usize], peels: bool) -> Checked<Outline> {
@@ -140,6 +157,7 @@ impl Analysis<'_> {
     /// A word that no value of `expr` is longer than. `own` is the `fun`'s recursion.
     pub fn room(&mut self, outline: &Outline, expr: ExprId, own: Option<BinderId>) -> Proved<Room> {
         let (values, own) = (&outline.values[&expr], own.map(|name| outline.recursion(name)));
+        self.steps = 0;
         if let Some(recursion) = own
             && let Some(index) = self.at_hand(values, recursion, 1)
         {
@@ -173,6 +191,7 @@ impl Analysis<'_> {
 
     /// A size of `value`, in those of the parameters of `root`.
     fn length(&mut self, root: FunctionId, value: &Occurrence, size: Symbol) -> Proved<Polynomial> {
+        self.steps = 0;
         let cases = self.lifted(size.into(), value, 0)?;
         let cases = self
             .reduce_all(cases, Horizon { newest: self.store.horizon(root), with_parts: false })?;

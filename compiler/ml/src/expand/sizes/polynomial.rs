@@ -100,7 +100,7 @@ pub(in crate::expand) struct Symbol {
 pub(super) type Monomial = SmallVec<[Symbol; 2]>;
 
 /// Its terms are in order, and none is 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(in crate::expand) struct Polynomial(Vec<(Monomial, i64)>);
 
 impl From<Symbol> for Polynomial {

@@ -31,7 +31,9 @@ impl Analysis<'_> {
         }
         let sites = self.store.functions[recursion.0].sites.clone();
         let ranking = self.ranking_of(recursion, &sites);
-        self.store.rankings.insert(recursion, ranking.clone());
+        if !self.is_spent() {
+            self.store.rankings.insert(recursion, ranking.clone());
+        }
         ranking
     }
 

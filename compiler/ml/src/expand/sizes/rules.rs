@@ -12,7 +12,7 @@ use super::term::{Args, FunctionId, Lemma, TermId, WordTerm};
 use super::{Analysis, Failure, Proved};
 
 /// An upper bound that holds where its facts do. Of a set of cases, one holds on every run.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Case {
     pub value: Polynomial,
     pub facts: Facts,
@@ -44,7 +44,7 @@ impl Case {
 }
 
 impl Analysis<'_> {
-    fn is_within(&self, mut term: TermId, horizon: Horizon) -> bool {
+    pub(super) fn is_within(&self, mut term: TermId, horizon: Horizon) -> bool {
         while let (&WordTerm::Head(whole) | &WordTerm::Tail(whole), true) =
             (self.store.term(term), horizon.with_parts)
         {

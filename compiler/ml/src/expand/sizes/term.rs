@@ -9,6 +9,7 @@ use atr_vm::Word;
 
 use super::facts::Facts;
 use super::polynomial::{Key, Polynomial, Symbol};
+use super::rules::Case;
 use super::{Proved, Ranking};
 
 /// A term is newer than its operands.
@@ -95,6 +96,10 @@ pub struct Store {
     pub(super) results: HashMap<(FunctionId, Key), Proved<Bound>>,
     pub(super) peaks: HashMap<Symbol, Proved<Polynomial>>,
     pub(super) rankings: HashMap<FunctionId, Option<Ranking>>,
+    /// Bounds that hold in every round of a recursion. Its calls often ask for the same.
+    pub(super) invariants: HashMap<(FunctionId, Vec<Case>), Proved<Bound>>,
+    /// What the definition at hand has spent of its budget.
+    pub(in crate::expand) steps: usize,
 }
 
 impl Store {

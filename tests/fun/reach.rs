@@ -84,3 +84,11 @@ fn a_proof_that_runs_out_of_steps_names_the_limit() {
     let source = format!("fun f [] n = n | f (x :: r) n = let {steps} in f r (n * x) end");
     Scratch::with("p.atr", source).atrc(["check", "p.atr"]).fails(3, "over the limit");
 }
+
+#[test]
+fn a_refusal_does_not_call_a_polynomial_program_exponential() {
+    // The two filters share out the list.
+    let source = "fun f [] l = l | f (p :: r) l = f r (filter (gt p) l @ filter (leq p) l)";
+    let error = Scratch::with("p.atr", source).atrc(["check", "p.atr"]).fails(1, "cannot prove");
+    assert!(error.contains("E506") && error.contains("`.sml`") && !error.contains("2ⁿ"), "{error}");
+}

@@ -60,7 +60,7 @@ fn each_rejected_program_has_its_one_fault_and_a_repair() {
         ("fibonacci", "calls itself twice"),
         ("reverse", "bound `walk clock (tail rest)` by `rest`"),
         ("squaring", "it has the type N_◇ -> N_◇□◇\n"),
-        ("subsets", "can double in each round"),
+        ("subsets", "error[E506]"),
     ];
     for directory in ["rejected/", "repaired/"] {
         assert_eq!(programs(directory), faults.map(|(name, _)| format!("{directory}{name}.atr")));

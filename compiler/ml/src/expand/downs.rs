@@ -6,7 +6,7 @@ use atr_core::{
     Annotation, BinderId, Decompiled, Edge, ExprId, ExprKind, Globals, Home, Term, Typed, Why,
     decompile,
 };
-use atr_diagnostic::{Checked, Diagnostic};
+use atr_diagnostic::{Checked, Code, Diagnostic};
 use atr_vm::limits::SUPPLIED_DOWNS;
 use atr_vm::{DefId, Pc, Program, Type};
 
@@ -140,8 +140,11 @@ fn cuts(tree: &Term, edges: &[Edge], own: Option<BinderId>) -> Vec<Cut> {
 }
 
 fn refuse(cause: Unproved, what: &str, cycle: Diagnostic) -> Diagnostic {
+    let code = if matches!(cause, Unproved::Doubles) { Code::CanDouble } else { Code::Unproved };
     let reason = match cause {
-        Unproved::Doubles => return refusal::can_double(what, cycle),
+        Unproved::Doubles => {
+            "the bound that was found for a round counts a length from the round before more than once"
+        }
         Unproved::Opaque => {
             "it comes from an oracle or a function parameter, which may give a word of any length"
         }
@@ -150,5 +153,5 @@ fn refuse(cause: Unproved, what: &str, cycle: Diagnostic) -> Diagnostic {
             "the search found no bound"
         }
     };
-    refusal::unproved(what, reason, cycle)
+    refusal::unproved(code, what, reason, cycle)
 }

@@ -93,17 +93,10 @@ pub(super) fn counts(
 }
 
 /// `cycle` is the error for the labels, whose marks show how the word comes round.
-pub(super) fn can_double(what: &str, cycle: Diagnostic) -> Diagnostic {
-    let error =
-        Diagnostic::new(Code::CanDouble, format!("the length of {what} can double in each round"));
-    Diagnostic { marks: cycle.marks, ..error }
-        .note("n such rounds make 2ⁿ bits, which is not polynomial")
-        .help("keep it small, as with `% modulus`; or if it never outgrows some word, claim so with `down value word`, and a run warns where the claim is false")
-}
-
-pub(super) fn unproved(what: &str, reason: &str, cycle: Diagnostic) -> Diagnostic {
+pub(super) fn unproved(code: Code, what: &str, reason: &str, cycle: Diagnostic) -> Diagnostic {
     let message = format!("cannot prove that the length of {what} stays within a polynomial");
-    Diagnostic { marks: cycle.marks, ..Diagnostic::new(Code::Unproved, message) }
+    Diagnostic { marks: cycle.marks, ..Diagnostic::new(code, message) }
         .note(format!("no labels fit, so a `down` must bound it; but {reason}"))
-        .help("if it never outgrows some word, claim so with `down value word`, and a run warns where the claim is false")
+        .help("keep it small, as with `% modulus`; or if it never outgrows some word, claim so with `down value word`, and a run warns where the claim is false")
+        .help("in a file whose name ends in `.sml`, the prover reaches further, and takes a polynomial as a claim")
 }

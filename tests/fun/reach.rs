@@ -92,3 +92,33 @@ fn a_refusal_does_not_call_a_polynomial_program_exponential() {
     let error = Scratch::with("p.atr", source).atrc(["check", "p.atr"]).fails(1, "cannot prove");
     assert!(error.contains("E506") && error.contains("`.sml`") && !error.contains("2ⁿ"), "{error}");
 }
+
+#[test]
+fn euclid_passes_in_any_spelling() {
+    for source in [
+        "fun f a b = if a % b = 0 then b else f b (a % b)",
+        "fun g (a, b) = if a % b = 0 then b else g (b, a % b)  fun f a b = g (a, b)",
+        "fun f a b = case a % b of 0 => b | r => f b r",
+        "fun f a b = if a > 0 then f (b % a) a else b",
+        "fun f a b = if b = 0 then a else let val q = a / b in f b (a - q * b) end",
+        "fun f a b = if a < b then f b a else if b = 0 then a else f (a % b) b",
+        "fun f 0 b = b | f a 0 = a | f a b = if a > b then f (a % b) b else f a (b % a)",
+    ] {
+        for (a, b, divisor) in [("12", "18", "6"), ("1", "1", "1"), ("610", "987", "1")] {
+            assert_eq!(value(source, &[a, b]), divisor, "{source}");
+        }
+    }
+    for endless in [
+        "fun f a b = if b = 0 then a else f (a % b) b",
+        "fun f a b = if a <= b then f b a else if b = 0 then a else f (a % b) b",
+        "fun f a b = if a >= b then f b (a - a / b * b) else f b a",
+    ] {
+        Scratch::with("p.atr", endless).atrc(["check", "p.atr"]).fails(1, "E504");
+    }
+}
+
+#[test]
+fn an_element_at_any_index_is_no_longer_than_the_longest() {
+    let source = "fun f [] t = t | f (i :: r) t = f r (nth t i :: t)";
+    assert_eq!(value(source, &["[1,0,2]", "[3,200]"]), "[3, 200, 200, 3, 200]");
+}

@@ -109,6 +109,9 @@ fn reason(tree: &Term, params: &[BinderId], ranking: &Ranking) -> String {
         [only] if ranking.is_euclidean => {
             format!("The clock lasts: every two calls at least halve {only}.")
         }
+        [a, b] if ranking.is_euclidean => {
+            format!("The clock lasts: every two calls take {unit} from {a} and {b} together.")
+        }
         [only] => format!("The clock lasts: each call takes {unit} from {only}."),
         _ => format!(
             "The clock lasts: each call takes {unit} from {} together.",

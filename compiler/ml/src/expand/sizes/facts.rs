@@ -61,7 +61,11 @@ impl Facts {
             (&WordTerm::Lemma(Lemma::Length, list, _), NonZero) => {
                 vec![(term, NonEmpty), (list, NonEmpty)]
             }
-            (&WordTerm::Lemma(Lemma::Div | Lemma::Mod | Lemma::Sub, number, _), NonZero) => {
+            // Division by 0 gives 0.
+            (&WordTerm::Lemma(Lemma::Div | Lemma::Mod, number, divisor), NonZero) => {
+                vec![(term, NonEmpty), (number, NonZero), (divisor, NonZero)]
+            }
+            (&WordTerm::Lemma(Lemma::Sub, number, _), NonZero) => {
                 vec![(term, NonEmpty), (number, NonZero)]
             }
             (_, NonZero) => vec![(term, NonEmpty)],

@@ -223,6 +223,8 @@ impl Analysis<'_> {
                     self.open[own].forget_pieces();
                     return Ok(true);
                 }
+                // It is covered after all, once its parts are told by their wholes.
+                _ if pieces.iter().any(|(piece, _)| *piece == raised) => continue,
                 _ => self.open[own].pieces.push((raised, parent)),
             }
             is_changed = true;

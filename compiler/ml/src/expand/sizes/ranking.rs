@@ -3,7 +3,7 @@
 use super::Analysis;
 use super::facts::Fact;
 use super::polynomial::{Key, Measure, Polynomial};
-use super::term::{FunctionId, Lemma, RecursiveCall, WordTerm};
+use super::term::{FunctionId, Lemma, RecursiveCall, TermId, WordTerm};
 
 #[derive(Clone)]
 pub(in crate::expand) struct Ranking {
@@ -68,7 +68,8 @@ impl Analysis<'_> {
         found.or_else(|| self.euclidean(recursion, sites, &changed))
     }
 
-    /// From (a, b) to (b, a mod b): two such steps at least halve b.
+    /// From (a, b) to (b, a mod b): two such steps at least halve b. Where they mix with other
+    /// steps of Euclid's, each lowers 2·(|a| + |b|) + [a < b].
     fn euclidean(
         &self,
         recursion: FunctionId,
@@ -76,16 +77,44 @@ impl Analysis<'_> {
         changed: &[usize],
     ) -> Option<Ranking> {
         let params = &self.store.functions[recursion.0].params;
-        let mut pairs = changed.iter().flat_map(|a| changed.iter().map(move |b| (*a, *b)));
-        let (_, b) = pairs.find(|&(a, b)| {
-            sites.iter().all(|RecursiveCall { args, facts }| {
-                facts.hold(params[b], Fact::NonZero)
-                    && args[a] == params[b]
-                    && *self.store.term(args[b])
-                        == WordTerm::Lemma(Lemma::Mod, params[a], params[b])
-            })
+        let pairs = || changed.iter().flat_map(|a| changed.iter().map(move |b| (*a, *b)));
+        let divides = |site: &RecursiveCall, [x, y]: [usize; 2], [divisor, rest]: [usize; 2]| {
+            site.facts.hold(params[y], Fact::NonZero)
+                && site.args[divisor] == params[y]
+                && self.is_remainder(site.args[rest], params[x], params[y])
+        };
+        let compares = |site: &RecursiveCall, x: usize, y: usize, outcome| {
+            let test = self.store.find(&WordTerm::Lemma(Lemma::Leq, params[x], params[y]));
+            test.is_some_and(|test| site.facts.hold(test, outcome))
+        };
+        let is_plain = |site: &RecursiveCall, a, b| divides(site, [a, b], [a, b]);
+        let is_step = |site: &RecursiveCall, a: usize, b: usize| {
+            let swaps = [site.args[a], site.args[b]] == [params[b], params[a]];
+            let halves = |(x, y)| {
+                (compares(site, y, x, Fact::NonEmpty) || compares(site, x, y, Fact::Empty))
+                    && (divides(site, [x, y], [a, b]) || divides(site, [x, y], [b, a]))
+            };
+            is_plain(site, a, b)
+                || (swaps && compares(site, b, a, Fact::Empty))
+                || [(a, b), (b, a)].into_iter().any(halves)
+        };
+        let plain = pairs().find(|&(a, b)| sites.iter().all(|site| is_plain(site, a, b)));
+        let params = plain.map(|(_, b)| vec![b, b]).or_else(|| {
+            let mixed = pairs().find(|&(a, b)| a != b && sites.iter().all(|it| is_step(it, a, b)));
+            mixed.map(|(a, b)| vec![a, a, b, b])
         })?;
-        Some(Ranking { params: vec![b, b], measure: Measure::Digits, is_euclidean: true })
+        Some(Ranking { params, measure: Measure::Digits, is_euclidean: true })
+    }
+
+    /// Whether `term` is `a % b` or `a - a / b * b`.
+    fn is_remainder(&self, term: TermId, a: TermId, b: TermId) -> bool {
+        let is = |term, lemma, x, y| *self.store.term(term) == WordTerm::Lemma(lemma, x, y);
+        match (self.store.term(term), self.store.find(&WordTerm::Lemma(Lemma::Div, a, b))) {
+            (&WordTerm::Lemma(Lemma::Sub, whole, product), Some(times)) if whole == a => {
+                is(product, Lemma::Mul, times, b) || is(product, Lemma::Mul, b, times)
+            }
+            _ => is(term, Lemma::Mod, a, b),
+        }
     }
 
     pub(super) fn rounds(&self, recursion: FunctionId, ranking: &Ranking) -> Polynomial {

@@ -7,6 +7,14 @@ use crate::generator::Generator;
 use crate::model::Evaluator;
 use crate::{assert_expands, compile, seeds};
 
+/// The seeds below 120 whose programs are proved. To refuse one is to lose proving power. Other
+/// programs may not end, or be exponential.
+const PROVED: &[u64] = &[
+    5, 6, 10, 14, 15, 16, 17, 18, 19, 22, 23, 32, 36, 37, 39, 40, 43, 45, 46, 52, 54, 56, 62, 65,
+    67, 68, 69, 70, 75, 77, 78, 79, 80, 81, 82, 84, 85, 86, 89, 95, 98, 99, 102, 106, 107, 110,
+    111, 113, 118, 119,
+];
+
 #[test]
 fn an_accepted_program_means_what_it_means_in_ml() {
     let mut tally = BTreeMap::<String, u64>::new();
@@ -23,12 +31,13 @@ fn an_accepted_program_means_what_it_means_in_ml() {
             Err(error) => {
                 let code = &error.diagnostics().iter().find(|found| found.is_error).unwrap().code;
                 let fair = ["E401", "E403", "E405", "E406", "E504", "E505", "E506", "E507"];
-                assert!(fair.contains(code), "{source}\n{error}");
+                assert!(fair.contains(code) && !PROVED.contains(&seed), "{source}\n{error}");
                 count(code);
                 continue;
             }
         };
         count("accepted");
+        assert!(seed >= 120 || PROVED.contains(&seed), "add {seed} to those that are proved");
         if atr::Program::expand(&source).unwrap().contains("down ") {
             count("with a down");
         }

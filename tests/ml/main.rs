@@ -5,6 +5,7 @@ mod claims;
 mod coding;
 #[path = "../common/mod.rs"]
 mod common;
+mod cost;
 mod expansion;
 mod generated;
 mod generator;

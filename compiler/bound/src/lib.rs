@@ -12,6 +12,7 @@
 //! Nothing here trusts a label in the code: the safe form that labels guarantee is checked where a
 //! recurrence needs it.
 
+mod amount;
 mod analysis;
 mod atom;
 mod budget;
@@ -45,6 +46,7 @@ mod summation;
 mod template;
 mod variables;
 
+pub use amount::Amount;
 pub use analysis::Analysis;
 pub use atom::{Measure, Opaque};
 pub use budget::Limit;
@@ -52,6 +54,7 @@ use entry::Assumption;
 pub use explanation::Explanation;
 pub use figures::{AtError, Dimensions, Figures};
 pub use formula::Formula;
+pub use ml::PartSize;
 pub use notation::Notation;
 pub use order::{Order, ParseOrderError};
 pub use report::{Detail, Table};

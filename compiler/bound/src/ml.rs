@@ -12,7 +12,7 @@ use super::polynomial::Polynomial;
 use super::variables::{
     LIST, LISTS, NUMBER, NUMBERS, Noun, STRING, TREE, Variables, WordParameter, written_names,
 };
-use super::{Bound, Formula};
+use super::{Amount, Bound, Formula};
 
 impl Variables {
     /// A parameter for each curried argument, with a count for each of its levels.
@@ -36,6 +36,62 @@ impl Variables {
         };
         let (parameters, words) = interface.params.iter().enumerate().map(parameter).unzip();
         Variables::new(program, id, parameters, words, true)
+    }
+}
+
+/// Bounds on one part of an entry's arguments.
+pub struct PartSize {
+    /// Of its code.
+    pub bits: Amount,
+    /// Its constructors with fields, at any depth.
+    pub nodes: Amount,
+    /// The bits of its numbers, and their magnitude if that is given in unary.
+    pub width: Amount,
+    pub value: Amount,
+}
+
+impl Variables {
+    /// For each part of each argument of the entry whose variables these are.
+    pub fn parts(&self, interface: &Interface) -> Vec<PartSize> {
+        let (budget, mut parts) = (&Budget::new(0, budget::STEPS), Vec::new());
+        let amount = |polynomial| Amount(budget.check().ok().and(Some(polynomial)));
+        for (codec, word) in interface.params.iter().zip(&self.words) {
+            let sizes = InSizes { word, budget };
+            let counts = codec.longest_in(&sizes).into_iter().zip(codec.most_nodes_in(&sizes));
+            parts.extend(counts.map(|(bits, nodes)| PartSize {
+                bits: amount(bits),
+                nodes: amount(nodes),
+                width: amount(Polynomial::variable(word.bits())),
+                value: Amount(word.magnitude.map(Polynomial::variable)),
+            }));
+        }
+        parts
+    }
+}
+
+impl Bound {
+    /// The bound with this cost and size, if both are known.
+    pub fn of_amounts(variables: Variables, cost: Amount, size: Amount) -> Option<Bound> {
+        let (names, budget) = (Arc::new(variables.names.clone()), Budget::new(0, budget::STEPS));
+        let formulas = |amount: Amount| Some(vec![Formula::new(&amount.0?, &names, &budget)]);
+        let (costs, sizes) = (formulas(cost)?, formulas(size)?);
+        let (assumptions, explanations) = Default::default();
+        budget.check().ok().map(|()| Bound { variables, costs, sizes, assumptions, explanations })
+    }
+
+    /// The lesser of two bounds on one entry. It shows the formulas of the lowest degree, and among
+    /// those the least on lists of 64 bytes.
+    pub fn and(mut self, other: Bound) -> Bound {
+        let is_growing = |variable| self.variables.is_growing(variable);
+        let all =
+            self.variables.words.iter().flat_map(|it| it.variables.clone().chain(it.magnitude));
+        let values = all.map(|it| (it, if is_growing(it) { 64u32 } else { 8 }.into())).collect();
+        for (own, its) in [(&mut self.costs, other.costs), (&mut self.sizes, other.sizes)] {
+            own.extend(its);
+            own.sort_by_cached_key(|it| (it.degree_in(is_growing), it.estimate(&values)));
+        }
+        self.explanations.extend(other.explanations);
+        self
     }
 }
 

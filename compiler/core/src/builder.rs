@@ -18,7 +18,7 @@ impl Term {
     }
 
     pub fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
-        self.exprs.push(Expr { kind, span });
+        self.exprs.push(Expr { kind, span, mark: None });
         ExprId(self.exprs.len() - 1)
     }
 
@@ -134,6 +134,7 @@ impl Term {
             binders.extend(hidden.map(|hidden| (original, hidden)));
         }
         let own = copy.add(kind, self[expr].span);
+        copy[own].mark = self[expr].mark;
         copy.notes.extend(self.notes.get(&expr).map(|notes| (own, notes.clone())));
         own
     }

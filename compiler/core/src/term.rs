@@ -69,6 +69,8 @@ pub fn normalised(name: &str) -> Cow<'_, str> {
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
+    /// A number by which a front end knows it again after [`Term::rooted_at`]. The core ignores it.
+    pub mark: Option<u32>,
 }
 
 #[derive(Clone, Debug)]

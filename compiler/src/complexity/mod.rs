@@ -6,6 +6,7 @@ mod steps;
 use std::fmt;
 
 use atr_bound::{Analysis, AtError, Bound, BoundError, Dimensions, Order, Variables};
+use atr_ml::lower::Costs;
 use atr_ml::sizes::Prover;
 use atr_vm::coding::{Footing, Interface};
 use atr_vm::{Argument, DefId, Program, Signature, Size};
@@ -52,17 +53,26 @@ pub struct Complexities<'p> {
     source: Option<&'p MlProgram>,
     analysis: Analysis<'p>,
     prover: Option<Prover<'p>>,
+    costs: Option<Costs<'p>>,
+    is_explaining: bool,
 }
 
 impl<'p> Complexities<'p> {
     /// `source` is the ML that `program` was compiled from, if that is at hand.
     pub fn new(program: &'p Program, source: Option<&'p MlProgram>) -> Self {
-        Complexities { program, source, analysis: Analysis::new(program), prover: None }
+        Complexities {
+            program,
+            source,
+            analysis: Analysis::new(program),
+            prover: None,
+            costs: None,
+            is_explaining: false,
+        }
     }
 
     /// Each bound on cost also explains its recursions.
     pub fn explaining(self) -> Self {
-        Complexities { analysis: Analysis::explaining(self.program), ..self }
+        Complexities { analysis: Analysis::explaining(self.program), is_explaining: true, ..self }
     }
 
     /// What says the most of `id`: in elements wherever it is known to take a list.
@@ -104,7 +114,7 @@ impl<'p> Complexities<'p> {
             let prover = self.prover.get_or_insert_with(|| counter.prover());
             counter.prove(prover).map(|steps| StepBound::new(steps, variables.clone()))
         });
-        let cost = self.cost_of_ml(id);
+        let cost = self.cost_of_ml(id, &interface, &variables);
         if let (Err(error), None | Some(Err(_))) = (&cost, &steps) {
             return Err(error.clone());
         }
@@ -119,9 +129,34 @@ impl<'p> Complexities<'p> {
         })
     }
 
-    /// The bound on an ML entry's cost, in the variables of [`Variables::of_ml`].
-    fn cost_of_ml(&mut self, id: DefId) -> Result<Bound, BoundError> {
-        self.analysis.bound(id)
+    /// The bound on an ML entry's cost: the lesser of that from its source and that from its bytecode.
+    /// The second is not sought where it would take long and lose, unless it is to be explained.
+    fn cost_of_ml(
+        &mut self,
+        id: DefId,
+        interface: &Interface,
+        variables: &Variables,
+    ) -> Result<Bound, BoundError> {
+        let Some((bound, is_plain)) = self.cost_from_source(interface, variables) else {
+            return self.analysis.bound(id);
+        };
+        let other = (is_plain || self.is_explaining).then(|| self.analysis.bound(id).ok());
+        Ok(other.flatten().into_iter().fold(bound, Bound::and))
+    }
+
+    /// Also tells whether the entry is [plain](atr_ml::lower::Run::is_plain).
+    fn cost_from_source(
+        &mut self,
+        interface: &Interface,
+        variables: &Variables,
+    ) -> Option<(Bound, bool)> {
+        let MlProgram { ir, groups, blueprints, .. } = self.source?;
+        let entry = ir.entries.iter().rfind(|entry| entry.name == interface.entry.name)?;
+        let prover = self.prover.get_or_insert_with(|| Prover::new(ir, groups));
+        let runtime = atr_stdlib::ml_runtime();
+        let costs = self.costs.get_or_insert_with(|| Costs::new(ir, groups, blueprints, runtime));
+        let run = costs.entry(prover, entry.function, &variables.parts(interface))?;
+        Some((Bound::of_amounts(variables.clone(), run.cost, run.bits)?, run.is_plain))
     }
 
     /// The bound in bits of any definition, such as one that an entry uses.

@@ -60,10 +60,10 @@ pub(crate) fn compile(
     let (files, lowered) = run_stages(root, loader, &mut compiler, &mut faults);
     let is_sound = faults.iter().all(|fault| fault.kind.is_warning());
     let mut reports = reports::of_faults(&files, faults);
-    let Some(Lowered { typed, ir, expansion }) = lowered else {
+    let Some(Lowered { typed, ir, mut expansion }) = lowered else {
         return (Compilation { program: None, partial: None, reports, ml: None }, None);
     };
-    let ml = MlProgram::new(&typed, ir, files, &expansion);
+    let ml = MlProgram::new(&typed, ir, files, &mut expansion);
     reports.extend(ml.unary_warning());
 
     // The core's entry is the last definition, unless there is a `main`.

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use atr_diagnostic::Code;
 use atr_ml::fault::{Fault, Kind};
-use atr_ml::lower::Expansion;
+use atr_ml::lower::{Blueprints, Expansion};
 use atr_ml::source::{Files, Span};
 use atr_ml::{ir, typed};
 
@@ -17,6 +17,7 @@ pub struct MlProgram {
     pub ir: ir::Program,
     pub groups: ir::Groups,
     pub files: Files,
+    pub(crate) blueprints: Blueprints,
     /// Those that are visible at the end of the file, in order.
     pub values: Vec<MlValue>,
     /// Those that stand in for a proof.
@@ -51,7 +52,7 @@ impl MlProgram {
         typed: &typed::Program,
         ir: ir::Program,
         files: Files,
-        expansion: &Expansion,
+        expansion: &mut Expansion,
     ) -> Self {
         let entries = ir.entries.iter().zip(&expansion.entries);
         let entries: HashMap<&str, _> = entries.map(|it| (it.0.name.as_str(), it)).collect();
@@ -76,7 +77,8 @@ impl MlProgram {
         let values = values.collect();
         let claims = expansion.entries.iter().flatten().flat_map(|it| &it.claims);
         let claims = claims.map(|&claim| ir.claims[claim].span).collect();
-        MlProgram { groups: ir::Groups::new(&ir), ir, files, values, claims }
+        let blueprints = std::mem::take(&mut expansion.blueprints);
+        MlProgram { groups: ir::Groups::new(&ir), ir, files, blueprints, values, claims }
     }
 
     /// The name of the entry that runs unless another is asked for: `main`, else the last function,

@@ -74,7 +74,7 @@ impl Resolved<'_> {
     pub fn to_core(&self, file: &Arc<SourceFile>) -> Option<Term> {
         let mut exprs = Vec::with_capacity(self.nodes.len());
         for Node { kind, span } in &self.nodes {
-            exprs.push(Expr { kind: self.core_form(kind).ok()?, span: *span });
+            exprs.push(Expr { kind: self.core_form(kind).ok()?, span: *span, mark: None });
         }
         let (root, binders) = (ExprId(self.root.0), self.binders.clone());
         Some(Term { root, exprs, binders, ..Term::new(file.clone()) })

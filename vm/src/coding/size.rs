@@ -135,19 +135,44 @@ impl Codec {
 
     /// The same in any arithmetic.
     pub fn longest_in<A: Lengths>(&self, lengths: &A) -> Vec<A::Length> {
+        let node = |ty, others: &[A::Length]| self.longest_node(ty, others, lengths);
+        self.heaviest(lengths, node, |ty| self.longest_leaf(ty))
+    }
+
+    /// For each part, the most constructors with fields that it has, at any depth.
+    pub fn most_nodes_in<A: Lengths>(&self, lengths: &A) -> Vec<A::Length> {
+        let node = |ty, others: &[A::Length]| {
+            let weight = |Variant { fields, .. }: &Variant| {
+                let inner = fields.iter().filter(|&&field| !self.are_together(field, ty));
+                let own = lengths.constant(u64::from(!fields.is_empty()));
+                inner.fold(own, |sum, &field| lengths.sum(sum, others[field].clone()))
+            };
+            self.variants(ty).iter().map(weight).fold(lengths.constant(0), |a, b| lengths.max(a, b))
+        };
+        self.heaviest(lengths, node, |_| 0)
+    }
+
+    /// The most that each part weighs. `node` weighs a number or a constructor with fields, given the
+    /// weights of the types in other groups, and `leaf` any other constructor.
+    fn heaviest<A: Lengths>(
+        &self,
+        lengths: &A,
+        node: impl Fn(TypeId, &[A::Length]) -> A::Length,
+        leaf: impl Fn(TypeId) -> u64,
+    ) -> Vec<A::Length> {
         let zero = || lengths.constant(0);
         let mut inner = vec![zero(); self.types.len()];
         for level in (0..=self.levels()).rev() {
             let mut here = vec![zero(); self.types.len()];
             for group in &self.groups.all {
                 let others = if group.is_recursive { &inner } else { &here };
-                let node = |ty: TypeId| self.longest_node(ty, others, lengths);
+                let node = |ty: TypeId| node(ty, others);
                 let (carriers, nodes): (Vec<_>, Vec<_>) =
                     group.members.iter().partition(|&&ty| self.is_carrier(ty));
                 let longest = nodes.into_iter().map(node).fold(zero(), |a, b| lengths.max(a, b));
                 let node = carriers.into_iter().map(node).fold(longest, |a, b| lengths.sum(a, b));
                 for &ty in &group.members {
-                    let leaf = lengths.constant(self.longest_leaf(ty));
+                    let leaf = lengths.constant(leaf(ty));
                     here[ty] = if group.is_recursive {
                         lengths.sum(lengths.repeated(node.clone(), level), leaf)
                     } else {

@@ -60,15 +60,15 @@ impl Groups {
 impl Block {
     /// Its statements at every depth, each before those inside it.
     pub fn all_statements(&self) -> impl Iterator<Item = &Statement> {
-        let mut pending: Vec<&Statement> = self.statements.iter().rev().collect();
+        self.all_statements_from(0)
+    }
+
+    /// The same without so many of its own at the start.
+    pub fn all_statements_from(&self, start: usize) -> impl Iterator<Item = &Statement> {
+        let mut pending: Vec<&Statement> = self.statements[start..].iter().rev().collect();
         std::iter::from_fn(move || {
             let next = pending.pop()?;
-            let inner: Vec<&Block> = match &next.operation {
-                Operation::Match { arms, .. } => arms.iter().map(|arm| &arm.body).collect(),
-                Operation::Handle { body, handler, .. } => vec![body, handler],
-                _ => Vec::new(),
-            };
-            pending.extend(inner.iter().flat_map(|block| &block.statements).rev());
+            pending.extend(next.operation.blocks().iter().flat_map(|it| &it.statements).rev());
             Some(next)
         })
     }

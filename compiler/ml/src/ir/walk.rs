@@ -50,6 +50,14 @@ impl Decision {
 
 impl Operation {
     /// The blocks directly inside it.
+    pub fn blocks(&self) -> Vec<&Block> {
+        match self {
+            Operation::Match { arms, .. } => arms.iter().map(|arm| &arm.body).collect(),
+            Operation::Handle { body, handler, .. } => vec![body, handler],
+            _ => Vec::new(),
+        }
+    }
+
     pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
         let (arms, others) = match self {
             Operation::Match { arms, .. } => (&mut arms[..], None),
@@ -106,8 +114,15 @@ impl Function {
 
     /// A variable for each place that reads it.
     pub fn used_vars(&self) -> Vec<Var> {
-        let mut vars = self.body.results.clone();
-        for statement in self.body.all_statements() {
+        self.body.used_from(0)
+    }
+}
+
+impl Block {
+    /// A variable for each place that reads it, from the statement with this index on.
+    pub fn used_from(&self, start: usize) -> Vec<Var> {
+        let mut vars = self.results.clone();
+        for statement in self.all_statements_from(start) {
             match &statement.operation {
                 Operation::Number(_) => {}
                 Operation::Primitive(_, args)

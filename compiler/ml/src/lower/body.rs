@@ -8,6 +8,7 @@ use num_bigint::{BigInt, Sign};
 
 use super::code::{Content, Part, Supply};
 use super::coding::{self, Codings, Field, Sum};
+use super::cost::Mark;
 use super::flow::{Continuation, Convention, Flow, FlowId, Flows, MOST_COPIED, Slot};
 use super::names;
 use crate::ir::{
@@ -171,14 +172,14 @@ impl Translator<'_> {
         code.routine(routine, &args)
     }
 
-    fn call(&mut self, function: FunctionId, args: &[Var]) -> Flow {
-        let mut args = self.words(args);
+    fn call(&mut self, function: FunctionId, vars: &[Var]) -> Flow {
+        let mut args = self.words(vars);
         let Some(callee) = self.callees.get(&function) else { return Flow::Recur(function, args) };
         let tallies = callee.tallied.iter().map(|&param| Supply::Tally(function, param));
         let hidden = tallies.chain(callee.borrowed.iter().map(|&part| Supply::Claimed(part)));
         args.extend(hidden.map(|supply| self.flows.code.supply(supply)));
         let results = self.codings.fields(&self.program.functions[function].results);
-        let word = self.flows.code.call(callee.definition, &args);
+        let word = self.flows.code.call(callee.definition, &args, Some(Mark::Passes(vars.into())));
         Flow::Outcome(word, Convention { results, raises: callee.raises })
     }
 
@@ -250,6 +251,10 @@ impl Translator<'_> {
                 let mut taken = Vec::new();
                 for case in cases.iter().filter(|case| is_open(&case.decision)).take(wanted) {
                     let names = self.binders(&case.fields);
+                    // A run may have come another way, and what is proved of these is of this way.
+                    for name in names.iter().filter(|_| known.is_some()) {
+                        self.flows.code.contents.remove(name);
+                    }
                     let fields = sum.destruct(&mut self.flows.code, case.constructor, word, &names);
                     let rest = self.decide(&case.decision, arms, known);
                     taken.push((case.constructor, self.flows.bind_all(&fields, rest)));

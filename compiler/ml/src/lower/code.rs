@@ -8,6 +8,7 @@ use atr_core::{Binder, BinderId, ExprId, ExprKind, GlobalId, Names, Term, Unary}
 use atr_diagnostic::SourceFile;
 use atr_vm::Word;
 
+use super::cost::Mark;
 use crate::ir::{FunctionId, Var};
 use crate::source::Span;
 
@@ -60,12 +61,16 @@ pub(super) struct Code {
     pub span: atr_diagnostic::Span,
     pub supplies: Vec<(Supply, BinderId)>,
     supplied: HashMap<Supply, BinderId>,
+    /// What each variable holds, where that is known, and the marks that say so of expressions.
+    pub contents: HashMap<BinderId, Content>,
+    pub marks: Vec<Mark>,
 }
 
 impl Code {
     pub fn new(file: Arc<SourceFile>, home: Span, runtime: Rc<Names>) -> Self {
-        let (supplies, supplied) = Default::default();
-        Code { term: Term::new(file), runtime, home, span: home.in_file(), supplies, supplied }
+        let (supplies, supplied, contents, marks) = Default::default();
+        let (term, span) = (Term::new(file), home.in_file());
+        Code { term, runtime, home, span, supplies, supplied, contents, marks }
     }
 
     /// What was inlined from elsewhere stays at the place that is being visited.
@@ -161,7 +166,17 @@ impl Code {
         self.add(ExprKind::If { test, then, otherwise })
     }
 
+    /// A copy of `expr` with this mark. Variables come and go, but a mark stays with its expression.
+    fn marked(&mut self, expr: ExprId, mark: Mark) -> ExprId {
+        let copy = self.term.add(self.term[expr].kind.clone(), self.term[expr].span);
+        self.term[copy].mark = Some(self.marks.len() as u32);
+        self.marks.push(mark);
+        copy
+    }
+
     pub fn bind(&mut self, name: BinderId, value: ExprId, body: ExprId) -> ExprId {
+        let content = self.contents.get(&name).copied();
+        let value = content.map_or(value, |content| self.marked(value, Mark::Holds(content)));
         self.add(ExprKind::Let { name, value, body })
     }
 
@@ -179,13 +194,20 @@ impl Code {
         self.down(word, ruler)
     }
 
-    pub fn call(&mut self, function: GlobalId, args: &[ExprId]) -> ExprId {
+    pub fn call(&mut self, function: GlobalId, args: &[ExprId], mark: Option<Mark>) -> ExprId {
         let head = self.add(ExprKind::Global(function));
+        let head = mark.map_or(head, |mark| self.marked(head, mark));
         self.term.apply(head, args, self.span)
     }
 
     /// A call of a definition in `stdlib/atr/ml`.
     pub fn routine(&mut self, name: &str, args: &[ExprId]) -> ExprId {
-        self.call(self.runtime[name], args)
+        self.call(self.runtime[name], args, None)
+    }
+
+    /// A call of one that finds the end of the first field in `stream`, which `field` is to hold.
+    pub fn scan(&mut self, name: &str, stream: ExprId, field: BinderId) -> ExprId {
+        let mark = self.contents.get(&field).copied().map(Mark::Scans);
+        self.call(self.runtime[name], &[stream], mark)
     }
 }

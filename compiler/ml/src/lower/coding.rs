@@ -75,6 +75,14 @@ impl Sum {
         Sum::new(vec![Vec::new(); count])
     }
 
+    pub fn tag_bits(&self, constructor: usize) -> u64 {
+        self.layout.tags[constructor].len() as u64
+    }
+
+    pub fn longest_tag(&self) -> u64 {
+        self.layout.tags.iter().map(|tag| tag.len() as u64).max().unwrap_or(0)
+    }
+
     pub fn construct(&self, code: &mut Code, constructor: usize, values: &[ExprId]) -> ExprId {
         let tag = &self.layout.tags[constructor];
         if values.is_empty() {
@@ -172,14 +180,14 @@ pub(super) fn split_fields(
     for (index, (&field, &name)) in fields.iter().zip(names).enumerate() {
         let [first, after] = field.routines();
         if index + 1 == fields.len() {
-            let last = if field == Field::Atom { code.routine(first, &[stream]) } else { stream };
+            let last = if field == Field::Atom { code.scan(first, stream, name) } else { stream };
             bindings.push((name, last));
         } else {
             let rest = code.fresh("fields");
             bindings.push((rest, stream));
             let rest = code.local(rest);
-            bindings.push((name, code.routine(first, &[rest])));
-            stream = code.routine(after, &[rest]);
+            bindings.push((name, code.scan(first, rest, name)));
+            stream = code.scan(after, rest, name);
         }
     }
     bindings
@@ -288,11 +296,16 @@ impl<'p> Codings<'p> {
 
     /// The most bits that a value of this type and size has.
     pub fn longest(&self, ty: Type, size: &Size) -> Length {
-        let (integers, fixed) = self.own_bits(ty);
-        let own = linear(integers, &size.width, fixed);
+        let [own, node] = self.bits(ty).map(|(widths, fixed)| linear(widths, &size.width, fixed));
         if self.is_atom(ty) {
             return own;
         }
+        Length::Sum(vec![Length::Product(vec![size.nodes.clone(), node]), own])
+    }
+
+    /// The most bits in a value of this type that has no nodes, and the most that a node adds. Each
+    /// is so many widths, and so many more.
+    pub fn bits(&self, ty: Type) -> [(u64, u64); 2] {
         let (mut most_integers, mut most_fixed) = (0, 0);
         for (id, index, fields) in self.constructors_within(ty).filter(|it| !it.2.is_empty()) {
             let (mut integers, mut fixed) = (0, self.sums[id].layout.tags[index].len() as u64);
@@ -307,8 +320,23 @@ impl<'p> Codings<'p> {
             }
             (most_integers, most_fixed) = (most_integers.max(integers), most_fixed.max(fixed));
         }
-        let node = linear(most_integers, &size.width, most_fixed);
-        Length::Sum(vec![Length::Product(vec![size.nodes.clone(), node]), own])
+        [self.own_bits(ty), (most_integers, most_fixed)]
+    }
+
+    /// The most bits that the routine `nodes` gives for each node: one for each `END` and `OPEN`.
+    pub fn counted_of_each_node(&self, ty: Type) -> u64 {
+        let counted = |(.., fields): (_, _, &[Type])| match fields {
+            [others @ .., last] if !self.is_atom(*last) => others.len().max(1),
+            _ => fields.len(),
+        };
+        self.constructors_within(ty).map(counted).max().unwrap_or(0) as u64
+    }
+
+    /// How far the routine `widest` can pass a value's width. It takes a tag and the atom after it,
+    /// which is a sign and digits or else a tag too, for one atom.
+    pub fn widest_beyond_width(&self, ty: Type) -> u64 {
+        let tags = self.constructors_within(ty).map(|(id, index, _)| self.sums[id].tag_bits(index));
+        1 + 2 * tags.max().unwrap_or(0)
     }
 
     /// The bits that each node takes besides the digits of its atoms, if all nodes in a value of

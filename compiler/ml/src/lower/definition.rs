@@ -9,11 +9,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use atr_core::{Binder, BinderId, ExprId, ExprKind, Term};
+use atr_core::{Binder, BinderId, ExprId, ExprKind};
 
 use super::body::{Callee, Translator};
-use super::code::Code;
-use super::flow::Flows;
+use super::code::{Code, Content};
+use super::cost::Blueprint;
+use super::flow::{Flows, Slot};
 use super::invariants::invariants;
 use super::lengths::{self, Lengths};
 use super::recursion::{self, Closed, Member};
@@ -25,8 +26,7 @@ use crate::source::Span;
 
 /// A definition that is ready for the core.
 pub(super) struct Draft {
-    pub term: Term,
-    pub raises: bool,
+    pub blueprint: Blueprint,
     /// Present if it has a loop.
     pub rounds_per_call: Option<u32>,
     /// For each part of a claim, what its own loop takes from a claim.
@@ -58,6 +58,7 @@ impl Lowering<'_, '_> {
         let outer: Vec<_> = params.iter().copied().chain(supplies.iter().map(|it| it.1)).collect();
         let root = code.term.abstraction(&outer, closed.expr, code.span);
         code.term = code.term.rooted_at(root);
+        code.contents.clear();
         let (outer, body) = code.term.parameters(code.term.root);
         let (params, supplied) = outer.split_at(params.len());
         let supplies: Vec<_> =
@@ -112,7 +113,16 @@ impl Lowering<'_, '_> {
         let term = sink::sink(code.term.rooted_at(root));
         let loops = term.exprs.iter().any(|expr| matches!(expr.kind, ExprKind::Crec { .. }));
         let rounds_per_call = loops.then_some(closed.rounds_per_call);
-        Draft { term, raises: closed.raises, rounds_per_call, unproved: supplier.unproved }
+        let blueprint = Blueprint {
+            function: request.function,
+            term,
+            marks: code.marks,
+            tallied: tallied.to_vec(),
+            raises: closed.raises,
+            registers: closed.registers,
+            rounds_per_call: closed.rounds_per_call,
+        };
+        Draft { blueprint, rounds_per_call, unproved: supplier.unproved }
     }
 
     /// The group of `entry` as an expression in the entry's parameters and in supplies.
@@ -148,7 +158,10 @@ impl Lowering<'_, '_> {
                 None => Some(translator.binder(param)),
             });
             let (params, results) = (registers.collect(), self.codings.fields(&source.results));
-            Member { function, params, body: translator.block(&source.body), results }
+            let returned = source.body.results.iter().zip(&results);
+            let slot = |(&var, &field)| Slot { field, content: Some(Content::Value(var)) };
+            let returned = returned.map(slot).collect();
+            Member { function, params, body: translator.block(&source.body), results, returned }
         });
         let members: Vec<_> = members.collect();
         flows.code.visit(program.functions[entry].span);

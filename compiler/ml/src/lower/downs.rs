@@ -12,7 +12,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use atr_core::{BinderId, ExprId, ExprKind, Globals, Term, Unary};
+use atr_core::{BinderId, Expr, ExprId, ExprKind, Globals, Term, Unary};
 use atr_vm::Label;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -82,7 +82,8 @@ pub(super) fn thin(term: &mut Term, rulers: &[BinderId], globals: &Globals<'_>) 
     // An operand stands before its user, so an inner `down` is dealt with first.
     downs.sort_by_key(|down| down.1.to);
     for (_, down) in downs.into_iter().filter(|down| !needed.contains(&down.1.to)) {
-        term[ExprId(down.to)] = term[ExprId(down.from)].clone();
+        let (word, mark) = (term[ExprId(down.from)].clone(), term[ExprId(down.to)].mark);
+        term[ExprId(down.to)] = Expr { mark: mark.or(word.mark), ..word };
     }
 }
 

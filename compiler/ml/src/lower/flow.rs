@@ -64,7 +64,7 @@ pub(super) struct Node {
 }
 
 /// What is known of a variable that a continuation may bind or keep.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Slot {
     pub field: Field,
     /// Absent for the number of an arm, which no recursion carries.
@@ -96,7 +96,12 @@ impl Flows {
     }
 
     pub fn declare(&mut self, binder: BinderId, slot: Slot) {
+        self.code.contents.extend(slot.content.map(|content| (binder, content)));
         self.slots.insert(binder, slot);
+    }
+
+    pub fn slots(&self, binders: &[BinderId]) -> Vec<Slot> {
+        binders.iter().map(|binder| self.slots[binder]).collect()
     }
 
     pub fn fields(&self, binders: &[BinderId]) -> Vec<Field> {

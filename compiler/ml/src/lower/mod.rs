@@ -8,6 +8,7 @@
 //! | `downs` | only the `down`s that its labels need |
 //! | `supplies`, by `lengths` | the clock and the rulers, from the certificate or a claim |
 //! | `sink` | each `let` where it is needed |
+//! | `cost` | on request, a bound on an entry's cost |
 //!
 //! A function that lacks a proof and has no claim of its own *borrows* the claim's words: it takes
 //! them as hidden parameters. So a claim covers `foldl` and the local functions under it. A function
@@ -16,6 +17,7 @@
 mod body;
 mod code;
 mod coding;
+mod cost;
 mod definition;
 mod downs;
 mod flow;
@@ -45,11 +47,14 @@ use crate::ir::{ClaimId, FunctionId, Groups, Program, Var};
 use crate::sizes::{Certificate, Prover, Unproved};
 use crate::source::{FileId, Files, Span};
 
+pub use self::cost::{Blueprints, Costs, Run};
+
 /// What became of a program.
 pub struct Expansion {
     /// For each of the program's entries, unless it reaches a function that is refused.
     pub entries: Vec<Option<Certified>>,
     pub refusals: Vec<Refusal>,
+    pub blueprints: Blueprints,
 }
 
 /// An entry that has its core definition.
@@ -78,6 +83,11 @@ pub fn lower(
     compiler: &mut Compiler<'_>,
 ) -> Result<Expansion, Fault> {
     let groups = Groups::new(program);
+    let routine = |&id: &GlobalId| match compiler.globals[id].home {
+        Home::Library(own) => Some((id, own)),
+        _ => None,
+    };
+    let routines = compiler.globals.library_names.values().filter_map(routine).collect();
     let mut lowering = Lowering {
         program,
         groups: &groups,
@@ -90,11 +100,12 @@ pub fn lower(
         titles: titles(program),
         done: HashMap::new(),
         refusals: Vec::new(),
+        blueprints: Blueprints { routines, ..Blueprints::default() },
     };
     let entries = (0..program.entries.len()).map(|index| lowering.entry(index));
     let entries = entries.collect::<Result<_, _>>()?;
     lowering.describe_exceptions()?;
-    Ok(Expansion { entries, refusals: lowering.refusals })
+    Ok(Expansion { entries, refusals: lowering.refusals, blueprints: lowering.blueprints })
 }
 
 /// A name of its own for the definition of each entry.
@@ -122,6 +133,7 @@ struct Lowering<'p, 'l> {
     titles: HashMap<FunctionId, String>,
     done: HashMap<Request, Rc<Defined>>,
     refusals: Vec<Refusal>,
+    blueprints: Blueprints,
 }
 
 /// A function, as a caller needs it.
@@ -172,6 +184,7 @@ impl Lowering<'_, '_> {
             footing,
             ..stored::Entry::new(&entry.name, entry.signature.clone())
         };
+        self.blueprints.entries.insert(entry.function, defined.definition);
         let id = self.stored(defined.definition);
         let outcome = self.compiler.globals.program.set_ml_entry(id, description);
         outcome.map_err(|cause| {
@@ -260,7 +273,9 @@ impl Lowering<'_, '_> {
                 "or put a claim, such as `(*@ calls <= 16 * n, size <= 16 * n *)`, before it";
             self.prover.certificate(function).map_err(|fault| fault.help(help))?;
         }
-        let definition = self.emit(request, home, draft.term)?;
+        let definition = self.emit(request, home, draft.blueprint.term.clone())?;
+        let raises = draft.blueprint.raises;
+        self.blueprints.definitions.insert(definition, draft.blueprint);
         if let Some(rounds_per_call) = draft.rounds_per_call {
             let [clock, rulers] = Part::BOTH.map(|part| {
                 let claim =
@@ -283,7 +298,7 @@ impl Lowering<'_, '_> {
         }
         Ok(Defined {
             definition,
-            raises: draft.raises,
+            raises,
             tallied: if request.has_tallies { certificate.tallied.clone() } else { Vec::new() },
             borrowed: missing,
             claims: used_claims,

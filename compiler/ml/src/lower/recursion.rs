@@ -12,7 +12,8 @@ use atr_vm::limits::with_stack;
 
 use super::code::{Code, Supply};
 use super::coding::{self, Field, Sum};
-use super::flow::{Convention, Flow, FlowId, Flows};
+use super::cost::Register;
+use super::flow::{Convention, Flow, FlowId, Flows, Slot};
 use super::stack;
 use crate::ir::FunctionId;
 
@@ -23,6 +24,8 @@ pub(super) struct Member {
     pub params: Vec<Option<BinderId>>,
     pub body: FlowId,
     pub results: Vec<Field>,
+    /// What its results hold.
+    pub returned: Vec<Slot>,
 }
 
 /// The `letrec` that is being built.
@@ -46,6 +49,7 @@ pub(super) struct Closed {
     pub raises: bool,
     /// A bound on the loop's rounds, for each call of a member.
     pub rounds_per_call: u32,
+    pub registers: Vec<Register>,
 }
 
 /// The outcome of the first member on `args`.
@@ -58,7 +62,8 @@ pub(super) fn close(flows: &mut Flows, name: &str, members: &[Member], args: &[E
         let params = only.params.iter().zip(args);
         let bindings: Vec<_> = params.filter_map(|(param, arg)| Some(((*param)?, *arg))).collect();
         let body = direct(flows, None, only.body, &convention(only));
-        return Closed { expr: flows.code.bind_all(&bindings, body), raises, rounds_per_call: 1 };
+        let expr = flows.code.bind_all(&bindings, body);
+        return Closed { expr, raises, rounds_per_call: 1, registers: Vec::new() };
     }
     if needs_stack(flows, members) {
         return stack::close(flows, name, members, raises, args);
@@ -66,7 +71,8 @@ pub(super) fn close(flows: &mut Flows, name: &str, members: &[Member], args: &[E
     let own = Loop::new(&mut flows.code, name, members, raises, 0, &[]);
     let bodies = members.iter().map(|it| direct(flows, Some(&own), it.body, &convention(it)));
     let bodies: Vec<_> = bodies.collect();
-    Closed { expr: own.finish(&mut flows.code, &bodies, args), raises, rounds_per_call: 1 }
+    let expr = own.finish(&mut flows.code, &bodies, args);
+    Closed { expr, raises, rounds_per_call: 1, registers: own.registers(flows) }
 }
 
 /// A stack is needed for a second call. It also pays where each round would take apart a tuple of
@@ -151,6 +157,14 @@ impl<'m> Loop<'m> {
             modes: Sum::enumeration(mode_count),
             registers: mode.iter().chain(params).chain(more_registers).copied().collect(),
         }
+    }
+
+    /// What the mode and the members' registers hold.
+    pub fn registers(&self, flows: &Flows) -> Vec<Register> {
+        let mode = Register::Mode(self.modes.longest_tag());
+        let params = self.members.iter().flat_map(|member| member.params.iter().flatten());
+        let params = params.map(|&param| Register::Any(flows.slots(&[param])));
+        (self.modes.constructors.len() > 1).then_some(mode).into_iter().chain(params).collect()
     }
 
     /// The next round, which is a call of `function`. It is also `given` these registers.

@@ -69,6 +69,7 @@ impl Sinker {
         kind.operands_mut().into_iter().for_each(|operand| *operand = self.copy(*operand, like));
         let (copy, notes) = (self.add(kind, like), self.term.notes.get(&expr).cloned());
         self.term.notes.extend(notes.map(|notes| (copy, notes)));
+        self.term[copy].mark = self.term[expr].mark;
         copy
     }
 

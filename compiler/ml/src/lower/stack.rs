@@ -20,6 +20,7 @@ use atr_core::{BinderId, ExprId};
 use atr_vm::limits::with_stack;
 
 use super::coding::{self, Field, Sum};
+use super::cost::Register;
 use super::flow::{Continuation, Convention, Flow, FlowId, Flows, Slot};
 use super::recursion::{Closed, Loop, Member, direct};
 
@@ -73,7 +74,7 @@ pub(super) fn close(
     bodies.extend(raised.map(|raised| machine.raising(flows, raised)));
     let expr = machine.own.finish(&mut flows.code, &bodies, args);
     // A call takes a round to start, one to pop its frame, and one for each join.
-    Closed { expr, raises, rounds_per_call: 2 + most_joins }
+    Closed { expr, raises, rounds_per_call: 2 + most_joins, registers: machine.registers(flows) }
 }
 
 /// Adds the frames that `flow` pushes, and gives the most *joins* on a path through it: frames that
@@ -107,6 +108,21 @@ fn find_frames(
 }
 
 impl Machine<'_> {
+    /// What the registers hold. Results are for a frame, or else they are the entry's.
+    fn registers(&self, flows: &Flows) -> Vec<Register> {
+        let received = self.frames.iter().map(|frame| flows.slots(&frame.next.results));
+        let received: Vec<_> = received.chain([self.own.members[0].returned.clone()]).collect();
+        let result = |index| received.iter().filter_map(move |it| it.get(index)).copied().collect();
+        let frames = (1..).zip(&self.frames);
+        let frames =
+            frames.map(|(it, frame)| (self.stacks.tag_bits(it), flows.slots(&frame.saved)));
+        let mut registers = self.own.registers(flows);
+        registers.extend((0..self.results.len()).map(|index| Register::Any(result(index))));
+        registers.extend(self.raised.map(|_| Register::Raised));
+        registers.push(Register::Stack(frames.collect()));
+        registers
+    }
+
     /// The rest of the loop's run: `flow`, and then what waits on `stack`.
     fn run(&self, flows: &mut Flows, flow: FlowId, stack: BinderId) -> ExprId {
         let span = flows[flow].span;

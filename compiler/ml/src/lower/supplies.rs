@@ -13,7 +13,7 @@ use crate::sizes::{Certificate, Length, Measure, Rearranged, Unproved};
 
 /// The bits that a raised exception has besides its own: the field of its place, and those that
 /// ending it as an atom can take.
-const PLACE_BITS: u64 = 2 * (1 + usize::BITS as u64) + 4;
+pub(super) const PLACE_BITS: u64 = 2 * (1 + usize::BITS as u64) + 4;
 
 /// Gives each [`Supply`] its word.
 pub(super) struct Supplier<'a> {

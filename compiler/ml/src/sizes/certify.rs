@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::algebra::{Atom, Bound, Linear, Polynomial};
 use super::analysis::Analysis;
-use super::clauses::{Dimension, Procedure, Signature, TermId};
+use super::clauses::{Clause, Dimension, Procedure, Signature, TermId};
 use super::{Assumption, Certificate, Context, Length, Measure, Size, Unproved};
-use crate::ir::{FunctionId, Operation, Var};
+use crate::ir::{FunctionId, Operation, Statement, Var};
 
 pub(super) fn certify(context: &Context, function: FunctionId) -> Certificate {
     let (program, group, procedure) =
@@ -98,6 +98,60 @@ pub(super) fn certify(context: &Context, function: FunctionId) -> Certificate {
     certificate
 }
 
+/// A bound on the values of one variable, in a group whose certificate has no sizes.
+pub(super) fn size(context: &Context, function: FunctionId, var: Var) -> Option<Size> {
+    let procedure = Procedure::Function(function);
+    let (analysis, signature) = (context.analysis(&procedure), context.signature(&procedure));
+    let analysis = &mut *analysis.borrow_mut();
+    let mut values = Vec::new();
+    for (region, clause) in analysis.solver.system().clauses() {
+        values.extend(clause.path.values.iter().filter(|it| it.0 == var).map(|it| (region, it.1)));
+    }
+    let (nodes, magnitude) = largest_value(context, analysis, var, &values);
+    let mut writer = Writer::of_values(&signature);
+    Some(Size {
+        nodes: writer.length(&nodes)?,
+        width: writer.length(&magnitude.log().coarsened())?,
+    })
+}
+
+/// The nodes in `vars` that the statements which wait for a call still read after it, over any chain of calls.
+pub(super) fn kept(
+    context: &Context,
+    function: FunctionId,
+    vars: &BTreeSet<Var>,
+) -> Option<Length> {
+    let members = context.groups.of(function).functions.iter();
+    let mut blocks: Vec<_> = members.map(|&it| &context.program.functions[it].body).collect();
+    let mut places = HashMap::<*const Statement, _>::new();
+    while let Some(block) = blocks.pop() {
+        for (index, statement) in block.statements.iter().enumerate() {
+            blocks.extend(statement.operation.blocks());
+            places.insert(statement, (block, index));
+        }
+    }
+    let procedure = Procedure::Function(function);
+    let (analysis, signature) = (context.analysis(&procedure), context.signature(&procedure));
+    let solver = &mut analysis.borrow_mut().solver;
+    let form = |(_, clause): (usize, &Clause)| {
+        let mut forms = Vec::new();
+        for (block, index) in clause.path.waiting.iter().map(|statement| places[statement]) {
+            let mut read = block.used_from(index + 1);
+            if let Operation::Handle { handler, .. } = &block.statements[index].operation {
+                read.extend(handler.used_from(0));
+            }
+            for &(var, term) in &clause.path.values {
+                if vars.contains(&var) && read.contains(&var) {
+                    forms.push(nodes(context, clause, var, term)?);
+                }
+            }
+        }
+        Linear::sum(forms.iter().map(|form| (1, form)))
+    };
+    let forms: Vec<Linear> = solver.system().clauses().map(form).collect::<Option<_>>()?;
+    Writer::of_values(&signature).length(&solver.along_chains(&forms))
+}
+
 fn name(context: &Context, var: Var, otherwise: &str) -> String {
     context.program.variables[var]
         .name
@@ -179,6 +233,17 @@ fn largest_argument(
     largest_magnitude(context, analysis, param, &values)
 }
 
+/// The nodes of a value that `var` takes in a clause.
+fn nodes(context: &Context, clause: &Clause, var: Var, term: TermId) -> Option<Linear> {
+    let measures = context.types.of(context.program.variables[var].ty);
+    let count = |(index, dimension): (usize, &Dimension)| match *dimension {
+        Dimension::Count { nodes, .. } => Some((nodes, &clause.forms[&term][index])),
+        _ => None,
+    };
+    let counts = Linear::sum(measures.dimensions.iter().enumerate().filter_map(count));
+    Some(counts.filter(|_| !measures.is_opaque)? + measures.fixed_nodes)
+}
+
 /// The most nodes, and the largest magnitude, among the values of a variable.
 fn largest_value(
     context: &Context,
@@ -186,23 +251,12 @@ fn largest_value(
     var: Var,
     values: &[(usize, TermId)],
 ) -> (Bound, Bound) {
-    let measures = context.types.of(context.program.variables[var].ty);
-    let nodes = |&(region, term): &(usize, TermId)| {
-        let counts =
-            measures.dimensions.iter().enumerate().filter_map(
-                |(index, dimension)| match dimension {
-                    Dimension::Count { nodes, .. } => {
-                        Some((*nodes, &analysis.solver.system().clause(region).forms[&term][index]))
-                    }
-                    _ => None,
-                },
-            );
-        Some((region, Linear::sum(counts)? + measures.fixed_nodes))
+    let system = analysis.solver.system();
+    let form = |&(region, term): &(usize, TermId)| {
+        Some((region, nodes(context, system.clause(region), var, term)?))
     };
-    let forms: Option<Vec<(usize, Linear)>> = values.iter().map(nodes).collect();
-    let nodes = forms
-        .filter(|_| !measures.is_opaque)
-        .map_or_else(Bound::infinite, |forms| analysis.solver.peak(forms));
+    let forms: Option<Vec<(usize, Linear)>> = values.iter().map(form).collect();
+    let nodes = forms.map_or_else(Bound::infinite, |forms| analysis.solver.peak(forms));
     (nodes, largest_magnitude(context, analysis, var, values))
 }
 
@@ -231,7 +285,11 @@ struct Writer<'a> {
     tallied: BTreeSet<usize>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn of_values(signature: &'a Signature) -> Self {
+        Writer { signature, takes_values: true, tallied: BTreeSet::new() }
+    }
+
     fn length(&mut self, bound: &Bound) -> Option<Length> {
         let mut tallied = BTreeSet::new();
         let length = self

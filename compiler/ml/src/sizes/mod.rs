@@ -20,10 +20,11 @@ mod rearrangement;
 mod search;
 pub mod steps;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use crate::fault::Fault;
-use crate::ir::{Entry, Function, FunctionId, Groups, Program};
+use crate::ir::{Entry, Function, FunctionId, Groups, Program, Var};
 use clauses::Procedure;
 use context::{Budget, Context};
 use rearrangement::Rearrangements;
@@ -51,6 +52,23 @@ impl<'p> Prover<'p> {
     /// The same, with what the budget did not reach left unproved.
     pub fn certificate_so_far(&mut self, function: FunctionId) -> Rc<Certificate> {
         self.context.certificate(function)
+    }
+
+    /// A bound on all the values of a variable in the group of `function`, during a call of that. A
+    /// certificate has those of a recursive group, and any other is proved when it is asked for.
+    pub fn size(&mut self, function: FunctionId, var: Var) -> Option<Size> {
+        let size = match self.context.certificate(function).sizes.get(&var) {
+            Some(known) => known.clone().ok(),
+            None => certify::size(&self.context, function, var),
+        };
+        self.within_budget(function).ok().and(size)
+    }
+
+    /// A bound on the nodes in `vars` that all the waiting calls of a group still need, at any one time
+    /// during a call of `function`. Each statement that waits counts them anew.
+    pub fn kept(&mut self, function: FunctionId, vars: &BTreeSet<Var>) -> Option<Length> {
+        let nodes = certify::kept(&self.context, function, vars);
+        self.within_budget(function).ok().and(nodes)
     }
 
     /// Which values only rearrange the arguments, during a call of `function`.

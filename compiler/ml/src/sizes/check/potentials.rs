@@ -186,8 +186,13 @@ impl Template {
     }
 
     /// Rule 10: a potential bounds the peak of a form if no recursive call holds more than its
-    /// caller…
-    pub fn descent(&self, system: &System, budget: &Budget) -> Option<Vec<Linear>> {
+    /// caller, less what is `kept` in its region, if anything…
+    pub fn descent(
+        &self,
+        system: &System,
+        kept: &[Linear],
+        budget: &Budget,
+    ) -> Option<Vec<Linear>> {
         let mut conditions = Vec::new();
         for cell in &self.frame.cells {
             let clause = system.clause(cell.region);
@@ -199,6 +204,7 @@ impl Template {
                     .held(clause.member, &cell.norms[0], 1)
                     .chain(self.held(member, norms, -1))
                     .chain(self.slack(system, cell)?)
+                    .chain(kept.get(cell.region).map(|form| (0, -UNIT, vec![form])))
                     .collect();
                 not_negative(&cell.polyhedron, &sum, &mut conditions, budget)?;
             }

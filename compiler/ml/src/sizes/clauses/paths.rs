@@ -160,12 +160,16 @@ impl Executor<'_, '_> {
                     }
                     None => with_stack(|| self.operation(frame, statement, state)),
                 };
-                for (state, exit) in outcomes {
+                for (mut state, exit) in outcomes {
                     match exit {
                         Exit::Returns(values) => {
                             running.push(self.bind(frame, state, &statement.vars, &values))
                         }
-                        _ => ended.push((state, exit)),
+                        Exit::Raises(_) => ended.push((state, exit)),
+                        Exit::CutOff => {
+                            state.path.waiting.push(statement);
+                            ended.push((state, exit));
+                        }
                     }
                 }
             }

@@ -7,7 +7,7 @@ use la_arena::{Arena, Idx};
 use num_bigint::BigInt;
 
 use super::Procedure;
-use crate::ir::{Primitive, Type, Var};
+use crate::ir::{Primitive, Statement, Type, Var};
 
 pub(crate) type TermId = Idx<(Term, Type)>;
 
@@ -76,6 +76,8 @@ pub(crate) struct Path {
     pub calls: Vec<Call>,
     /// The values that the group's variables take.
     pub values: Vec<(Var, TermId)>,
+    /// If it is cut off, the address of each statement that waits for that call.
+    pub waiting: Vec<*const Statement>,
     /// How often it chose between `<` and `>` where it knew only `≠`.
     pub(super) splits: usize,
 }

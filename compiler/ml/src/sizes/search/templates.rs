@@ -237,11 +237,21 @@ impl Solver {
         self.found.peaks.entry(forms).or_insert(peak.unwrap_or_else(Bound::infinite)).clone()
     }
 
+    /// A bound in the entry's parameters on the sum along any chain of calls of a form for each region.
+    pub fn along_chains(&mut self, kept: &[Linear]) -> Bound {
+        let potentials = self.first(FOR_SIZES, |this, norms, degree| {
+            let template = this.template(norms, degree, false)?;
+            let conditions = template.descent(&this.system, kept, &this.budget)?;
+            this.solve(&template, conditions, this.system.entry, false)
+        });
+        potentials.map_or_else(Bound::infinite, |it| self.system.at_entry(&it))
+    }
+
     fn peak_by(&mut self, forms: &[(usize, Linear)], choice: Choice) -> Option<Bound> {
         if !self.found.descents.contains_key(&choice) {
             let descent = self.template(choice.norms, choice.degree, false).and_then(|template| {
                 let template = Template { uses_outputs: choice.uses_outputs, ..template };
-                let conditions = distinct(template.descent(&self.system, &self.budget)?);
+                let conditions = distinct(template.descent(&self.system, &[], &self.budget)?);
                 Some(Rc::new((template, conditions)))
             });
             self.found.descents.insert(choice, descent);

@@ -27,8 +27,8 @@ use super::Elaborator;
 use crate::fault::{Fault, Kind};
 use crate::source::Span;
 use crate::typed::{
-    Binding, Constructor, DatatypeId, Declaration, ExceptionId, ExprId, ExprKind, PatternId,
-    PatternKind, Program, Rule, Type, TypeId, TypeVar, VarId,
+    Binding, Constructor, DatatypeId, Declaration, ExceptionId, ExprId, ExprKind, MatchRule,
+    PatternId, PatternKind, Program, Type, TypeId, TypeVar, VarId,
 };
 
 /// Where elaboration stands among functions and `let`s.
@@ -231,7 +231,7 @@ impl<'p> Flow<'p> {
 
     fn expr(&mut self, id: ExprId) -> Source {
         let expr = &self.program.exprs[id];
-        let bodies = |rules: &'p [Rule]| rules.iter().map(|rule| rule.body);
+        let bodies = |rules: &'p [MatchRule]| rules.iter().map(|rule| rule.body);
         self.types.steps += 1;
         with_stack(|| match &expr.kind {
             ExprKind::Constant(_) | ExprKind::Primitive(_) => None,
@@ -296,7 +296,7 @@ impl<'p> Flow<'p> {
     }
 
     /// Whether a handler of type `ty` is sure to put an end to the exception.
-    fn catches(&mut self, rules: &[Rule], ty: TypeId) -> bool {
+    fn catches(&mut self, rules: &[MatchRule], ty: TypeId) -> bool {
         let own = Constructor::Exception(self.local.id);
         for rule in rules {
             let is_whole = match self.program.patterns[rule.pattern].kind {

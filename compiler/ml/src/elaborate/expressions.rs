@@ -11,7 +11,7 @@ use super::store::{Class, Node, Ty};
 use crate::fault::{Fault, Kind};
 use crate::source::Span;
 use crate::syntax::ast::{self, Dec, Exp, ExpKind, Label, Literal, Path, Row};
-use crate::typed::{Constant, Constructor, ExprId, ExprKind, PatternKind, Rule};
+use crate::typed::{Constant, Constructor, ExprId, ExprKind, MatchRule, PatternKind};
 
 /// What stands for an expression that has an error, or that belongs to a signature.
 const NOTHING: ExprKind = ExprKind::Record(Vec::new());
@@ -72,7 +72,8 @@ impl<'a> Elaborator<'a> {
             }
             ExpKind::AndAlso(left, right) | ExpKind::OrElse(left, right) => {
                 let is_and = matches!(exp.kind, ExpKind::AndAlso(..));
-                let reason = Reason::Rule("`andalso` and `orelse` take operands of type `bool`");
+                let reason =
+                    Reason::Requirement("`andalso` and `orelse` take operands of type `bool`");
                 let [left, right] =
                     [left, right].map(|e| self.exp(e, Goal::new(types.bool, reason)));
                 let decided = ExprKind::Constructor(self.truth(!is_and));
@@ -83,7 +84,7 @@ impl<'a> Elaborator<'a> {
             ExpKind::If(condition, yes, no) => {
                 let condition = self.exp(
                     condition,
-                    Goal::new(types.bool, Reason::Rule("a condition must be a `bool`")),
+                    Goal::new(types.bool, Reason::Requirement("a condition must be a `bool`")),
                 );
                 let later = self.later_goal(goal, Reason::Branch(yes.span));
                 let branches = [self.exp(yes, goal), self.exp(no, later)];
@@ -98,7 +99,8 @@ impl<'a> Elaborator<'a> {
             // (10)
             ExpKind::Handle(body, rules) => {
                 let later = self.later_goal(goal, Reason::Handler(body.span));
-                let from = Goal::new(types.exn, Reason::Rule("a handler matches exceptions"));
+                let from =
+                    Goal::new(types.exn, Reason::Requirement("a handler matches exceptions"));
                 ExprKind::Handle(
                     self.exp(body, goal),
                     self.rules(rules, from, later, Form::Handle, span),
@@ -107,7 +109,7 @@ impl<'a> Elaborator<'a> {
             // (11)
             ExpKind::Raise(exception) => ExprKind::Raise(self.exp(
                 exception,
-                Goal::new(types.exn, Reason::Rule("only an exception can be raised")),
+                Goal::new(types.exn, Reason::Requirement("only an exception can be raised")),
             )),
             // (12)
             ExpKind::Fn(rules) => {
@@ -316,13 +318,13 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The rule `{label = x, ...} => x`, for two new unknowns.
-    fn selector(&mut self, label: Label<'a>, record: Ty, field: Ty, span: Span) -> Rule {
+    fn selector(&mut self, label: Label<'a>, record: Ty, field: Ty, span: Span) -> MatchRule {
         let name = if let Label::Name(name) = label { name } else { "part" };
         let var = self.draft.variable(name, field, span);
         let variable = self.draft.pattern(PatternKind::Var(var, None), field, span);
         let pattern =
             self.flexible_pattern(&[(label, variable)], Goal::new(record, Reason::Free), span);
-        Rule { pattern, body: self.draft.expr(ExprKind::Var(var, Vec::new()), field, span) }
+        MatchRule { pattern, body: self.draft.expr(ExprKind::Var(var, Vec::new()), field, span) }
     }
 
     fn let_exp(&mut self, decs: &[Dec<'a>], body: Exp<'a>, goal: Goal<'a>, span: Span) -> ExprId {
@@ -348,7 +350,7 @@ impl<'a> Elaborator<'a> {
         let span = self.draft.exprs[condition].span;
         let rules = [(true, yes), (false, no)].map(|(value, body)| {
             let kind = PatternKind::Constructor(self.truth(value), None);
-            Rule { pattern: self.draft.pattern(kind, self.builtin.bool, span), body }
+            MatchRule { pattern: self.draft.pattern(kind, self.builtin.bool, span), body }
         });
         ExprKind::Case(condition, rules.into())
     }
@@ -356,19 +358,19 @@ impl<'a> Elaborator<'a> {
     /// (13), (14)
     fn rules(
         &mut self,
-        rules: &[ast::Rule<'a>],
+        rules: &[ast::MatchRule<'a>],
         mut from: Goal<'a>,
         mut to: Goal<'a>,
         form: Form<'a>,
         span: Span,
-    ) -> Vec<Rule> {
+    ) -> Vec<MatchRule> {
         let later_from = self.later_goal(from, Reason::Pattern(rules[0].pat.span));
         let later_to = self.later_goal(to, Reason::Branch(rules[0].body.span));
         let mut done = Vec::new();
         for rule in rules {
             done.push(self.scoped(|this| {
                 let pattern = this.bind_patterns(&[rule.pat], &[from])[0];
-                Rule { pattern, body: this.exp(rule.body, to) }
+                MatchRule { pattern, body: this.exp(rule.body, to) }
             }));
             (from, to) = (later_from, later_to);
         }

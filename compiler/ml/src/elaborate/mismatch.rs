@@ -15,7 +15,7 @@ pub(super) enum Reason<'a> {
     Argument(Callee<'a>),
     Annotation(Span),
     /// Its place has one type, as this sentence says.
-    Rule(&'static str),
+    Requirement(&'static str),
     /// It is a later branch, and the first stands here.
     Branch(Span),
     /// It is a later element of a list, and the first stands here.
@@ -104,7 +104,7 @@ impl<'a> Elaborator<'a> {
             Reason::Annotation(at) => {
                 ("this lacks the type that is stated".into(), Some((at, "stated here".into())))
             }
-            Reason::Rule(rule) => (rule.into(), None),
+            Reason::Requirement(rule) => (rule.into(), None),
             Reason::Branch(at) => {
                 ("the branches have different types".into(), Some((at, "the first branch".into())))
             }

@@ -9,7 +9,7 @@ use super::store::Ty;
 use super::unify::Clash;
 use crate::fault::{Fault, Kind};
 use crate::source::Span;
-use crate::syntax::ast::{FunBind, Rule, ValueHead};
+use crate::syntax::ast::{FunBind, MatchRule, ValueHead};
 use crate::typed::{Binding, Clause, Declaration, ExprId, ExprKind, Function, VarId};
 
 impl<'a> Elaborator<'a> {
@@ -17,7 +17,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn value_dec(
         &mut self,
         head: ValueHead<'a>,
-        plain: &[Rule<'a>],
+        plain: &[MatchRule<'a>],
         functions: &[FunBind<'a>],
         span: Span,
         out: &mut Vec<Declaration>,
@@ -69,7 +69,7 @@ impl<'a> Elaborator<'a> {
     fn val(
         &mut self,
         head: ValueHead<'a>,
-        bind: Rule<'a>,
+        bind: MatchRule<'a>,
         is_global: bool,
         bound: &mut Variables<'a>,
     ) -> (&'a [Ty], Binding) {

@@ -113,16 +113,16 @@ pub(crate) enum ExpKind<'a> {
     AndAlso(Exp<'a>, Exp<'a>),
     OrElse(Exp<'a>, Exp<'a>),
     If(Exp<'a>, Exp<'a>, Exp<'a>),
-    Case(Exp<'a>, &'a [Rule<'a>]),
-    Fn(&'a [Rule<'a>]),
+    Case(Exp<'a>, &'a [MatchRule<'a>]),
+    Fn(&'a [MatchRule<'a>]),
     Raise(Exp<'a>),
-    Handle(Exp<'a>, &'a [Rule<'a>]),
+    Handle(Exp<'a>, &'a [MatchRule<'a>]),
     /// Something outside the pure language, which has been reported.
     Refused,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Rule<'a> {
+pub(crate) struct MatchRule<'a> {
     pub pat: Pat<'a>,
     pub body: Exp<'a>,
 }
@@ -155,7 +155,7 @@ pub(crate) enum DecKind<'a> {
     /// `val` or `fun`. The functions are those of a `fun`, or those after `rec`.
     Value {
         head: ValueHead<'a>,
-        plain: &'a [Rule<'a>],
+        plain: &'a [MatchRule<'a>],
         functions: &'a [FunBind<'a>],
     },
     Type(&'a [TypBind<'a>]),

@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
                 }
                 let pat = this.pat()?;
                 this.expect("=")?;
-                let bind = Rule { pat, body: this.exp()? };
+                let bind = MatchRule { pat, body: this.exp()? };
                 if is_recursive {
                     functions.push(derived::recursive(this.arena, bind)?);
                 } else {

@@ -38,7 +38,7 @@ pub(super) fn infix_pat<'a>(arena: &'a Bump, a: Pat<'a>, name: Name<'a>, b: Pat<
 fn val<'a>(arena: &'a Bump, pat: PatKind<'a>, body: Exp<'a>, unguarded: &'a [Name<'a>]) -> Dec<'a> {
     let keyword = Span { end: body.span.start, ..body.span };
     let head = ValueHead { keyword, claim: None, doc: None, explicit: &[], unguarded };
-    let plain = arena.alloc([Rule { pat: phrase(arena, keyword, pat), body }]);
+    let plain = arena.alloc([MatchRule { pat: phrase(arena, keyword, pat), body }]);
     phrase(arena, body.span, DecKind::Value { head, plain, functions: &[] })
 }
 
@@ -59,8 +59,8 @@ pub(super) fn it<'a>(arena: &'a Bump, exp: Exp<'a>, type_vars: &'a [Name<'a>]) -
 }
 
 /// `val rec f = fn p => e` is `fun f p = e`: the Definition's derivation, run backwards.
-pub(super) fn recursive<'a>(arena: &'a Bump, bind: Rule<'a>) -> Parsed<FunBind<'a>> {
-    let Rule { mut pat, mut body } = bind;
+pub(super) fn recursive<'a>(arena: &'a Bump, bind: MatchRule<'a>) -> Parsed<FunBind<'a>> {
+    let MatchRule { mut pat, mut body } = bind;
     let (span, mut annotations) = (pat.span.to(body.span), Vec::new());
     while let PatKind::Typed(inner, ty) = *pat.kind {
         annotations.push(ty);
@@ -83,7 +83,7 @@ pub(super) fn recursive<'a>(arena: &'a Bump, bind: Rule<'a>) -> Parsed<FunBind<'
         let fault = Fault::new(Kind::IllFormed, "only a function can be recursive");
         return Err(fault.at(body.span, "expected `fn`").into());
     };
-    let clauses = arena.alloc_slice_fill_iter(rules.iter().map(|Rule { pat, body }| Clause {
+    let clauses = arena.alloc_slice_fill_iter(rules.iter().map(|MatchRule { pat, body }| Clause {
         name: name.span,
         pats: std::slice::from_ref(pat),
         result: None,

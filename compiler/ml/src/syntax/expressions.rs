@@ -86,7 +86,7 @@ impl<'a> Parser<'a> {
         Ok(self.phrase(keyword.span, kind))
     }
 
-    fn rules(&mut self) -> Parsed<&'a [Rule<'a>]> {
+    fn rules(&mut self) -> Parsed<&'a [MatchRule<'a>]> {
         let mut is_first = true;
         self.separated("|", |this| {
             if !std::mem::take(&mut is_first) && this.is_at_clause() {
@@ -104,7 +104,7 @@ impl<'a> Parser<'a> {
                     _ => fault.into(),
                 });
             }
-            Ok(Rule { pat, body: this.exp()? })
+            Ok(MatchRule { pat, body: this.exp()? })
         })
     }
 

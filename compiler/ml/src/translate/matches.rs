@@ -16,7 +16,7 @@ use num_bigint::BigInt;
 
 use super::emit::Emitter;
 use super::limits::{self, Excess};
-use super::term::{BIND, LocalId, PatternId, PatternKind, Rule};
+use super::term::{BIND, LocalId, MatchRule, PatternId, PatternKind};
 use crate::fault::Fault;
 use crate::ir::{Arm, Case, DatatypeId, Decision, Operation, Type, Var};
 use crate::typed::Constant;
@@ -60,7 +60,7 @@ impl<'p> Emitter<'p> {
     pub fn match_rules(
         &mut self,
         subjects: &[Vec<Var>],
-        rules: &[Rule],
+        rules: &[MatchRule],
         failure: Failure,
         results: &[Type],
     ) -> Result<Vec<Var>, Fault> {

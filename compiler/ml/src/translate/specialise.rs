@@ -9,8 +9,8 @@ use super::flow::{Flow, Flows, Node};
 use super::instances::{Job, Meaning, Scope, ScopeId};
 use super::limits::{self, Excess};
 use super::term::{
-    Exception, Function, FunctionId, Local, LocalId, Pattern, PatternId, PatternKind, Program,
-    Role, Rule, Term, TermId, TermKind,
+    Exception, Function, FunctionId, Local, LocalId, MatchRule, Pattern, PatternId, PatternKind,
+    Program, Role, Term, TermId, TermKind,
 };
 use crate::fault::Fault;
 use crate::ir::ClaimId;
@@ -227,7 +227,7 @@ impl<'p> Specialiser<'p> {
     fn case(
         &mut self,
         subject: TermId,
-        rules: &[typed::Rule],
+        rules: &[typed::MatchRule],
         span: Span,
     ) -> Result<TermId, Fault> {
         let (rules, flow) = self.rules(&[self.flow(subject)], rules.iter().map(as_clause))?;
@@ -239,8 +239,8 @@ impl<'p> Specialiser<'p> {
         &mut self,
         subjects: &[Flow],
         clauses: impl Iterator<Item = (&'c [typed::PatternId], ExprId)>,
-    ) -> Result<(Vec<Rule>, Flow), Fault> {
-        let mut rules: Vec<Rule> = Vec::new();
+    ) -> Result<(Vec<MatchRule>, Flow), Fault> {
+        let mut rules: Vec<MatchRule> = Vec::new();
         for (patterns, body) in clauses {
             let patterns = patterns.iter().zip(subjects).map(|(&id, &flow)| self.pattern(id, flow));
             let patterns = patterns.collect::<Result<_, _>>()?;
@@ -248,7 +248,7 @@ impl<'p> Specialiser<'p> {
                 Some(first) => self.expr_into(body, self.flow(first.body))?,
                 None => self.expr(body)?,
             };
-            rules.push(Rule { patterns, body });
+            rules.push(MatchRule { patterns, body });
         }
         let flow = self.flow(rules[0].body);
         Ok((rules, flow))
@@ -397,6 +397,6 @@ impl<'p> Specialiser<'p> {
     }
 }
 
-fn as_clause(rule: &typed::Rule) -> (&[typed::PatternId], ExprId) {
+fn as_clause(rule: &typed::MatchRule) -> (&[typed::PatternId], ExprId) {
     (std::slice::from_ref(&rule.pattern), rule.body)
 }

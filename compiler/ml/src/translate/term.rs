@@ -93,13 +93,13 @@ pub(super) enum TermKind {
     Closure(FunctionId),
     Apply(TermId, TermId),
     /// Each rule has a pattern for each subject.
-    Match(Vec<TermId>, Vec<Rule>),
+    Match(Vec<TermId>, Vec<MatchRule>),
     Let(Vec<(PatternId, TermId)>, TermId),
     Raise(TermId),
-    Handle(TermId, Vec<Rule>),
+    Handle(TermId, Vec<MatchRule>),
 }
 
-pub(super) struct Rule {
+pub(super) struct MatchRule {
     pub patterns: Vec<PatternId>,
     pub body: TermId,
 }

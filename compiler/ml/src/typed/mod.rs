@@ -167,7 +167,7 @@ pub struct Clause {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Rule {
+pub struct MatchRule {
     pub pattern: PatternId,
     pub body: ExprId,
 }
@@ -197,12 +197,12 @@ pub enum ExprKind {
     /// The function is evaluated first.
     Apply(ExprId, ExprId),
     /// Raises `Match` if no rule matches, as does `Case`.
-    Fn(Vec<Rule>),
-    Case(ExprId, Vec<Rule>),
+    Fn(Vec<MatchRule>),
+    Case(ExprId, Vec<MatchRule>),
     Let(Vec<Declaration>, ExprId),
     Raise(ExprId),
     /// An exception that no rule matches passes on.
-    Handle(ExprId, Vec<Rule>),
+    Handle(ExprId, Vec<MatchRule>),
 }
 
 #[derive(Clone, Debug)]

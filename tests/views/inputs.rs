@@ -80,7 +80,7 @@ fn a_list_in_a_tuple_is_put_in_order() {
     let scratch = Scratch::with("p.atr", "fun main (n, l) = n + sum l");
     rows(&scratch, "p.atr --input ascending,descending --sizes 5 --save-inputs in");
     let list = |kind: &str| -> Vec<u32> {
-        let text = scratch.read_text(&format!("in/{kind}-5.txt"));
+        let text = scratch.read_text(format!("in/{kind}-5.txt"));
         let numbers = text.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok());
         numbers.skip(1).collect()
     };

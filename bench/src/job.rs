@@ -6,14 +6,18 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use atr_vm::coding::Interface;
 use atr_vm::{Program, Word};
 
 use crate::measure::{Process, sibling};
+use crate::peers::poly;
 
 /// A directory that holds `program.atrb`, and the arguments as bits in `1.txt`, `2.txt`, ….
 pub struct Job {
     pub directory: PathBuf,
     pub argument_files: Vec<String>,
+    /// For an ML program, the same arguments as constants.
+    pub constant_files: Vec<String>,
 }
 
 const BYTECODE: &str = "program.atrb";
@@ -26,7 +30,28 @@ impl Job {
         for (file, word) in argument_files.iter().zip(arguments) {
             fs::write(directory.join(file), format!("0b{word}\n"))?;
         }
-        Ok(Job { directory, argument_files })
+        Ok(Job { directory, argument_files, constant_files: Vec::new() })
+    }
+
+    /// The same job with these arguments for its ML program, which it writes for Poly/ML too.
+    pub fn with_constants(
+        self,
+        source: &str,
+        program: &Program,
+        constants: &[String],
+    ) -> Result<Job> {
+        let interface = program.default_entry().and_then(|id| Interface::of(program, id));
+        let interface = interface.context("the program has no ML entry")?;
+        let values = interface.params.iter().zip(constants).map(|(codec, text)| codec.parse(text));
+        let words = interface.words(&values.collect::<Result<Vec<_>, _>>()?)?;
+        let mut job = Job::new(self.directory, &words)?;
+        for (index, constant) in constants.iter().enumerate() {
+            let file = format!("constant{}.txt", index + 1);
+            job.write(&file, constant)?;
+            job.constant_files.push(file);
+        }
+        job.write("peer.sml", &poly::source(source, &interface.entry.signature)?)?;
+        Ok(job)
     }
 
     /// Writes a file of the job's, and returns its path.
@@ -57,7 +82,9 @@ impl Job {
 
     /// `atrvm run` of whatever `entry` names.
     pub fn atrvm_of(&self, entry: &[&str]) -> Result<Process> {
-        let arguments = self.argument_files.iter().map(|file| format!("@{file}"));
+        let is_ml = !self.constant_files.is_empty();
+        let files = if is_ml { &self.constant_files } else { &self.argument_files };
+        let arguments = files.iter().map(|file| format!("@{file}"));
         Ok(self.process(sibling("atrvm")?).with(["run", "--json"]).with(entry).with(arguments))
     }
 }

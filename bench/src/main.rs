@@ -23,7 +23,7 @@ use peers::Peer;
 use sections::Bench;
 use workloads::WORKLOADS;
 
-/// Time atrvm against the same programs in OCaml and Lua, and print tables in Markdown
+/// Time atrvm against the same programs in OCaml, Lua and Poly/ML, and print tables in Markdown
 #[derive(Parser)]
 #[command(name = "bench/run", bin_name = "bench/run", after_help = EXAMPLES)]
 struct Options {

@@ -25,6 +25,8 @@ pub struct Sample {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failure {
     Missing,
+    /// It does not take this kind of program.
+    Inapplicable,
     TimedOut,
     Failed(String),
 }
@@ -42,6 +44,7 @@ impl Failure {
     pub fn brief(&self) -> &'static str {
         match self {
             Failure::Missing => "missing",
+            Failure::Inapplicable => "",
             Failure::TimedOut => "timed out",
             Failure::Failed(_) => "failed",
         }

@@ -5,17 +5,21 @@ use std::process::Command;
 use atr_compiler::{NoImports, SourceFile};
 use atr_model::Case;
 use atr_optimiser::Run;
-use atr_vm::{Argument, Budget, Call, Oracles, Outcome, Program, Word};
+use atr_vm::coding::Interface;
+use atr_vm::{Argument, Budget, Call, Machine, Oracles, Outcome, Program, Word};
 use serde_json::{Value, json};
 
 use crate::job::Job;
 use crate::measure::Failure;
 use crate::peers::{Peer, write_sources};
 use crate::sections::compile::SHAPES;
-use crate::workloads::{WORKLOADS, list, sorted};
+use crate::workloads::{Inputs, WORKLOADS, list, sorted};
 
 fn compile(source: &str) -> Program {
-    let file = SourceFile::named("test.atr", source);
+    compile_file(SourceFile::named("test.atr", source))
+}
+
+fn compile_file(file: SourceFile) -> Program {
     let compiled = atr_compiler::compile(file, Some(atr_stdlib::library()), &mut NoImports);
     compiled.program.unwrap_or_else(|| panic!("{}", compiled.reports[0].render(false)))
 }
@@ -120,6 +124,17 @@ fn meaning(name: &str, arguments: &[Word]) -> Word {
                     .map(|power| (0..=power).filter_map(|at| term(power, at)).sum()),
             )
         }
+        "plain" => {
+            let (x, y) = (bits(0), bits(1));
+            let step = |other: &[bool], rest: &[bool], below: Vec<bool>| match below.first() {
+                _ if rest.get(1) == Some(&true) => rest.to_vec(),
+                Some(false) => [&[true], &below[..]].concat(),
+                _ => other.to_vec(),
+            };
+            let inner =
+                |start, i| (0..y.len()).rev().fold(start, |it, j| step(&x[i..], &y[j..], it));
+            (0..x.len()).rev().fold(Vec::new(), inner).into_iter().collect()
+        }
         "search" => {
             let (text, pattern) = (bits(0), bits(1));
             let marks = (0..pattern.len()).rev().flat_map(|from| {
@@ -135,7 +150,8 @@ fn meaning(name: &str, arguments: &[Word]) -> Word {
 #[test]
 fn each_workload_computes_what_it_says_on_both_machines() {
     for workload in WORKLOADS {
-        let (program, arguments) = (compile(workload.source), workload.arguments(20));
+        let Inputs::Words(arguments) = workload.inputs(20) else { continue };
+        let program = compile(workload.source);
         let call = call(&program, &arguments);
         let outcome = run(&call);
         assert_eq!(outcome.value, meaning(workload.name, &arguments), "{}", workload.name);
@@ -176,11 +192,35 @@ fn check_peers(source: &str, arguments: &[Word], peers: &[Peer]) -> bool {
 #[test]
 fn the_peers_give_our_answer_on_each_workload() {
     for workload in WORKLOADS {
-        assert!(check_peers(
-            workload.source,
-            &workload.arguments(8),
-            &[Peer::Ocamlrun, Peer::Luajit]
-        ));
+        if let Inputs::Words(arguments) = workload.inputs(8) {
+            assert!(check_peers(workload.source, &arguments, &[Peer::Ocamlrun, Peer::Luajit]));
+        }
+    }
+}
+
+#[test]
+fn each_ml_workload_has_one_outcome_on_both_machines_and_polys_value() {
+    for workload in WORKLOADS {
+        let Inputs::Constants(constants) = workload.inputs(12) else { continue };
+        let program = compile_file(SourceFile::named("test.sml", workload.source));
+        let scratch = tempfile::tempdir().unwrap();
+        let job = Job::new(scratch.path().to_owned(), &[]).unwrap();
+        let job = job.with_constants(workload.source, &program, &constants).unwrap();
+        let read = |file| std::fs::read_to_string(job.directory.join(file)).unwrap();
+        let words = job.argument_files.iter().map(|file| atr_compiler::parse_word(&read(file)));
+        let call = call(&program, &Vec::from_iter(words.map(Result::unwrap)));
+        let outcome = run(&call);
+        assert_eq!(run(&call.clone().on(Machine::Cek)), outcome, "{}", workload.name);
+
+        let process = match Peer::Poly.build(&job) {
+            Err(Failure::Missing) => continue,
+            built => built.unwrap_or_else(|failure| panic!("{} {failure}", workload.name)),
+        };
+        let mut command = Command::new(job.directory.join(&process.command[0]));
+        let output = command.args(&process.command[1..]).current_dir(&job.directory).output();
+        let literal = Interface::of(&program, call.entry()).unwrap().show(&outcome.value).unwrap();
+        let answer: Value = serde_json::from_slice(&output.unwrap().stdout).unwrap();
+        assert_eq!(answer, json!({"literal": literal}), "{}", workload.name);
     }
 }
 

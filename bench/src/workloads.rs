@@ -13,7 +13,13 @@ pub struct Workload {
     pub size: usize,
     /// What the size counts.
     pub unit: &'static str,
-    make_arguments: fn(&mut Rng, usize) -> Vec<Word>,
+    make_inputs: fn(&mut Rng, usize) -> Inputs,
+}
+
+pub enum Inputs {
+    Words(Vec<Word>),
+    /// As ML writes them.
+    Constants(Vec<String>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,33 +28,56 @@ pub enum Group {
     Everyday,
     /// Programs that bring their own loops over bits.
     Bitwise,
+    /// Standard ML, with one call on each path.
+    MlLists,
+    /// Standard ML, with trees or an explicit stack.
+    MlTrees,
+}
+
+impl Group {
+    /// Those whose workloads are alike enough for a mean.
+    pub const WITH_A_MEAN: [(Group, &str); 3] =
+        [(Group::Everyday, "everyday"), (Group::MlLists, "ML lists"), (Group::MlTrees, "ML trees")];
 }
 
 impl Workload {
-    pub fn arguments(&self, size: usize) -> Vec<Word> {
-        (self.make_arguments)(&mut rng(), size)
+    pub fn inputs(&self, size: usize) -> Inputs {
+        (self.make_inputs)(&mut rng(), size)
     }
 }
 
 macro_rules! workload {
-    ($group:expr, $folder:literal, $name:literal, $size:literal, $unit:literal, $arguments:expr) => {
+    ($group:expr, $path:expr, $kind:ident, $name:literal, $size:literal, $unit:literal, $make:expr) => {
         Workload {
             name: $name,
             group: $group,
-            source: include_str!(concat!("../workloads/", $folder, $name, ".atr")),
+            source: include_str!(concat!("../workloads/", $path)),
             size: $size,
             unit: $unit,
-            make_arguments: $arguments,
+            make_inputs: |rng, size| {
+                let make: fn(&mut Rng, usize) -> Vec<_> = $make;
+                Inputs::$kind(make(rng, size))
+            },
         }
     };
 }
 
 macro_rules! everyday {
-    ($($field:tt)*) => { workload!(Group::Everyday, "everyday/", $($field)*) };
+    ($name:literal, $($field:tt)*) => {
+        workload!(Group::Everyday, concat!("everyday/", $name, ".atr"), Words, $name, $($field)*)
+    };
 }
 
 macro_rules! bitwise {
-    ($($field:tt)*) => { workload!(Group::Bitwise, "", $($field)*) };
+    ($name:literal, $($field:tt)*) => {
+        workload!(Group::Bitwise, concat!($name, ".atr"), Words, $name, $($field)*)
+    };
+}
+
+macro_rules! ml {
+    ($group:ident, $name:literal, $($field:tt)*) => {
+        workload!(Group::$group, concat!("ml/", $name, ".sml"), Constants, $name, $($field)*)
+    };
 }
 
 pub const INSERTION_SORT: Workload =
@@ -82,6 +111,24 @@ pub const WORKLOADS: &[Workload] = &[
     bitwise!("counter", 15_000, "rows", |rng, n| vec![noise(rng, n), noise(rng, 1_000)]),
     bitwise!("automaton", 12_000, "generations", |rng, n| vec![noise(rng, n), noise(rng, 2_000)]),
     bitwise!("search", 150_000, "bits", |rng, n| vec![noise(rng, n), noise(rng, 100)]),
+    bitwise!("plain", 2_000, "bits", |rng, n| vec![noise(rng, n), noise(rng, 4_000)]),
+    ml!(MlLists, "group", 30_000, "bits", |rng, n| vec![ints(rng, 2, n)]),
+    ml!(MlLists, "bubble", 700, "numbers", |rng, n| vec![ints(rng, 1 << 16, n)]),
+    ml!(MlLists, "bottom_up", 20_000, "numbers", |rng, n| vec![ints(rng, 1 << 16, n)]),
+    ml!(MlLists, "insertion", 1_500, "numbers", |rng, n| vec![ints(rng, 1 << 16, n)]),
+    ml!(MlLists, "prefix_sums", 50_000, "numbers", |rng, n| vec![ints(rng, 1 << 16, n)]),
+    ml!(MlLists, "edit_distance", 400, "letters", |rng, n| vec![letters(rng, n), letters(rng, n)]),
+    ml!(MlLists, "product", 60, "rows", |rng, n| {
+        [(); 2].map(|()| bracketed(n, || ints(rng, 256, n))).into()
+    }),
+    ml!(MlTrees, "red_black", 1_000, "numbers", |rng, n| vec![ints(rng, 1 << 16, n)]),
+    ml!(MlTrees, "leftist_heap", 600, "numbers", |rng, n| vec![ints(rng, 1 << 16, n)]),
+    ml!(MlTrees, "top_down", 10_000, "numbers", |rng, n| vec![ints(rng, 1 << 16, n)]),
+    ml!(MlTrees, "calculator", 50, "terms", |rng, n| vec![formula(rng, n)]),
+    ml!(MlTrees, "graph_search", 1_500, "edges", |rng, n| {
+        let mut vertex = || rng.usize(..n.div_ceil(5));
+        vec![bracketed(n, || format!("({},{})", vertex(), vertex()))]
+    }),
 ];
 
 /// The same for every run.
@@ -122,4 +169,27 @@ pub fn sorted(list: &Word) -> Word {
     let mut numbers = list.to_list().expect("it is a list");
     numbers.sort_by_key(Word::to_number);
     Word::from_list(numbers)
+}
+
+/// An ML list of so many elements.
+fn bracketed(count: usize, element: impl FnMut() -> String) -> String {
+    format!("[{}]", Vec::from_iter(repeat_with(element).take(count)).join(","))
+}
+
+fn ints(rng: &mut Rng, limit: u32, count: usize) -> String {
+    bracketed(count, || rng.u32(..limit).to_string())
+}
+
+/// An ML string, over four letters.
+fn letters(rng: &mut Rng, count: usize) -> String {
+    format!("\"{}\"", String::from_iter(repeat_with(|| rng.char('a'..='d')).take(count)))
+}
+
+/// An ML string that holds a sum of products.
+fn formula(rng: &mut Rng, terms: usize) -> String {
+    let term = || {
+        let [a, b, c, d, e] = [(); 5].map(|()| rng.u8(..100));
+        format!("({a}+{b})*({c}+{d}*{e})")
+    };
+    format!("\"{}\"", Vec::from_iter(repeat_with(term).take(terms)).join("+"))
 }

@@ -16,7 +16,16 @@ const COPY: &str = "val f = fn (clock : N_e) (ruler : N_e) (x : N_e) =>
 
 /// The outcome on which all machines agree, for words of these lengths.
 fn outcome(ground: Ground, lengths: [usize; 3], is_guarded: bool) -> Result<Outcome, RunError> {
-    let mut program = ml_program(COPY, entry(vec![MlType::Int; 3], MlType::Int));
+    outcome_of(COPY, ground, lengths, is_guarded)
+}
+
+fn outcome_of(
+    core: &str,
+    ground: Ground,
+    lengths: [usize; 3],
+    is_guarded: bool,
+) -> Result<Outcome, RunError> {
+    let mut program = ml_program(core, entry(vec![MlType::Int; 3], MlType::Int));
     let id = program.default_entry().unwrap();
     let (function, clock) = ("copy".to_owned(), ground.clone());
     program.set_guard(id, Guard { function, clock, rulers: ground, rounds_per_call: 2 });
@@ -65,4 +74,23 @@ fn an_assumption_that_fails_is_named() {
 fn an_unguarded_run_goes_on_as_the_papers_would() {
     let outcome = outcome(claim(), [600, 432, 800], false).unwrap();
     assert_eq!((outcome.cut_offs.len(), outcome.drops.len()), (1, 1));
+}
+
+/// The first loop is a progression, and the second is scanned.
+#[test]
+fn a_guard_ends_a_run_whose_rounds_are_taken_at_one_go() {
+    for round in ["if rest then go b (d rest) (c0 n)", "if t1 rest then go b (d rest) (c0 n)"] {
+        let core = format!(
+            "val f = fn (clock : N_e) (ruler : N_e) (x : N_e) =>
+               letrec go : N_e -> N_e -> N_d -> N_e = fn b rest n => {round} else down n ruler
+               in go clock x ε end"
+        );
+        let run = |lengths| outcome_of(&core, claim(), lengths, true).map(|it| it.value.len());
+        for length in [63, 64, 65, 127, 128, 129] {
+            assert_eq!(run([length; 3]), Ok(length));
+            for lengths in [[length - 1, length, length], [length, length - 1, length]] {
+                assert!(matches!(run(lengths), Err(RunError::Breach(_))), "{lengths:?}");
+            }
+        }
+    }
 }

@@ -4,12 +4,15 @@
 //! their length, so every operation takes constant time. Calls are direct and take all their
 //! arguments, `let` is the language's own, a clock is an integer, and tests build no truth values.
 //! Each branch adds its costs to the counter in one statement. Tail recursion is a loop.
+//!
+//! [Poly/ML](poly) is a peer of another kind: it takes an ML workload as it is, and counts nothing.
 
 mod direct;
 mod lua;
 mod names;
 mod ocaml;
 mod path;
+pub mod poly;
 mod syntax;
 mod translate;
 
@@ -29,6 +32,7 @@ pub enum Peer {
     Ocamlopt,
     #[value(name = "lua5.4")]
     Lua54,
+    Poly,
 }
 
 /// Writes the program's entry as `peer.ml` and `peer.lua`.
@@ -41,10 +45,11 @@ pub fn write_sources(program: &Program, job: &Job) -> Result<()> {
 }
 
 impl Peer {
-    pub const ALL: [Peer; 4] = [Peer::Ocamlrun, Peer::Luajit, Peer::Ocamlopt, Peer::Lua54];
+    pub const ALL: [Peer; 5] =
+        [Peer::Ocamlrun, Peer::Luajit, Peer::Ocamlopt, Peer::Lua54, Peer::Poly];
 
     pub fn name(self) -> &'static str {
-        ["ocamlrun", "luajit", "ocamlopt", "lua5.4"][self as usize]
+        ["ocamlrun", "luajit", "ocamlopt", "lua5.4", "poly"][self as usize]
     }
 
     /// Compiles the job's translation, and returns the process that runs it on the job's arguments.
@@ -59,15 +64,22 @@ impl Peer {
                 job.process("./peer")
             }
             Peer::Luajit | Peer::Lua54 => job.process(self.name()).with(["peer.lua"]),
+            Peer::Poly if job.constant_files.is_empty() => return Err(Failure::Inapplicable),
+            Peer::Poly => {
+                compile("polyc", &["-o", "peer-poly", "peer.sml"], job)?;
+                return Ok(job.process("./peer-poly").with(&job.constant_files));
+            }
         };
         Ok(process.with(&job.argument_files))
     }
 }
 
 fn compile_ocaml(compiler: &str, options: &[&str], job: &Job) -> Result<(), Failure> {
-    let mut command = Command::new(compiler);
-    command.args(["-unsafe", "-w", "-a"]).args(options).arg("peer.ml").current_dir(&job.directory);
-    match command.output() {
+    compile(compiler, &[&["-unsafe", "-w", "-a"], options, &["peer.ml"]].concat(), job)
+}
+
+fn compile(compiler: &str, arguments: &[&str], job: &Job) -> Result<(), Failure> {
+    match Command::new(compiler).args(arguments).current_dir(&job.directory).output() {
         Ok(done) if done.status.success() => Ok(()),
         Ok(done) => Err(Failure::from_errors(&String::from_utf8_lossy(&done.stderr), compiler)),
         Err(error) if error.kind() == ErrorKind::NotFound => Err(Failure::Missing),

@@ -14,7 +14,7 @@ use atr_vm::{Program, Word};
 use crate::Options;
 use crate::job::Job;
 use crate::measure::{self, Failure, Process, Timing};
-use crate::workloads::{WORKLOADS, Workload};
+use crate::workloads::{Inputs, WORKLOADS, Workload};
 
 /// What the sections share.
 pub struct Bench {
@@ -41,9 +41,18 @@ impl Bench {
 
     /// A workload at this size, compiled.
     fn workload_job(&self, name: &str, workload: &Workload, size: usize) -> Result<(Job, Program)> {
-        let job = self.job(name, &workload.arguments(size))?;
-        let program = job.compile(&job.write("program.atr", workload.source)?)?;
-        Ok((job, program))
+        match workload.inputs(size) {
+            Inputs::Words(words) => {
+                let job = self.job(name, &words)?;
+                let program = job.compile(&job.write("program.atr", workload.source)?)?;
+                Ok((job, program))
+            }
+            Inputs::Constants(constants) => {
+                let job = self.job(name, &[])?;
+                let program = job.compile(&job.write("program.sml", workload.source)?)?;
+                Ok((job.with_constants(workload.source, &program, &constants)?, program))
+            }
+        }
     }
 
     fn time(&self, process: &Process) -> Result<Timing> {

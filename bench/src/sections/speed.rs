@@ -1,7 +1,7 @@
 //! Time and peak memory against the peers.
 //!
 //! Each contestant gets the program already compiled, as far as its language allows, reads the same
-//! argument files, and prints the value and the cost. A peer whose answer is not ours has no time.
+//! argument files, and prints the value and the cost, or in Poly/ML the value alone. A peer whose answer is not ours has no time.
 
 use anyhow::Result;
 
@@ -14,7 +14,7 @@ use crate::workloads::Group;
 
 pub struct Race {
     name: String,
-    is_everyday: bool,
+    group: Option<Group>,
     size: String,
     job: Job,
 }
@@ -27,15 +27,14 @@ pub fn prepare(bench: &Bench) -> Result<Vec<Race>> {
         peers::write_sources(&job.compile(source)?, &job)?;
         let bits = arguments.iter().map(|word| word.len() as u64).sum();
         let size = format!("{} bits", grouped(bits));
-        return Ok(vec![Race { name, is_everyday: false, size, job }]);
+        return Ok(vec![Race { name, group: None, size, job }]);
     }
     let races = bench.workloads().into_iter().map(|workload| {
         let size = bench.scaled(workload.size);
         let (job, program) = bench.workload_job(workload.name, workload, size)?;
         peers::write_sources(&program, &job)?;
         let size = format!("{} {}", grouped(size as u64), workload.unit);
-        let is_everyday = workload.group == Group::Everyday;
-        Ok(Race { name: workload.name.into(), is_everyday, size, job })
+        Ok(Race { name: workload.name.into(), group: Some(workload.group), size, job })
     });
     races.collect()
 }
@@ -47,8 +46,8 @@ pub fn run(bench: &mut Bench) -> Result<()> {
     let mut times = Figures::new("Seconds", &header(&["workload", "size", "atrvm"]));
     let mut memory = Figures::new("Peak memory in MiB", &header(&["workload", "atrvm"]));
     let mut ratios = Figures::new("How many times as fast atrvm is", &header(&["workload"]));
-    let mut everyday = vec![Vec::new(); peers.len()];
-    for Race { name, is_everyday, size, job } in prepare(bench)? {
+    let mut by_group = Group::WITH_A_MEAN.map(|_| vec![Vec::new(); peers.len()]);
+    for Race { name, group, size, job } in prepare(bench)? {
         progress("speed", &name);
         let processes = [Ok(job.atrvm()?)].into_iter().chain(peers.iter().map(|p| p.build(&job)));
         let mut timings = bench.all_in_turn(&processes.collect::<Vec<_>>())?;
@@ -66,16 +65,21 @@ pub fn run(bench: &mut Bench) -> Result<()> {
         if let Ok(ours) = ours {
             let speed_ups = theirs.iter().map(|t| cell(t, |t| ratio(t.seconds / ours.seconds)));
             ratios.row([name.clone()].into_iter().chain(speed_ups));
-            for (all, theirs) in everyday.iter_mut().zip(&*theirs).filter(|_| is_everyday) {
+            let alike = Group::WITH_A_MEAN.iter().position(|(own, _)| Some(*own) == group);
+            for (all, theirs) in
+                alike.map_or(&mut [][..], |at| &mut by_group[at]).iter_mut().zip(&*theirs)
+            {
                 all.extend(theirs.iter().map(|theirs| theirs.seconds / ours.seconds));
             }
         }
         times.row([name.clone(), size].into_iter().chain(timings.iter().map(|t| cell(t, seconds))));
         memory.row([name].into_iter().chain(timings.iter().map(|t| cell(t, mebibytes))));
     }
-    if everyday.iter().any(|all| !all.is_empty()) {
-        let means = everyday.iter().map(|all| geometric_mean(all).map_or(String::new(), ratio));
-        ratios.row(["everyday, geometric mean".into()].into_iter().chain(means));
+    for ((_, name), by_peer) in Group::WITH_A_MEAN.iter().zip(by_group) {
+        if by_peer.iter().any(|all| !all.is_empty()) {
+            let means = by_peer.iter().map(|all| geometric_mean(all).map_or(String::new(), ratio));
+            ratios.row([format!("{name}, geometric mean")].into_iter().chain(means));
+        }
     }
     times.print();
     if !peers.is_empty() {
@@ -87,6 +91,9 @@ pub fn run(bench: &mut Bench) -> Result<()> {
 
 fn difference(ours: &Timing, theirs: &Timing) -> Option<String> {
     let (ours, theirs) = (ours.as_ref().ok()?.answer(), theirs.as_ref().ok()?.answer());
+    if let Some(literal) = theirs.get("literal") {
+        return (*literal != ours["literal"]).then(|| "its value is not ours".into());
+    }
     if theirs["value"] != ours["value"] {
         return Some("its value is not ours".into());
     }

@@ -213,6 +213,8 @@ fn each_ml_workload_has_one_outcome_on_both_machines_and_polys_value() {
         assert_eq!(run(&call.clone().on(Machine::Cek)), outcome, "{}", workload.name);
 
         let process = match Peer::Poly.build(&job) {
+            // Debian has the library that `polyc` links in a package of its own.
+            Err(Failure::Failed(cause)) if cause.contains("-lpolyml") => continue,
             Err(Failure::Missing) => continue,
             built => built.unwrap_or_else(|failure| panic!("{} {failure}", workload.name)),
         };

@@ -175,7 +175,8 @@ impl Table {
 
     fn compose(&self, phase: Phase, byte: usize) -> Option<(Step, Phase)> {
         let pending = phase.ilog2();
-        let (mut ahead, mut step) = ((byte + 256) << pending | phase % (1 << pending), Step::NONE);
+        let (mut ahead, mut step) =
+            (((byte + 256) << pending) | (phase % (1 << pending)), Step::NONE);
         loop {
             let left = ahead.ilog2();
             match &self.tokens[ahead % PHASES] {

@@ -35,6 +35,10 @@ fn every_help_has_an_example_that_works() {
     scratch.write("twice.atr", "oracle f : N_e -> N_d\nval main = fn (x : N_e) => f (f x)");
     scratch.write("table.json", r#"{"default": "0", "entries": []}"#).write("list.txt", "[2, 1]");
     scratch.write("gcd.atr", "val main = mod");
+    for (name, sort) in [("sort", "merge"), ("merge", "merge"), ("insertion", "insertion")] {
+        let source = fs::read(repository(&format!("examples/{sort}_sort.sml"))).unwrap();
+        scratch.write(format!("{name}.sml"), source);
+    }
     for command in commands() {
         let help = help(&command);
         let examples = section(&help, "Example");

@@ -100,7 +100,7 @@ mod tests {
 
     #[test]
     fn each_place_offers_what_can_stand_there() {
-        let names = ["insert", "ins_sort", "l'"].map(Into::into).into();
+        let names = ["insert", "ins_sort", "l'", "let", "letrec"].map(Into::into).into();
         let completion = Completion { names, oracles: vec!["f".into()], ..Default::default() };
         for (line, start, offered) in [
             (":t", 0, ":trace :type"),

@@ -122,14 +122,3 @@ fn an_element_at_any_index_is_no_longer_than_the_longest() {
     let source = "fun f [] t = t | f (i :: r) t = f r (nth t i :: t)";
     assert_eq!(value(source, &["[1,0,2]", "[3,200]"]), "[3, 200, 200, 3, 200]");
 }
-
-#[test]
-fn a_counter_is_as_wide_as_a_logarithm() {
-    let source = include_str!("textbook/edit_distance.atr");
-    assert!(expansion(source).contains("|length(ys)|"));
-    let letters = |letter: u8, count| format!("{:?}", vec![letter; count]);
-    for (xs, ys) in [(1, 130), (130, 1), (33, 31)] {
-        let distance = value(source, &[&letters(1, xs), &letters(2, ys)]);
-        assert_eq!(distance, xs.max(ys).to_string());
-    }
-}

@@ -103,7 +103,7 @@ fn reason(tree: &Term, params: &[BinderId], ranking: &Ranking) -> String {
     let unit = match ranking.measure {
         Measure::Count => "an element",
         Measure::Bits => "a bit",
-        _ => "a binary digit",
+        Measure::Digits => "a binary digit",
     };
     match &*names {
         [only] if ranking.is_euclidean => {

@@ -83,17 +83,6 @@ impl Builder<'_> {
         if is_once {
             return self.call("cat", &[unit, rest]);
         }
-        // Logarithms take work to measure out. Short cuts make up for it on small inputs.
-        let is_logarithm = |it: Symbol| it.key.measure == Measure::CountDigits;
-        if self.length.polynomial.symbols().any(is_logarithm) {
-            if times == Polynomial::constant(2) {
-                let (again, once) = (self.tree.copied(unit), self.call("cat", &[unit, rest])?);
-                return self.call("cat", &[again, once]);
-            }
-            let times = self.word(&times)?;
-            let step = self.call("cat", &[times])?;
-            return self.call("iterate", &[step, rest, unit]);
-        }
         let (step, times) = (self.call("cat", &[unit])?, self.word(&times)?);
         self.call("iterate", &[step, rest, times])
     }
@@ -105,11 +94,7 @@ impl Builder<'_> {
         if let Some(name) = known.or((symbol.key == Key::BITS).then_some(param)) {
             return Ok(name);
         }
-        let what = match symbol.key.measure {
-            Measure::Count => "tally",
-            Measure::CountDigits => "length",
-            _ => "longest",
-        };
+        let what = if symbol.key.measure == Measure::Count { "tally" } else { "longest" };
         let name = self.tree.supply(format!("{what}_of_{}", self.tree[param].name), 0, self.span);
         let word = self.tree.variable(param, self.span);
         let value = self.size(word, symbol.key)?;
@@ -126,7 +111,6 @@ impl Builder<'_> {
                 let blank = self.tree.abstraction(&[element], empty, span);
                 self.call("map", &[blank, word])
             }
-            None if key.measure == Measure::CountDigits => self.call("length", &[word]),
             None | Some((Selector::Total, _)) => Ok(word),
             Some((Selector::Field(index), inner)) => {
                 let field = self.tree.field(self.globals, word, index.into())?;
@@ -159,10 +143,10 @@ impl Builder<'_> {
                 };
                 key = inner;
             }
-            match key.measure {
-                Measure::Count => format!("length({text})"),
-                Measure::CountDigits => format!("|length({text})|"),
-                _ => format!("|{text}|"),
+            if key.measure == Measure::Count {
+                format!("length({text})")
+            } else {
+                format!("|{text}|")
             }
         };
         let terms = self.length.polynomial.terms().rev().map(|(factors, coefficient)| {

@@ -63,7 +63,7 @@ impl Analysis<'_> {
             match symbol.key.measure {
                 Measure::Count => Some((symbol, rest.offset(1))),
                 Measure::Bits => Some((symbol, rest.offset(1).plus(2, &head?.bits()))),
-                _ => None,
+                Measure::Digits => None,
             }
         })
     }

@@ -181,37 +181,12 @@ impl Analysis<'_> {
                 );
                 best = other.filter(|other| other.degree() < degree).map_or(best, Ok);
             }
-            let mut best = best?;
-            // A logarithm takes more work to measure out, which a lower degree repays.
-            if best.degree() > 1
-                && let Ok(counted) = self.by_magnitude(outline.root, value, Key::BITS)
-                && counted.degree() < best.degree()
-            {
-                best = counted;
-            }
-            polynomial = polynomial.join(&best).checked()?;
+            polynomial = polynomial.join(&best?).checked()?;
         }
         Ok(Room::Ruler(Length {
             polynomial,
             params: self.store.functions[outline.root.0].params.clone(),
         }))
-    }
-
-    /// The bits of a number, or of a list of numbers, by their values. To add 1 in each of n rounds
-    /// adds n to a value, and so only log n to its bits.
-    fn by_magnitude(
-        &mut self,
-        root: FunctionId,
-        value: &Occurrence,
-        key: Key,
-    ) -> Proved<Polynomial> {
-        let size = |measure| value.term.size(key.measuring(measure));
-        if let Ok(magnitude) = self.length(root, value, size(Measure::Magnitude)) {
-            return Ok(magnitude.logarithm());
-        }
-        let elements = key.of_elements().filter(|_| key == Key::BITS).ok_or(Failure::TooHard)?;
-        let element = Polynomial::constant(1).plus(2, &self.by_magnitude(root, value, elements)?);
-        element.times(&self.length(root, value, size(Measure::Count))?)
     }
 
     /// A size of `value`, in those of the parameters of `root`.

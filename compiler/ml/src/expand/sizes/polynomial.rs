@@ -12,11 +12,6 @@ pub(in crate::expand) enum Measure {
     /// Bits without leading zeros.
     Digits,
     Bits,
-    /// A word's value as a number, if its first bit were 1. So its bits are the digits of its
-    /// magnitude, and a shorter word has less.
-    Magnitude,
-    /// The digits of `Count`. Only a ruler has them.
-    CountDigits,
 }
 
 /// A way into a list or a tuple.
@@ -52,10 +47,9 @@ impl Key {
     /// This, or more, of a word that `step` leads to.
     pub fn inside(self, step: Selector) -> Key {
         let [a, b, c, lost] = self.path;
-        let is_exact = lost.is_none() || self.measure == Measure::Magnitude;
         Key {
             path: [Some(step), a, b, c],
-            measure: if is_exact { self.measure } else { Measure::Bits },
+            measure: if lost.is_some() { Measure::Bits } else { self.measure },
         }
     }
 
@@ -80,7 +74,6 @@ impl Key {
     /// Whether no word has more of this than of `other`.
     pub fn is_below(self, other: Key) -> bool {
         match (self.split(), other.split()) {
-            _ if self.measure == Measure::Magnitude && other.measure != self.measure => false,
             (None, None) => self.measure == other.measure || other == Key::BITS,
             (Some(_), None) => other == Key::BITS,
             (None, Some(_)) => false,
@@ -234,23 +227,6 @@ impl Polynomial {
     pub(super) fn join(self, other: &Polynomial) -> Self {
         let lacking = other.clone().plus(-1, &self).positive_part();
         self.plus(1, &lacking)
-    }
-
-    /// A bound on the digits of this, whose coefficients are positive.
-    pub(super) fn logarithm(&self) -> Self {
-        let digits = |symbol: &Symbol| {
-            let measure = match symbol.key.measure {
-                Measure::Count => Measure::CountDigits,
-                _ => Measure::Bits,
-            };
-            (Monomial::from_slice(&[Symbol { key: symbol.key.measuring(measure), ..*symbol }]), 1)
-        };
-        let products = self.terms().map(|(factors, _)| factors.iter().map(digits).collect());
-        let widest = products.fold(Polynomial::default(), |all, it| all.join(&it));
-        let sum: i64 = self.terms().map(|(_, coefficient)| coefficient).sum();
-        // A product of sizes is less than 2 to the power of its digits.
-        let most = sum - i64::from(self.degree() > 0);
-        widest.offset((i64::BITS - most.leading_zeros()).into())
     }
 
     /// The quotient and the remainder.

@@ -201,15 +201,6 @@ impl Analysis<'_> {
                 }
             }
             (WordTerm::Parameter(..) | WordTerm::Opaque(_), ..) => return Err(Failure::Opaque),
-            (WordTerm::Bit(..) | WordTerm::Destr(_), _, Measure::Magnitude)
-            | (WordTerm::Lemma(Lemma::Cons | Lemma::Cat, ..), None, Measure::Magnitude) => {
-                return Err(Failure::TooHard);
-            }
-            (&WordTerm::Lemma(lemma, a, b), _, Measure::Magnitude)
-                if !matches!(lemma, Lemma::Cons | Lemma::Cat) =>
-            {
-                Rewrite::AtMost(vec![magnitude(lemma, a, b)?, one()])
-            }
             (&WordTerm::Bit(_, word), ..) if key == Key::BITS => {
                 Rewrite::Exactly(word.bits().offset(1))
             }
@@ -314,20 +305,6 @@ impl Analysis<'_> {
     }
 }
 
-/// A bound on the value of a number or a truth that the library gives, unless that is 0 or 1.
-fn magnitude(lemma: Lemma, a: TermId, b: TermId) -> Proved<Polynomial> {
-    let of = |term: TermId| Polynomial::from(term.size(Key::of(Measure::Magnitude)));
-    Ok(match lemma {
-        Lemma::Add => of(a).plus(1, &of(b)),
-        Lemma::Mul => of(a).times(&of(b))?,
-        Lemma::Sub | Lemma::Div => of(a),
-        Lemma::Mod => of(b),
-        Lemma::Length => a.size(Key::of(Measure::Count)).into(),
-        Lemma::Eq | Lemma::NumEq | Lemma::Leq => Polynomial::default(),
-        Lemma::Cons | Lemma::Cat => unreachable!("these give lists"),
-    })
-}
-
 /// A bound on a size that has none of its own, because of `failure`, by others of the same term.
 pub(super) fn in_other_sizes(
     symbol: Symbol,
@@ -344,7 +321,7 @@ pub(super) fn in_other_sizes(
     Err(failure)
 }
 
-/// A list's bits by its elements, and any other size but a magnitude by the word's bits.
+/// A list's bits by its elements, and any other size by the word's bits.
 pub(super) fn other_sizes(symbol: Symbol) -> impl Iterator<Item = Polynomial> {
     let (key, size) = (symbol.key, move |key| Polynomial::from(Symbol { key, ..symbol }));
     let by_elements =
@@ -354,9 +331,8 @@ pub(super) fn other_sizes(symbol: Symbol) -> impl Iterator<Item = Polynomial> {
                 .times(&size(key.measuring(Measure::Count)))
                 .ok()
         });
-    let by_bits = [key.measuring(Measure::Bits), Key::BITS]
-        .into_iter()
-        .filter(move |it| *it != key && key.measure != Measure::Magnitude);
+    let by_bits =
+        [key.measuring(Measure::Bits), Key::BITS].into_iter().filter(move |it| *it != key);
     by_elements.into_iter().chain(by_bits.map(size))
 }
 
@@ -368,15 +344,10 @@ fn measured(word: &Word, key: Key) -> usize {
         (None, Measure::Digits, _) => word.bits().skip_while(|bit| !bit).count(),
         (None, Measure::Count, Some(elements)) => elements.len(),
         (Some((Selector::Total, inner)), _, Some(elements)) => {
-            elements.iter().map(|it| measured(it, inner)).fold(0, usize::saturating_add)
+            elements.iter().map(|it| measured(it, inner)).sum()
         }
         (Some((_, inner)), _, Some(elements)) => {
             elements.iter().map(|it| measured(it, inner)).max().unwrap_or(0)
-        }
-        // A leading zero counts as a one, and 31 bits are past any coefficient.
-        (_, Measure::Magnitude, _) => {
-            let bits = word.bits().take(31).enumerate();
-            bits.fold(0, |value, (place, bit)| 2 * value + usize::from(bit || place == 0))
         }
         _ => word.len(),
     }
